@@ -25,7 +25,7 @@ def aligned(columns: Sequence[str], rows: Sequence[Row]) -> str:
 
 
 def print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
-    from macropool.exchange.tables import spreadsheet_safe
+    from macropool.exchange.safe_csv import spreadsheet_safe
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(map(spreadsheet_safe, columns))

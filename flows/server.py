@@ -1,7 +1,6 @@
 """A Prefect server on loopback, for users who have none. Use this before Prefect is imported."""
 
 import os
-import shutil
 import socket
 import subprocess
 import sys
@@ -10,10 +9,10 @@ import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
-from importlib.metadata import version
 from pathlib import Path
 
 from macropool.errors import MacropoolError
+from macropool.flows.history import RunHistory
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 180
@@ -81,19 +80,18 @@ class _Server:
     def __init__(
         self, home: Path, log: Path, port: int, ui: bool, settings: dict[str, str]
     ) -> None:
-        self._home, self._log, self._ui, self._settings = home, log, ui, settings
-        self._migrated = home / f"migrated-to-{version('prefect')}"
+        self._history, self._log, self._ui, self._settings = RunHistory(home), log, ui, settings
         self._port = _free_port(port)
         self.address = f"{_HOST}:{self._port}"
         self._process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
-        self._home.mkdir(parents=True, exist_ok=True)
+        self._history.prepare()
         self._log.parent.mkdir(parents=True, exist_ok=True)
         command = [sys.executable, "-P", "-m", "macropool.flows.watched", "server", "start"]
         command += ["--host", _HOST, "--port", str(self._port), "--ui" if self._ui else "--no-ui"]
         # Just to learn that its database is up to date, Prefect would load a hundred migrations.
-        migrate = {"PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(not self._migrated.exists())}
+        migrate = {"PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(not self._history.migrated)}
         inherited = {name: value for name, value in os.environ.items() if name not in _QUIET}
         with self._log.open("wb") as log:
             # In a session of its own, so that it is still there to record a Ctrl-C.
@@ -109,11 +107,8 @@ class _Server:
     def wait(self) -> None:
         if self._became_healthy():
             return
-        # A crash can leave its database half migrated. That holds Prefect's own history alone.
         self.close()
-        aside = self._home.with_name(f"{self._home.name}.old")
-        shutil.rmtree(aside, ignore_errors=True)
-        self._home.rename(aside)
+        self._history.set_aside()
         self.start()
         if not self._became_healthy():
             raise MacropoolError(
@@ -139,7 +134,7 @@ class _Server:
                 # Unlike its own health check, this fails if the database is damaged.
                 connection.request("POST", "/api/flows/count")
                 if healthy := connection.getresponse().status == 200:
-                    self._migrated.touch()
+                    self._history.confirm()
                 return healthy
             time.sleep(0.05)
         return False

@@ -1,6 +1,6 @@
 """The failures that are told to the user in one message, with no traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -24,8 +24,19 @@ class Skip(Exception):
     """A forecast cannot be made from what was known; the message is the reason."""
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or all of them when none is near."""
-    choices = sorted(known)
-    nearest = get_close_matches(name.lower(), choices, n=1)
-    return f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from: {', '.join(choices)}."
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A question that offers the nearest known name; nothing when none is near."""
+    near = get_close_matches(name.lower(), sorted(known), n=1)
+    return f'Did you mean "{near[0]}"?' if near else ""
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    """The nearest known name, or else all of them."""
+    return nearest(name, known) or f"Choose from: {', '.join(sorted(known))}."
+
+
+def require_known(what: str, names: Iterable[str], known: Collection[str]) -> None:
+    """Refuse a name that the user gave, and that is not one of the known."""
+    for name in names:
+        if name not in known:
+            raise UsageError(f'Unknown {what} "{name}". {suggestion(name, known)}')

@@ -7,6 +7,8 @@ from macropool.errors import UsageError
 
 _YEAR_DAYS = 365.25
 STALE_DAYS = 130
+USUAL_LAG_DAYS = 45
+"""From a period's end until a value without vintages counts as known."""
 
 
 def quarter_label(text: str) -> str:

@@ -61,7 +61,7 @@ def _work(run: Run, one: TargetPlan) -> _Work:
     inputs: dict[tuple[tuple[str, ...], bool], dict[str, _Inputs]] = {}
     stale, current = [], []
     for name, pool in one.pools.items():
-        kind = one.members_of(pool), pool.learns
+        kind = pool.draws_on(one.members), pool.learns
         if kind not in inputs:
             inputs[kind] = dict(_inputs(members, *kind, outturns))
         recipe = digest(pool, pool.version)
@@ -110,7 +110,7 @@ def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
         if any(pool.learns for pool in pools.values()):
             first = work.plan.rounds[0]
         as_of = {origin: day for origin, day in work.as_of.items() if first <= origin <= last}
-        names = {name for pool in pools.values() for name in work.plan.members_of(pool)}
+        names = {name for pool in pools.values() for name in pool.draws_on(work.plan.members)}
         yield PoolJob(
             cells,
             as_of,

@@ -16,7 +16,7 @@ from macropool.tasks.batches import commit_batches
 from macropool.tasks.jobs.members import MemberCell, MemberJob
 from macropool.tasks.jobs.outcomes import failed
 from macropool.tasks.keys import digest
-from macropool.tasks.plan import plan, warn_of_idle_flags
+from macropool.tasks.plan import plan, warn_of_omissions
 from macropool.tasks.progress import progress
 from macropool.tasks.run import Run
 from macropool.tasks.stage import stage
@@ -53,7 +53,7 @@ def forecast(run: Run) -> None:
 
 def _doubtful_cells(run: Run) -> dict[str, list[_Doubtful]]:
     plans = plan(run)
-    warn_of_idle_flags(run, plans)
+    warn_of_omissions(run, plans)
     knowledge, calendar = Knowledge(run.database), run.archive.calendar
     days = {o: calendar.as_of(pd.Period(o)) for o in {o for one in plans for o in one.rounds}}
     known = {origin: f"{VERSION} {day} {knowledge.on(day)}" for origin, day in days.items()}

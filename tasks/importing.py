@@ -13,7 +13,8 @@ from macropool.data.records import OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.data.transforms import Transform
-from macropool.errors import UsageError, suggestion
+from macropool.drafts import replacing
+from macropool.errors import UsageError, require_known
 from macropool.exchange.importing import read_import
 from macropool.exchange.options import ImportOptions
 from macropool.tasks.intake import Intake
@@ -22,7 +23,7 @@ from macropool.tasks.options import Options
 from macropool.tasks.run import close_run, open_run
 from macropool.tasks.targets import settle_targets
 from macropool.warehouse.files import UnreadableFile, open_published
-from macropool.warehouse.layout import Layout, replacing
+from macropool.warehouse.layout import Layout
 from macropool.warehouse.surveys import read_calendar
 
 _SOURCE = "import"
@@ -45,7 +46,8 @@ def import_file(
     _check_model_names(records, config)
     own = [r.series for r in records if isinstance(r, Revisions) and r.series.startswith("user:")]
     added = _new_targets(own, transform, config) if transform else []
-    with open_run("import", Options(str(layout.root), workers=1)) as run:
+    # The config may already name the member that this import brings.
+    with open_run("import", Options(str(layout.root), workers=1), check_names=False) as run:
         intake = Intake(run)
         known = not intake.fresh(_SOURCE, imported.files, repr(options))
         intake.store(_SOURCE, imported.files, records, repr(options))
@@ -84,9 +86,7 @@ def _check_model_names(records: Sequence[Record], config: Config) -> None:
 
 
 def _new_targets(series: Sequence[str], transform: str, config: Config) -> list[Target]:
-    if transform not in get_args(Transform):
-        hint = suggestion(transform, get_args(Transform))
-        raise UsageError(f'Unknown --transform "{transform}". {hint}')
+    require_known("--transform", [transform], get_args(Transform))
     if not series:
         raise UsageError("--transform makes a target of a series, and this file holds none.")
     targets = []

@@ -1,6 +1,5 @@
 """Taking one file into the warehouse, with its bytes and its provenance."""
 
-import hashlib
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -24,6 +23,7 @@ class Intake:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._stored = provenance.stored_files(run.database)
+        self._calendar = read_calendar(run.database)
         self.changed: set[str] = set()
         """The sources of which a file was stored."""
 
@@ -39,13 +39,13 @@ class Intake:
         """Parse and store a file, unless the same bytes were last read in the same way."""
         if isinstance(fetched, Unchanged):
             held = next(file for file in self._stored.values() if file.address == fetched.address)
-            if held.context == self._context(source):
+            if held.context == self._context(source, self._calendar):
                 return
             content = self._run.layout.raw(held.sha256).read_bytes()
             validators = Validators(held.etag, held.last_modified)
             fetched = RawFile(fetched.name, fetched.address, content, validators)
         elif not self.fresh(name, [fetched], source):
-            self._run.layout.keep_raw(fetched.content)
+            self._run.layout.keep_raw(fetched.sha256, fetched.content)
             held = self._stored[name, fetched.name.lower()]
             provenance.renew_validators(self._run.database, held, fetched)
             return
@@ -62,11 +62,13 @@ class Intake:
         fresh = self.fresh(source, files, settings)
         with run.database.transaction():
             outdated = store_records(run.database, records)
-            context = self._context(settings)
+            # These may have been the survey's dates.
+            calendar = read_calendar(run.database)
+            context = self._context(settings, calendar)
             for file in fresh:
-                sha256 = run.layout.keep_raw(file.content)
-                provenance.record_file(run.database, run.id, source, file, sha256, context)
-        self._stored = provenance.stored_files(run.database)
+                run.layout.keep_raw(file.sha256, file.content)
+                provenance.record_file(run.database, run.id, source, file, context)
+        self._stored, self._calendar = provenance.stored_files(run.database), calendar
         self.changed.add(source)
         log.info("Stored %s.", ", ".join(file.name for file in files))
         if outdated:
@@ -78,12 +80,11 @@ class Intake:
 
     def fresh(self, source: str, files: Sequence[RawFile], settings: object) -> list[RawFile]:
         """Those that are not the last stored under their names, or that were read another way."""
-        context = self._context(settings)
+        context = self._context(settings, self._calendar)
 
         def is_held(file: RawFile) -> bool:
             held = self._stored.get((source, file.name.lower()))
-            sha256 = hashlib.sha256(file.content).hexdigest()
-            return held is not None and (held.context, held.sha256) == (context, sha256)
+            return held is not None and (held.context, held.sha256) == (context, file.sha256)
 
         return [file for file in files if not is_held(file)]
 
@@ -91,13 +92,12 @@ class Intake:
         log.error("%s", message)
         provenance.record_failure(self._run.database, self._run.id, source, name, address, message)
 
-    def _context(self, settings: object) -> str:
+    def _context(self, settings: object, calendar: Calendar) -> str:
         """A hash of what, besides its bytes, decides how a file is read."""
-        late = _late_vintages(read_calendar(self._run.database))
-        return digest(settings, late, self._run.options.as_of)
+        return digest(settings, _late_vintages(calendar), self._run.options.as_of)
 
     def _parsed(self, source: Source, file: RawFile) -> Iterator[Record]:
-        day, calendar = self._run.options.as_of, read_calendar(self._run.database)
+        day, calendar = self._run.options.as_of, self._calendar
         try:
             for record in source.parse(file, calendar):
                 yield record if day is None else published_by(record, day, calendar)

@@ -1,10 +1,11 @@
 """Which cells a run must hold current: those that its flags choose, and what their pools need."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from macropool.data.targets import Target
+from macropool.errors import nearest
 from macropool.models.base import Model
 from macropool.pools.spec import Pool
 from macropool.tasks.run import Run
@@ -27,14 +28,11 @@ class TargetPlan:
     pools: Mapping[str, Pool]
     """The pools that are asked for."""
 
-    def members_of(self, pool: Pool) -> tuple[str, ...]:
-        return _members_of(pool, self.members)
-
     def member_starts(self) -> dict[str, str]:
         """The first origin of each member that is needed. A pool that learns needs them all."""
         starts = dict.fromkeys(self.chosen, self.first)
         for pool in sorted(self.pools.values(), key=lambda pool: pool.learns):
-            starts |= dict.fromkeys(self.members_of(pool), "" if pool.learns else self.first)
+            starts |= dict.fromkeys(pool.draws_on(self.members), "" if pool.learns else self.first)
         return {name: starts[name] for name in self.members if name in starts}
 
 
@@ -44,8 +42,8 @@ def plan(run: Run) -> list[TargetPlan]:
     first, last = options.first or config.general.start, min(options.last or newest, newest)
     stored = read_targets(run.database)
     plans = []
-    for name, target in config.targets.items():
-        if not run.forecasts(name) or name not in stored:
+    for name, target in _chosen_targets(run).items():
+        if name not in stored:
             continue
         rounds = [origin for origin in stored[name].rounds if origin <= last]
         if stored[name].variable != target.variable or not rounds or rounds[-1] < first:
@@ -54,15 +52,19 @@ def plan(run: Run) -> list[TargetPlan]:
         pools = {
             pool_name: pool
             for pool_name, pool in config.pools.items()
-            if pool_name in (options.models or [pool_name]) and _members_of(pool, members)
+            if pool_name in (options.models or [pool_name]) and pool.draws_on(members)
         }
         chosen = frozenset(members).intersection(options.models or members)
         plans.append(TargetPlan(target, rounds, first, members, chosen, pools))
     return plans
 
 
-def warn_of_idle_flags(run: Run, plans: Sequence[TargetPlan]) -> None:
+def warn_of_omissions(run: Run, plans: Sequence[TargetPlan]) -> None:
+    """Of what was asked for and will not be forecast."""
     options, start = run.options, run.config.general.start
+    for target in _chosen_targets(run).values():
+        if target.series not in run.archive.series:
+            _warn_of_missing_series(target, run.archive.series)
     if options.first is not None and options.first < start:
         log.warning("Rounds start in %s. For earlier ones, set `start` in macropool.toml.", start)
     if not plans:
@@ -73,9 +75,12 @@ def warn_of_idle_flags(run: Run, plans: Sequence[TargetPlan]) -> None:
             log.warning("%s runs for none of the chosen targets.", name)
 
 
-def _members_of(pool: Pool, members: Mapping[str, Model]) -> tuple[str, ...]:
-    """The cells that a pool draws on. `gap_var.hp_1` comes from the cell `gap_var`."""
-    named = pool.members or (None if isinstance(pool.weights, str) else tuple(pool.weights))
-    if named is None:
-        return tuple(sorted(members))
-    return tuple(sorted(members.keys() & {name.partition(".")[0] for name in named}))
+def _chosen_targets(run: Run) -> dict[str, Target]:
+    wanted = run.options.targets or run.config.targets
+    return {name: target for name, target in run.config.targets.items() if name in wanted}
+
+
+def _warn_of_missing_series(target: Target, stored: Iterable[str]) -> None:
+    source = target.series.partition(":")[0]
+    hint = nearest(target.series, [name for name in stored if name.startswith(f"{source}:")])
+    log.warning("%s gets no forecasts: %s is not stored. %s", target.name, target.series, hint)

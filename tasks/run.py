@@ -1,7 +1,7 @@
 """One run: what its stages share, from the lock to the record of how it went."""
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
@@ -9,7 +9,7 @@ from functools import cached_property
 from macropool.config.loading import demo_config, load_config
 from macropool.config.schema import Config
 from macropool.data.archive import Archive
-from macropool.errors import UsageError, suggestion
+from macropool.errors import UsageError, require_known
 from macropool.tasks.logs import log, logging_to
 from macropool.tasks.options import Options
 from macropool.tasks.workers import Workers, open_workers
@@ -44,12 +44,7 @@ class Run:
         self.database = database
         self.workers = workers
         self.as_of = min(options.as_of or date.max, date.today())
-        self._is_flow = command not in ("ingest", "import")
         self.id = provenance.begin_run(database, command, self.as_of)
-
-    def forecasts(self, target: str) -> bool:
-        """Whether this run is to forecast the target."""
-        return self._is_flow and target in (self.options.targets or [target])
 
     @cached_property
     def archive(self) -> Archive:
@@ -63,7 +58,7 @@ class Run:
 
 
 @contextmanager
-def open_run(command: str, options: Options) -> Iterator[Run]:
+def open_run(command: str, options: Options, *, check_names: bool = True) -> Iterator[Run]:
     """A run that stops early publishes nothing, and keeps all that it had committed."""
     layout = Layout.at(options.workspace)
     with (
@@ -73,8 +68,7 @@ def open_run(command: str, options: Options) -> Iterator[Run]:
     ):
         config = _read_config(options)
         with open_working(layout) as database:
-            # The config may already name the member that an import is about to bring.
-            if command != "import":
+            if check_names:
                 config = _checked(config.with_imported(imported_models(database)), options)
             with open_workers(options.workers, options.dask) as workers:
                 yield Run(command, options, config, database, workers)
@@ -104,18 +98,12 @@ def _read_config(options: Options) -> Config:
 
 def _checked(config: Config, options: Options) -> Config:
     """The config, once it is seen to have every name that the flags give."""
-    _check_names("target", options.targets, config.targets)
-    _check_names("model", options.models, [*config.member_names, *config.pools])
-    _check_names("source", options.sources, config.sources)
+    require_known("target", options.targets, config.targets)
+    require_known("model", options.models, [*config.member_names, *config.pools])
+    require_known("source", options.sources, config.sources)
     if options.last is not None and options.last < config.general.start:
         raise UsageError(
             f"--to {options.last} is before the first round, {config.general.start}. "
             "Set an earlier `start` in macropool.toml."
         )
     return config
-
-
-def _check_names(what: str, names: Iterable[str], known: Iterable[str]) -> None:
-    for name in names:
-        if name not in known:
-            raise UsageError(f'Unknown {what} "{name}". {suggestion(name, known)}')

@@ -5,12 +5,11 @@ from datetime import date
 
 import pandas as pd
 
-from macropool.data.archive import Archive
 from macropool.data.known import Known
 from macropool.data.outturns import Release, outturns
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
-from macropool.errors import Skip, suggestion
+from macropool.errors import Skip
 from macropool.tasks.keys import digest
 from macropool.tasks.run import Run
 from macropool.warehouse import targets as stored
@@ -28,10 +27,9 @@ def settle_targets(run: Run) -> None:
     )
     origins = pd.period_range(run.config.start, newest)
     dates = [archive.calendar.as_of(origin) for origin in origins]
-    stored.store_calendar(database, archive.calendar)
+    stored.store_as_of_dates(database, archive.calendar)
     for target in run.config.targets.values():
         if target.series not in archive.series:
-            _warn_of_missing_series(run, target)
             continue
         revisions = archive.series[target.series].until(date.today())
         data = (revisions.periods, revisions.known_from, revisions.values, revisions.release_dates)
@@ -44,7 +42,7 @@ def settle_targets(run: Run) -> None:
         except Skip as skip:
             log.warning("%s gets no forecasts: %s.", target.name, skip)
             continue
-        rounds = [origin for origin in origins if _has_news(archive, target, origin)]
+        rounds = [origin for origin in origins if Known(archive, origin).has_news(target)]
         redefined = before is not None and before.variable != target.variable
         if redefined:
             log.warning(
@@ -57,23 +55,9 @@ def settle_targets(run: Run) -> None:
     stored.order_targets(database, list(run.config.targets))
 
 
-def _has_news(archive: Archive, target: Target, origin: pd.Period) -> bool:
-    return Known(archive, origin).has_news(target)
-
-
 def _history(target: Target, revisions: Revisions) -> dict[str, pd.DataFrame]:
     """The latest values rest on every revision to date, so pools learn from first releases."""
     learnt: Release = "first" if target.outturn == "latest" else target.outturn
     uses: dict[str, Release] = {"scored": target.outturn, "learnt": learnt, "latest": "latest"}
     tables = {one: outturns(revisions, target.transform, one) for one in set(uses.values())}
     return {use: tables[release] for use, release in uses.items()}
-
-
-def _warn_of_missing_series(run: Run, target: Target) -> None:
-    if not run.forecasts(target.name):
-        return
-    source = target.series.partition(":")[0]
-    siblings = [name for name in run.archive.series if name.startswith(f"{source}:")]
-    hint = suggestion(target.series, siblings) if siblings else ""
-    hint = hint if hint.endswith("?") else ""
-    log.warning("%s gets no forecasts: %s is not stored. %s", target.name, target.series, hint)

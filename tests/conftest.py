@@ -15,6 +15,7 @@ for name in [name for name in os.environ if name.startswith(("PREFECT_", "FRED_"
 os.environ.pop("MACROPOOL_WORKSPACE", None)
 _PREFECT_HOME = tempfile.TemporaryDirectory()
 os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
+os.environ["XDG_CACHE_HOME"] = str(Path(__file__).resolve().parents[1] / ".pytest_cache")
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 prepare_prefect()
 

@@ -8,12 +8,13 @@ import duckdb
 from pyarrow.parquet import read_schema
 
 from macropool.data.targets import Target
-from macropool.errors import UsageError, suggestion
+from macropool.drafts import replacing
+from macropool.errors import UsageError, require_known
 from macropool.exchange.hubverse import HUB_LEVELS, write_hub
-from macropool.exchange.tables import write_csv
+from macropool.exchange.safe_csv import write_csv
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import explained_storage_errors, open_published
-from macropool.warehouse.layout import Layout, replacing
+from macropool.warehouse.layout import Layout
 
 # A hundred rows a forecast: far more than a spreadsheet opens.
 _LARGE_VIEW = "forecast_quantiles"
@@ -61,12 +62,9 @@ def export_hub(layout: Layout, folder: Path, filters: Filters) -> str:
 def _checked_views(database: Database, filters: Filters) -> list[str]:
     views = sorted({view for view, _ in database.rows("view_columns")})
     targets, models = database.rows("forecast_names")[0]
-    for what, names, known in zip(
-        ("target", "model", "view"), filters, (targets or [], models or [], views), strict=True
-    ):
-        for name in names:
-            if name not in known:
-                raise UsageError(f'Unknown {what} "{name}". {suggestion(name, known)}')
+    require_known("target", filters.targets, targets or [])
+    require_known("model", filters.models, models or [])
+    require_known("view", filters.views, views)
     return views
 
 

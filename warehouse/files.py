@@ -10,9 +10,10 @@ from pathlib import Path
 
 import duckdb
 
+from macropool.drafts import replacing
 from macropool.errors import MacropoolError
 from macropool.warehouse.database import Database, interruptible
-from macropool.warehouse.layout import Layout, copy_atomically, replacing
+from macropool.warehouse.layout import Layout
 from macropool.warehouse.schema import Stamp, migrate, read_stamp
 
 log = logging.getLogger(__name__)
@@ -62,7 +63,8 @@ def open_working(layout: Layout) -> Database:
         if published is None:
             _create(layout.working)
         else:
-            copy_atomically(layout.published, layout.working)
+            with replacing(layout.working) as draft:
+                shutil.copyfile(layout.published, draft)
     database = Database.writer(layout.working)
     try:
         migrate(database, read_stamp(database, layout.working).format_version)

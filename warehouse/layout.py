@@ -1,14 +1,11 @@
-"""Where things are in a workspace, and how a file there is replaced safely."""
+"""Where things are in a workspace."""
 
-import hashlib
 import os
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from macropool.drafts import replacing
 from macropool.errors import UsageError
 
 
@@ -63,29 +60,7 @@ class Layout:
     def raw(self, sha256: str) -> Path:
         return self.root / "raw" / sha256
 
-    def keep_raw(self, content: bytes) -> str:
-        """Keep a file's bytes under their hash, which is returned."""
-        sha256 = hashlib.sha256(content).hexdigest()
+    def keep_raw(self, sha256: str, content: bytes) -> None:
         if not self.raw(sha256).exists():
             with replacing(self.raw(sha256)) as draft:
                 draft.write_bytes(content)
-        return sha256
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, which then takes the path's place in one step, or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.draft")
-    try:
-        yield draft
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def copy_atomically(source: Path, destination: Path) -> None:
-    with replacing(destination) as draft:
-        shutil.copyfile(source, draft)

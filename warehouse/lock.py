@@ -11,8 +11,9 @@ from typing import Literal
 
 from filelock import FileLock, Timeout
 
+from macropool.drafts import replacing
 from macropool.errors import MacropoolError
-from macropool.warehouse.layout import Layout, replacing
+from macropool.warehouse.layout import Layout
 
 # Long enough to outlast `status`, which takes the lock for an instant to see whether it is free.
 _PATIENCE_SECONDS = 0.2

@@ -72,10 +72,8 @@ def stored_files(database: Database) -> dict[tuple[str, str], StoredFile]:
     return {(file.source, file.name.lower()): file for file in files}
 
 
-def record_file(
-    database: Database, run_id: int, source: str, file: RawFile, sha256: str, context: str
-) -> None:
-    facts = {"sha256": sha256, "bytes": len(file.content), "context": context}
+def record_file(database: Database, run_id: int, source: str, file: RawFile, context: str) -> None:
+    facts = {"sha256": file.sha256, "bytes": len(file.content), "context": context}
     place = {"source": source, "name": file.name, "address": file.address}
     _record(database, run_id, status="stored", **place, **facts, **vars(file.validators))
 

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from macropool.drafts import replacing
 from macropool.report.contents import PANDEMIC, PIT_BINS, YEARS_OF_HISTORY, Contents, Results
 from macropool.report.page import page
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import explained_storage_errors, open_published
-from macropool.warehouse.layout import Layout, replacing
+from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import PREFERRED_MODELS
 
 # These keep the file under 10 MB. The unit is a forecast's quantiles and scores, about 28 bytes;

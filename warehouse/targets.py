@@ -71,7 +71,7 @@ def newest_forecast_origins(database: Database) -> list[pd.Period]:
     return [pd.Period(origin) for (origin,) in database.rows("newest_cells")]
 
 
-def store_calendar(database: Database, calendar: Calendar) -> None:
+def store_as_of_dates(database: Database, calendar: Calendar) -> None:
     origins = pd.period_range(_FIRST_ORIGIN, pd.Period(date.today(), "Q") + 1)
     dates = [calendar.as_of(origin) for origin in origins]
     with database.transaction():

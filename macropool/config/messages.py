@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pydantic import ValidationError
 
 from macropool.data.targets import Variable
-from macropool.errors import suggestion
+from macropool.errors import nearest, suggestion
 
 
 def explain(error: ValidationError, keys: Sequence[str]) -> str:
@@ -32,6 +32,5 @@ def explain(error: ValidationError, keys: Sequence[str]) -> str:
         if one["loc"][:1] == (key,)
     ]
     choices = re.findall(r"'([^']+)'", " ".join(expected))
-    hint = f" {suggestion(found, choices)}" if isinstance(found, str) and choices else ""
-    hint = hint if hint.endswith("?") else ""
-    return f"{key}: expected {' or '.join(dict.fromkeys(expected))}, found {found!r}.{hint}"
+    sentence = f"{key}: expected {' or '.join(dict.fromkeys(expected))}, found {found!r}."
+    return f"{sentence} {nearest(found, choices)}".rstrip() if isinstance(found, str) else sentence

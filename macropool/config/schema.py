@@ -75,8 +75,7 @@ class Config:
         for name, defined in self.targets.items():
             config._check_members(f"[targets.{name}], models", defined.models or ())
         for name, pool in self.pools.items():
-            fixed = () if isinstance(pool.weights, str) else pool.weights
-            config._check_members(f"[pools.{name}]", [*(pool.members or ()), *fixed])
+            config._check_members(f"[pools.{name}]", pool.named)
         return config
 
     def request(self, targets: Collection[str] = ()) -> Request:

@@ -1,6 +1,6 @@
 """Everything that was ever published, as held in memory. Models never see it whole."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -10,6 +10,7 @@ from macropool.data.calendar import Calendar, SurveyDates
 from macropool.data.merging import merge
 from macropool.data.records import Histograms, OutsideForecasts, PointForecasts, Record
 from macropool.data.revisions import Revisions
+from macropool.errors import Skip
 
 SurveyKey = tuple[str, str]
 """A survey and one of its variables, such as `("spf", "PGDP")`."""
@@ -25,6 +26,14 @@ class Archive:
     histograms: Mapping[SurveyKey, pd.DataFrame] = field(default_factory=dict)
     outside: Mapping[tuple[str, str], OutsideForecasts] = field(default_factory=dict)
     """By model and target."""
+    _derived: dict[Hashable, pd.DataFrame] = field(default_factory=dict, init=False, compare=False)
+
+    def derived(self, derive: Callable[..., pd.DataFrame], *arguments: Hashable) -> pd.DataFrame:
+        """derive(this archive, *arguments), worked out once for all rounds."""
+        key = derive, arguments
+        if key not in self._derived:
+            self._derived[key] = derive(self, *arguments)
+        return self._derived[key]
 
     @classmethod
     def from_records(cls, records: Iterable[Record]) -> Self:
@@ -47,6 +56,14 @@ class Archive:
                 case OutsideForecasts():
                     outside[record.model, record.target] = record
         return cls(Calendar(dates), series, points, histograms, outside)
+
+
+def survey_rows(
+    tables: Mapping[SurveyKey, pd.DataFrame], survey: str, variable: str
+) -> pd.DataFrame:
+    if (survey, variable) not in tables:
+        raise Skip(f"the {survey.upper()} file for {variable} is not stored")
+    return tables[survey, variable]
 
 
 def _overlay(held: pd.DataFrame | None, rows: pd.DataFrame) -> pd.DataFrame:

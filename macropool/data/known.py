@@ -1,13 +1,12 @@
 """The archive cut off at one round. This is the one place where the future is hidden."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from macropool.data.archive import Archive, SurveyKey
+from macropool.data.archive import Archive, survey_rows
 from macropool.data.calendar import quarter_of
 from macropool.data.outturns import outturns
 from macropool.data.revisions import Revisions
@@ -15,9 +14,6 @@ from macropool.data.targets import Variable
 from macropool.data.transforms import Transform, transformed, transformed_arrays
 from macropool.densities import Density
 from macropool.errors import Skip
-
-# A first release never changes, so one table serves every round.
-_FIRST_RELEASES: WeakKeyDictionary[Revisions, dict[Transform, pd.DataFrame]] = WeakKeyDictionary()
 
 # A panel that missed this many days of vintages no longer describes the present.
 _STALE_PANEL_DAYS = 190
@@ -48,10 +44,7 @@ class Known:
     def first_releases(self, variable: Variable) -> "pd.Series[float]":
         """Each period as it first appeared, with NaN for a period that never did."""
         revisions = self._revisions(variable.series)
-        tables = _FIRST_RELEASES.setdefault(revisions, {})
-        if variable.transform not in tables:
-            tables[variable.transform] = outturns(revisions, variable.transform, "first")
-        table = tables[variable.transform]
+        table = self._archive.derived(_first_releases, revisions.series, variable.transform)
         values = table["value"][table["known_from"] <= pd.Timestamp(self.as_of)].rename(None)
         values = self._nonempty(variable.series, self._before_origin(values))
         return values.reindex(pd.period_range(values.index[0], values.index[-1]))
@@ -106,17 +99,16 @@ class Known:
             frame = frame[index.asfreq("Q") < self.origin]
         return frame, {name: codes[name] for name in columns}
 
-    def points(self, survey: str, variable: str) -> pd.DataFrame:
-        """Point forecasts of this round and the earlier ones; perhaps none."""
-        rows = self._survey(self._archive.points, survey, variable)
-        return rows[rows["origin"] <= self.origin]
+    def rounds(self, derive: Callable[[Archive, str], pd.DataFrame], variable: str) -> pd.DataFrame:
+        """This round's and the earlier rows of a survey's table; perhaps none.
 
-    def has_points(self, survey: str, variable: str) -> bool:
-        return (survey, variable) in self._archive.points
+        `derive` sorts the table by its first index, the origin, and mixes no two rounds.
+        """
+        return self._archive.derived(derive, variable).loc[: self.origin]
 
     def histograms(self, survey: str, variable: str) -> pd.DataFrame:
         """Histograms of this round and the earlier ones; perhaps none."""
-        rows = self._survey(self._archive.histograms, survey, variable)
+        rows = survey_rows(self._archive.histograms, survey, variable)
         later = rows["known_from"] > pd.Timestamp(self.as_of)
         return rows[(rows["origin"] <= self.origin) & ~later]
 
@@ -151,10 +143,7 @@ class Known:
         ordinals, _ = transformed_arrays(*revisions.snapshot(day), revisions.frequency, whole)
         return int(ordinals[-1]) if len(ordinals) else None
 
-    @staticmethod
-    def _survey(
-        tables: Mapping[SurveyKey, pd.DataFrame], survey: str, variable: str
-    ) -> pd.DataFrame:
-        if (survey, variable) not in tables:
-            raise Skip(f"the {survey.upper()} file for {variable} is not stored")
-        return tables[survey, variable]
+
+def _first_releases(archive: Archive, series: str, transform: Transform) -> pd.DataFrame:
+    """A first release never changes, so one table serves every round."""
+    return outturns(archive.series[series], transform, "first")

@@ -7,13 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from macropool.data.revisions import (
-    Revisions,
-    differs,
-    row_keys,
-    split_keys,
-    vintage_dates,
-)
+from macropool.data.revisions import Revisions, row_keys, split_keys, vintage_dates
 from macropool.errors import SourceError
 
 
@@ -68,8 +62,7 @@ def _merge_vintages(under: Revisions, over: Revisions) -> Revisions:
         over.lookup(periods, known_from),
         under.lookup(periods, known_from),
     )
-    before = np.append(np.nan, np.where(periods[1:] == periods[:-1], values[:-1], np.nan))
     merged = replace(
         over, periods=periods, known_from=known_from, values=values, vintages=tuple(vintages)
     )
-    return merged.select(differs(values, before[: len(values)]))
+    return merged.without_repeats()

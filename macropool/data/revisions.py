@@ -142,6 +142,11 @@ class Revisions:
         vintages = tuple(vintage for vintage in self.vintages if vintage.known_from <= day)
         return replace(self.select(self.known_from <= np.datetime64(day)), vintages=vintages)
 
+    def without_repeats(self) -> Self:
+        """Without the rows that leave a period's value as it was."""
+        before = np.append(np.nan, np.where(self._revises_previous, self.values[:-1], np.nan))
+        return self.select(differs(self.values, before[: len(self.values)]))
+
     def select(self, rows: Flags | Integers) -> Self:
         return replace(
             self,

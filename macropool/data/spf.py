@@ -3,10 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from macropool.data.archive import Archive, survey_rows
 from macropool.data.known import Known
 from macropool.data.targets import HORIZONS
 from macropool.data.transforms import QUARTERS_A_YEAR, Transform, apply_transform
 from macropool.errors import Skip
+
+TBOND_PARTS = ("SPR_TBOND_TBILL", "TBILL")
+"""A forecaster's TBOND is the sum of these."""
 
 # The survey asks for these as annualised growth, and for all the others as levels.
 _GROWTH_RATES = ("CPI", "CORECPI", "PCE", "COREPCE")
@@ -15,9 +19,7 @@ _STEPS = (-1, *HORIZONS)
 
 def survey_means(known: Known, variable: str, transform: Transform) -> pd.DataFrame:
     """Origins by horizons, up to this round. Without a published mean, that of the answers."""
-    published, answers = _wide(known, variable)
-    means = published.combine_first(answers.groupby(level="origin").mean())
-    means = _in_units(means.sort_index(), variable, transform)
+    means = _in_units(known.rounds(_means, variable), variable, transform)
     if known.origin not in means.index:
         raise Skip(f"the SPF has no {variable} forecast for {known.origin}")
     return means.reindex(pd.period_range(means.index[0], known.origin))
@@ -25,33 +27,37 @@ def survey_means(known: Known, variable: str, transform: Transform) -> pd.DataFr
 
 def survey_answers(known: Known, variable: str, transform: Transform) -> pd.DataFrame:
     """Forecasters by horizons, for this round."""
-    _, answers = _wide(known, variable, only_this_round=True)
+    answers = known.rounds(_answers, variable).loc[known.origin :]
     answers = _in_units(answers.droplevel("origin"), variable, transform)
     if answers.empty:
         raise Skip(f"the SPF has no individual {variable} forecasts for {known.origin}")
     return answers
 
 
-def _wide(
-    known: Known, variable: str, *, only_this_round: bool = False
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _means(archive: Archive, variable: str) -> pd.DataFrame:
+    published, answers = _wide(archive, variable)
+    return published.combine_first(answers.groupby(level="origin").mean()).sort_index()
+
+
+def _answers(archive: Archive, variable: str) -> pd.DataFrame:
+    return _wide(archive, variable)[1].sort_index()
+
+
+def _wide(archive: Archive, variable: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The published means by origin, and the answers by origin and forecaster."""
-    spread = "SPR_TBOND_TBILL"
-    if variable != "TBOND" or not all(known.has_points("spf", v) for v in (spread, "TBILL")):
-        return _pivot(known, variable, only_this_round)
-    answers = _pivot(known, spread, only_this_round)[1] + _pivot(known, "TBILL", only_this_round)[1]
-    answers = answers.dropna(how="all")
-    if not known.has_points("spf", variable):
+    if variable != "TBOND" or any(("spf", part) not in archive.points for part in TBOND_PARTS):
+        return _pivot(archive, variable)
+    spread, bills = (_pivot(archive, part)[1] for part in TBOND_PARTS)
+    answers = (spread + bills).dropna(how="all")
+    if ("spf", variable) not in archive.points:
         return answers.droplevel("forecaster").iloc[:0], answers
-    published, direct = _pivot(known, variable, only_this_round)
+    published, direct = _pivot(archive, variable)
     return published, direct.combine_first(answers)
 
 
-def _pivot(known: Known, variable: str, only_this_round: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
-    rows = known.points("spf", variable)
+def _pivot(archive: Archive, variable: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rows = survey_rows(archive.points, "spf", variable)
     rows = rows[~rows["annual"] & rows["horizon"].isin(_STEPS)]
-    if only_this_round:
-        rows = rows[rows["origin"] == known.origin]
     origins = pd.PeriodIndex(rows["origin"]).asi8
     forecasters = rows["forecaster"].to_numpy(dtype=np.int64, na_value=-1)
     keys, first, row = np.unique(

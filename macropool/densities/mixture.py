@@ -30,14 +30,14 @@ class Mixture(Density):
         self._hold(weights[used], means[used], sds[used])
 
     @classmethod
-    def from_draws(cls, means: ArrayLike, variances: ArrayLike) -> Self:
-        """A sampler's conditional normals, compressed. Either argument may be one number."""
-        means, variances = np.broadcast_arrays(np.asarray(means), np.asarray(variances))
-        means, variances = vectors(means=means, variances=variances)
-        if variances.min() <= 0:
-            raise ValueError(f"variances must be positive, found {variances.min()}")
-        weights = np.full(len(means), 1 / len(means))
-        return cls._unchecked(weights, means, np.sqrt(variances)).compressed()
+    def from_draws(cls, means: ArrayLike, variances: ArrayLike, weights: ArrayLike = 1.0) -> Self:
+        """A sampler's conditional normals, compressed. Any argument may be one number."""
+        means, variances, weights = np.broadcast_arrays(means, variances, weights)
+        means, variances, weights = vectors(means=means, variances=variances, weights=weights)
+        for name, array in (("variances", variances), ("weights", weights)):
+            if array.min() <= 0:
+                raise ValueError(f"{name} must be positive, found {array.min()}")
+        return cls._unchecked(weights / weights.sum(), means, np.sqrt(variances)).compressed()
 
     def compressed(self) -> Self:
         """At most 32 components, with the same mean and variance and nearly the same tails."""

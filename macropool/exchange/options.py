@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from macropool.quarters import USUAL_LAG_DAYS
+
 Kind = Literal["series", "forecasts", "shares"]
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -19,7 +21,7 @@ class ImportOptions:
     """The name of the series, model or surveyed variable; a prefix where the file has several."""
     target: str | None = None
     """The target that forecasts or shares are for, or the one to take from a file of several."""
-    lag: int = 45
+    lag: int = USUAL_LAG_DAYS
     """Days from the end of a period to its publication, for a series without vintages."""
     unrevised: bool = False
     """The series is never revised, like an interest rate, and so counts as real-time."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from macropool.arrays import Dates, Flags, Floats, Integers
 from macropool.data.calendar import Calendar, quarter_of
-from macropool.data.revisions import Frequency, Revisions, Vintage, differs, last_days, row_keys
+from macropool.data.revisions import Frequency, Revisions, Vintage, last_days, row_keys
 from macropool.exchange.stamps import Stamps
 
 NEVER = np.datetime64("9999-12-31")
@@ -55,9 +55,8 @@ class Releases:
         values = np.concatenate([self.values, np.full(ends.sum(), np.nan)])
         _, first = np.unique(row_keys(periods, known_from), return_index=True)
         periods, known_from, values = periods[first], known_from[first], values[first]
-        before = np.append(np.nan, np.where(periods[1:] == periods[:-1], values[:-1], np.nan))
         every = Revisions(series, frequency, "vintages", periods, known_from, values, vintages)
-        return every.select(differs(values, before))
+        return every.without_repeats()
 
     def _ordered(self) -> Self:
         return self.select(np.argsort(row_keys(self.periods, self.known_from)))

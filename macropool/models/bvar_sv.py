@@ -81,12 +81,13 @@ class BvarSv(Sampling, Model):
     ) -> list[Forecast]:
         """A forecast for each of the series in `columns`."""
         from macropool.models.samplers.autoregression import var_outlook
-        from macropool.models.samplers.predictive import Outlook, sample_forecasts
+        from macropool.models.samplers.outlook import Outlook
         from macropool.models.samplers.regression import (
             RegressionChains,
             RegressionDraws,
             Regressions,
         )
+        from macropool.models.samplers.stopping import sample_forecasts
 
         sizes = np.array(
             [self._shock_size(np.asarray(each, dtype=float), str(each.name)) for each in series]

@@ -13,12 +13,13 @@ class SpfSv(SurveyErrorModel):
     """The SPF mean, with multivariate stochastic volatility in its nowcast errors and updates."""
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        from macropool.models.samplers.predictive import Outlook, sample_forecasts
+        from macropool.models.samplers.outlook import Outlook
         from macropool.models.samplers.regression import (
             RegressionChains,
             RegressionDraws,
             Regressions,
         )
+        from macropool.models.samplers.stopping import sample_forecasts
 
         means, outturns = self._record(info)
         news, name = survey_news(means, outturns), f"the SPF's record for {info.target.spf}"

@@ -35,7 +35,7 @@ class Ucsv(Sampling, Model):
         return [self._series(target)]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        from macropool.models.samplers.predictive import sample_forecasts
+        from macropool.models.samplers.stopping import sample_forecasts
         from macropool.models.samplers.trend import TrendChains
 
         series = info[self._series(info.target)]

@@ -1,5 +1,6 @@
 """What a table [pools.NAME] of macropool.toml can say, and the default pools."""
 
+from collections.abc import Iterable
 from typing import ClassVar, Self
 
 from pydantic import field_validator, model_validator
@@ -36,6 +37,16 @@ class Pool(Learning):
         if not isinstance(self.weights, str):
             return self.weights.get(member, 0) > 0
         return "." not in member if self.members is None else member in self.members
+
+    @property
+    def named(self) -> tuple[str, ...]:
+        """The members that `members` or the fixed weights name."""
+        return self.members or (() if isinstance(self.weights, str) else tuple(self.weights))
+
+    def draws_on(self, models: Iterable[str]) -> tuple[str, ...]:
+        """Those of the models that belong, or that are an ensemble with a part that does."""
+        ensembles = {name.partition(".")[0] for name in self.named if self.admits(name)}
+        return tuple(sorted(name for name in models if self.admits(name) or name in ensembles))
 
     @field_validator("method")
     @classmethod

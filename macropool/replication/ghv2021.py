@@ -216,7 +216,6 @@ def _simulation_entries(
 
 
 STUDY = Study(
-    "Garratt, Henckel and Vahey (2021): empirically transformed pools",
     Request(series=frozenset({INFLATION.series, _FROM_1970.output})),
     run,
 )

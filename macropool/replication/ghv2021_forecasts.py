@@ -10,7 +10,6 @@ import pandas as pd
 
 from macropool.arrays import Floats
 from macropool.data.archive import Archive
-from macropool.data.outturns import outturns
 from macropool.data.targets import Target
 from macropool.densities import Density, from_samples
 from macropool.densities.blend import as_grid
@@ -23,7 +22,7 @@ from macropool.pools.empirical import empirical
 from macropool.pools.linear import linear
 from macropool.pools.recursive import Case, PoolRound, TrackRecord
 from macropool.pools.spec import Pool
-from macropool.replication.real_time import pool_rounds
+from macropool.replication.real_time import dated_outturns, pool_rounds
 from macropool.replication.study import Options
 
 INFLATION = Target(name="inflation", series="rtdsm:p", transform="log_growth", outturn=2)
@@ -60,10 +59,7 @@ class Inflation:
 
     @cached_property
     def outturns(self) -> dict[pd.Period, tuple[float, date]]:
-        """Each quarter's second release, and its date."""
-        table = outturns(self.archive.series[INFLATION.series], INFLATION.transform, 2)
-        pairs = zip(table["value"], table["known_from"].dt.date, strict=True)
-        return dict(zip(table.index, pairs, strict=True))
+        return dated_outturns(self.archive, INFLATION)
 
     def vintage(self, origin: pd.Period) -> "pd.Series[float]":
         history: pd.Series[float] = Round(self.archive, origin).read(History(INFLATION)).value

@@ -120,7 +120,6 @@ def run(archive: Archive, options: Options) -> Result:
 
 
 STUDY = Study(
-    "Knüppel and Krüger (2017): disagreement in nowcasts and in equity returns",
     Request(
         series=frozenset({*(target.series for target in TARGETS), *EQUITY_SERIES}),
         spf=frozenset(target.spf for target in TARGETS if target.spf),

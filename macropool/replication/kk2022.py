@@ -151,7 +151,6 @@ def run(archive: Archive, options: Options) -> Result:
 
 
 STUDY = Study(
-    "Knüppel and Krüger (2022): the linear and the centered pool, for inflation",
     Request(series=frozenset({INFLATION.series}), spf=frozenset({"PGDP"})),
     run,
 )

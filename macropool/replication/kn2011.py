@@ -132,7 +132,6 @@ def _notes(tables: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 STUDY = Study(
-    "Krüger and Nolte (2011): survey cross-sections in density pools",
     Request(
         series=frozenset({"rtdsm:routput", "fred_md:*"}),
         spf=frozenset(target.spf for target in TARGETS.values() if target.spf),

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from macropool.data.archive import Archive
-from macropool.data.outturns import outturns
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.densities import Density
@@ -19,6 +18,7 @@ from macropool.models.quantile_regression import QuantileRegression
 from macropool.models.rounds import Round
 from macropool.models.spf_cross_section import SpfCrossSection
 from macropool.pools.recursive import Case, PoolRound
+from macropool.replication.real_time import dated_outturns
 
 STEPS = 2
 ORIGINS = pd.period_range("1992Q1", "2009Q2", freq="Q")
@@ -81,18 +81,13 @@ def _only(series: Revisions, name: str) -> Revisions | None:
 def rounds(job: tuple[Archive, pd.PeriodIndex]) -> dict[str, list[PoolRound]]:
     """For each target, the members' forecasts at these origins, with their outturns."""
     archive, origins = job
-    values = {
-        column: outturns(archive.series[target.series], target.transform, "latest")[
-            "value"
-        ].to_dict()
-        for column, target in TARGETS.items()
-    }
+    outturns = {column: dated_outturns(archive, target) for column, target in TARGETS.items()}
     result: dict[str, list[PoolRound]] = {column: [] for column in TARGETS}
     for origin in origins:
         now, after, period = Round(archive, origin), Round(archive, origin + 1), origin + STEPS
         for column, target in TARGETS.items():
             members = _members(target, now, after)
-            case = Case(members, values[column][period], period.end_time.date())
+            case = Case(members, outturns[column][period][0], period.end_time.date())
             result[column].append(PoolRound(origin, origin.end_time.date(), {STEPS: case}))
     return result
 

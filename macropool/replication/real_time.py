@@ -35,14 +35,19 @@ def pool_rounds(
     forecasts = list(options.map(_forecast, jobs, ", ".join(models)))
     joined = {}
     for target in targets:
-        table = outturns(archive.series[target.series], target.transform, target.outturn)
-        releases = zip(table["value"], table["known_from"].dt.date, strict=True)
-        known = dict(zip(table.index, releases, strict=True))
+        known = dated_outturns(archive, target)
         joined[target.name] = [
             PoolRound(r.origin, r.as_of, _cases(target, r.origin, members, known))
             for r, members in zip(rounds, forecasts, strict=True)
         ]
     return joined
+
+
+def dated_outturns(archive: Archive, target: Target) -> dict[pd.Period, tuple[float, date]]:
+    """By target period, the release that is scored and the day on which it came out."""
+    table = outturns(archive.series[target.series], target.transform, target.outturn)
+    releases = zip(table["value"], table["known_from"].dt.date, strict=True)
+    return dict(zip(table.index, releases, strict=True))
 
 
 def _forecast(cells: list[_Cell]) -> _Members:

@@ -2,14 +2,13 @@
 
 from importlib import import_module
 
-from macropool.errors import UsageError, suggestion
+from macropool.errors import require_known
 from macropool.replication.study import Study
 
 STUDIES = ("kk2022", "kk2017", "ghv2021", "kn2011")
 
 
 def study_named(name: str) -> Study:
-    if name not in STUDIES:
-        raise UsageError(f'Unknown study "{name}". {suggestion(name, STUDIES)}')
+    require_known("study", [name], STUDIES)
     study: Study = import_module(f"macropool.replication.{name}").STUDY
     return study

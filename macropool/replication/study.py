@@ -56,7 +56,6 @@ class Result:
 
 @dataclass(frozen=True)
 class Study:
-    title: str
     request: Request
     """The data to load. A missing file stops the study before it starts."""
     run: Callable[[Archive, Options], Result]

@@ -3,12 +3,13 @@
 import json
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from macropool.arrays import Dates, Floats
-from macropool.data.revisions import Frequency, Revisions, Vintage, differs, row_keys, split_keys
+from macropool.data.revisions import Frequency, Revisions, Vintage, row_keys, split_keys
 from macropool.sources.formats import decode
 from macropool.sources.sheets import refusal
 
@@ -38,19 +39,20 @@ def _revisions(file: str, replies: Sequence[Reply]) -> Revisions:
     if not rows:
         raise refusal(file, f"{about['id']} has no observations")
     first, last = _days(pages, "realtime_start").min(), _days(pages, "realtime_end").max()
-    periods, known_from, values = _changes(rows, last)
+    series = f"fred:{about['id'].upper()}"
+    every = Revisions(series, frequency, "vintages", *_with_withdrawals(rows, last))
+    changes = every.without_repeats()
     listed = [
         day for reply in replies if "vintage_dates" in reply for day in reply["vintage_dates"]
     ]
-    days = np.union1d(np.array(listed, "datetime64[D]"), known_from)
+    days = np.union1d(np.array(listed, "datetime64[D]"), changes.known_from)
     vintages = tuple(
         Vintage(day.item(), str(day)) for day in days[(days >= first) & (days <= last)]
     )
-    series = f"fred:{about['id'].upper()}"
-    return Revisions(series, frequency, "vintages", periods, known_from, values, vintages)
+    return replace(changes, vintages=vintages)
 
 
-def _changes(rows: Sequence[Reply], last: np.datetime64) -> tuple[Dates, Dates, Floats]:
+def _with_withdrawals(rows: Sequence[Reply], last: np.datetime64) -> tuple[Dates, Dates, Floats]:
     """A value that ends with no successor is withdrawn. One that a window only cut goes on."""
     periods, ends = _days(rows, "date"), _days(rows, "realtime_end")
     values = np.array([np.nan if row["value"] == "." else float(row["value"]) for row in rows])
@@ -62,9 +64,7 @@ def _changes(rows: Sequence[Reply], last: np.datetime64) -> tuple[Dates, Dates, 
     keys, first = np.unique(np.concatenate([starts, withdrawals]), return_index=True)
     values = np.concatenate([values, np.full(len(withdrawals), np.nan)])[first]
     periods, days = split_keys(keys)
-    before = np.append(np.nan, np.where(periods[1:] == periods[:-1], values[:-1], np.nan))
-    changed = differs(values, before)
-    return periods[changed], days[changed], values[changed]
+    return periods, days, values
 
 
 def _refuse_missing_pages(file: str, pages: Sequence[Reply]) -> None:

@@ -1,9 +1,11 @@
 """The protocol that every source follows."""
 
+import hashlib
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 from macropool.data.calendar import Calendar
@@ -29,6 +31,10 @@ class RawFile:
     """A URL without secrets, or a path."""
     content: bytes = field(repr=False)
     validators: Validators = Validators()
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
 
 
 @dataclass(frozen=True)

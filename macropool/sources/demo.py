@@ -7,12 +7,11 @@ from pathlib import Path
 from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
+from macropool.quarters import USUAL_LAG_DAYS
 from macropool.sources.base import Fetched, RawFile, Request, Source
 from macropool.sources.dates import month_starts
 from macropool.sources.formats import text_sheet
 from macropool.sources.mirror import read_all
-
-_LAG_DAYS = 45
 
 
 class Demo(Source):
@@ -36,5 +35,5 @@ class Demo(Source):
         for label, column in sheet.columns(header, 2).items():
             values = sheet.numbers(rows, [column])[:, 0]
             yield Revisions.from_lag(
-                f"demo:{label}", "Q", periods, values, lag_days=_LAG_DAYS, revised=True
+                f"demo:{label}", "Q", periods, values, lag_days=USUAL_LAG_DAYS, revised=True
             )

@@ -13,6 +13,7 @@ from pydantic import Field
 from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError, UsageError
+from macropool.quarters import USUAL_LAG_DAYS
 from macropool.sources.alfred_api import Api
 from macropool.sources.alfred_replies import read_replies
 from macropool.sources.base import Failed, Fetched, RawFile, Request, Unchanged, Validators
@@ -23,7 +24,7 @@ from macropool.sources.redaction import redacted
 from macropool.sources.sheets import refusal
 from macropool.sources.transport import Transport
 
-logger = logging.getLogger("macropool.sources")
+log = logging.getLogger(__name__)
 
 _REPLIES = ".alfred.json"
 _ENDING = r"\.(csv|xlsx?|alfred\.json)"
@@ -55,7 +56,7 @@ class Fred(Publisher):
     """Series that are never revised, and so are real-time without vintages."""
     unrevised_lag_days: int = Field(default=5, ge=0, le=1000)
     """Days from the end of a period until an unrevised series' value is known."""
-    revised_lag_days: int = Field(default=45, ge=0, le=1000)
+    revised_lag_days: int = Field(default=USUAL_LAG_DAYS, ge=0, le=1000)
     """The same for any other series without vintages, which is pseudo-real-time."""
 
     def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]:
@@ -111,7 +112,7 @@ class Fred(Publisher):
         held = _newest_from_api(series, address, request)
         if api is None:
             if held:
-                logger.warning("fred:%s gets no vintage after %s: set FRED_API_KEY.", series, held)
+                log.warning("fred:%s gets no vintage after %s: set FRED_API_KEY.", series, held)
             return None
         try:
             days = api.vintage_dates(series)
@@ -122,7 +123,7 @@ class Fred(Publisher):
         except SourceError as error:
             if "not exist in ALFRED" not in str(error):
                 return Failed(name, address, error)
-            logger.warning("ALFRED has no vintages of fred:%s: it is pseudo-real-time.", series)
+            log.warning("ALFRED has no vintages of fred:%s: it is pseudo-real-time.", series)
             return None
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             problem = f"FRED's reply cannot be read ({type(error).__name__}: {error})"

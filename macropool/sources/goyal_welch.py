@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
+from macropool.quarters import USUAL_LAG_DAYS
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.dates import read_months
 from macropool.sources.formats import Workbook
@@ -13,10 +14,9 @@ from macropool.sources.mirror import Mirror
 from macropool.sources.publisher import Publisher, Url, missing
 from macropool.sources.transport import Transport
 
-logger = logging.getLogger("macropool.sources")
+log = logging.getLogger(__name__)
 
 _FILE = "PredictorData.xlsx"
-_LAG_DAYS = 45
 _COLUMNS = (
     *("Index", "D12", "E12", "b/m", "tbl", "AAA", "BAA", "lty", "ntis", "Rfree", "infl"),
     *("ltr", "corpr", "svar", "csp", "CRSP_SPvw", "CRSP_SPvwx"),
@@ -63,10 +63,10 @@ class GoyalWelch(Publisher):
             except SourceError:
                 if name in _COLUMNS:
                     raise
-                logger.warning('%s: the column "%s" is not numbers: left out.', file.name, label)
+                log.warning('%s: the column "%s" is not numbers: left out.', file.name, label)
                 continue
             yield Revisions.from_lag(
-                f"{self.name}:{name}", "M", months, values, lag_days=_LAG_DAYS, revised=True
+                f"{self.name}:{name}", "M", months, values, lag_days=USUAL_LAG_DAYS, revised=True
             )
 
 

@@ -26,7 +26,7 @@ from macropool.sources.panel_files import (
 from macropool.sources.publisher import Publisher, Url, missing
 from macropool.sources.transport import Transport, is_absent
 
-logger = logging.getLogger("macropool.sources")
+log = logging.getLogger(__name__)
 
 _FIRST_ARCHIVE_YEAR = 2024
 _MONTHS_TO_APPEAR = 2
@@ -152,7 +152,7 @@ def _panel_in(path: Path) -> str:
 
 
 def _warn_of_gaps(source: str, overdue: Sequence[Fetched]) -> None:
-    logger.warning(
+    log.warning(
         "%s: the server lacks %d monthly vintages, the first at %s. If the address has moved, "
         "mend it under [sources.%s]; or download them by hand and pass their folder as --mirror.",
         source,

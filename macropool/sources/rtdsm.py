@@ -19,7 +19,7 @@ from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missin
 from macropool.sources.sheets import Sheet, refusal, text_of
 from macropool.sources.transport import Transport
 
-logger = logging.getLogger("macropool.sources")
+log = logging.getLogger(__name__)
 
 _FILE = r"(\w+)([QM])v([QM])d\.xlsx?"
 _LAYOUTS = ("QvQd", "QvMd", "MvQd", "MvMd")
@@ -48,7 +48,7 @@ class Rtdsm(Publisher):
             paths = next(filter(None, copies), [])
             yield from read_all(paths)
             if not paths and series in present:
-                logger.warning(
+                log.warning(
                     "rtdsm:%s is stored with vintages of another frequency than the mirror's "
                     "file, which is left out.",
                     series,

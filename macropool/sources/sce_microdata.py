@@ -11,7 +11,7 @@ from macropool.sources.formats import Workbook
 from macropool.sources.sce_charts import release_days
 from macropool.sources.sheets import Sheet
 
-logger = logging.getLogger("macropool.sources")
+log = logging.getLogger(__name__)
 
 _EDGES = np.array([-np.inf, -12, -8, -4, -2, 0, 2, 4, 8, 12, np.inf])
 _BINS = [f"Q9_bin{number}" for number in range(10, 0, -1)]
@@ -35,7 +35,7 @@ def read_microdata(book: Workbook, lag_months: int) -> Histograms:
     if not usable.any():
         raise sheet.error("no respondent has a weight and bins that add up to 100", header)
     if left_out := np.count_nonzero(~usable & (totals > 0)):
-        logger.warning(
+        log.warning(
             "%s: %d of %d answers have no weight or do not add up to 100, and are left out.",
             book.file,
             left_out,

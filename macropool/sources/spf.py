@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from macropool.data.calendar import Calendar
 from macropool.data.records import Histograms, PointForecasts, Record
+from macropool.data.spf import TBOND_PARTS
 from macropool.sources.base import Failed, Fetched, RawFile, Request
 from macropool.sources.formats import Workbook
 from macropool.sources.mirror import Mirror, read_all
@@ -16,7 +17,7 @@ from macropool.sources.spf_dates import read_release_dates
 from macropool.sources.spf_tables import SurveyTable
 from macropool.sources.transport import Transport, file_name, is_absent
 
-logger = logging.getLogger("macropool.sources")
+log = logging.getLogger(__name__)
 
 _DATES = "spf-release-dates.txt"
 _ALL_INDIVIDUALS = r"SPFmicrodata\.xlsx?"
@@ -26,8 +27,6 @@ _INDIVIDUALS = r"Individual_({})\.xlsx?"
 _MEANS = r"Mean_({})_Level\.xlsx?"
 _ANY = r"\w+"
 _LONG_RUN = r"\w+(10|5YR|F5)|UBAR"
-_TBOND_PARTS = ("SPR_TBOND_TBILL", "TBILL")
-"""A forecaster's TBOND is the sum of these."""
 
 
 class Spf(Publisher):
@@ -140,18 +139,18 @@ def _needs_dates(request: Request) -> bool:
 
 def _variables(request: Request) -> list[str]:
     asked = set(map(str.upper, request.spf))
-    return sorted(asked.union(_TBOND_PARTS) if "TBOND" in asked else asked)
+    return sorted(asked.union(TBOND_PARTS) if "TBOND" in asked else asked)
 
 
 def _is_served(variable: str, held: set[str], request: Request) -> bool:
     """Whether these files of individual answers leave nothing wanting for the variable."""
     if variable in held or variable not in map(str.upper, request.spf):
         return True
-    return variable == "TBOND" and held.issuperset(_TBOND_PARTS)
+    return variable == "TBOND" and held.issuperset(TBOND_PARTS)
 
 
 def _unless_spare(fetched: Fetched, *, spare: bool) -> Iterator[Fetched]:
     if spare and is_absent(fetched):
-        logger.warning("The SPF has no %s: its other files are used instead.", fetched.name)
+        log.warning("The SPF has no %s: its other files are used instead.", fetched.name)
     else:
         yield fetched

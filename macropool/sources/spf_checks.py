@@ -7,7 +7,7 @@ import pandas as pd
 
 from macropool.data.archive import Archive
 
-logger = logging.getLogger("macropool.sources")
+log = logging.getLogger(__name__)
 
 _POINT_VARIABLES = {
     "PRGDP": "RGDP",
@@ -32,7 +32,7 @@ def warn_of_wrong_bins(archive: Archive) -> None:
             points = _annual_forecasts(archive.points["spf", point_variable], point_variable)
             gaps = (means - points).abs().groupby(level="origin").mean()
             if len(far := gaps[(gaps > _FAR) & (gaps.index >= _FIRST_CHECKED)]):
-                logger.warning(
+                log.warning(
                     "The SPF's %s histograms of %s have means up to %.1f points from its %s "
                     "forecasts. If the survey has new bins, add them under [sources.spf] bins.",
                     variable,

@@ -40,7 +40,7 @@ def everything(known):
     tables = [
         *(method(one) for one in variables for method in (known.history, known.first_releases)),
         known.panel("fred_md", allow_later=False)[0],
-        known.points("spf", "PGDP"),
+        survey_answers(known, "PGDP", "annualized_growth"),
         survey_means(known, "PGDP", "annualized_growth"),
     ]
     return [table.to_csv() for table in tables]

@@ -15,7 +15,7 @@ from macropool.warehouse.cells import Batch, Cell, store_batches
 from macropool.warehouse.files import open_working, publish
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.rows import forecast_fields, forecast_table
-from macropool.warehouse.targets import order_targets, store_calendar, store_target
+from macropool.warehouse.targets import order_targets, store_as_of_dates, store_target
 
 LEVELS = np.array([1e-9, 1e-6, 0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-9])
 
@@ -59,7 +59,7 @@ def simulate(folder, *targets):
     folder.mkdir(parents=True, exist_ok=True)
     with open_working(layout) as database:
         run_id = provenance.begin_run(database, "update", date(2024, 6, 1))
-        store_calendar(database, Calendar())
+        store_as_of_dates(database, Calendar())
         for made in targets:
             _store(database, made, run_id, rng)
         order_targets(database, [made.name for made in targets])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from macropool.arrays import Floats
-from macropool.models.samplers.predictive import Outlook
+from macropool.models.samplers.outlook import Outlook
 from macropool.models.samplers.regression import RegressionDraws
 
 

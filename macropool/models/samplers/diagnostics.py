@@ -4,6 +4,7 @@ Arrays of draws end with the axes of iterations and chains.
 """
 
 import numpy as np
+from scipy import fft
 
 from macropool.arrays import Floats
 
@@ -13,8 +14,10 @@ def mixing(draws: Floats) -> tuple[Floats, Floats]:
     length = draws.shape[-2] // 2
     halves = np.concatenate([draws[..., :length, :], draws[..., -length:, :]], axis=-1)
     means = halves.mean(axis=-2, keepdims=True)
-    power = np.abs(np.fft.rfft(halves - means, 2 * length, axis=-2)) ** 2
-    covariances = np.fft.irfft(power.mean(axis=-1))[..., :length] / length
+    padded = fft.next_fast_len(2 * length, real=True)
+    spectra = fft.rfft(halves - means, padded, axis=-2)
+    power = np.vecdot(spectra, spectra).real / halves.shape[-1]
+    covariances = fft.irfft(power, padded)[..., :length] / length
     within = covariances[..., :1] * length / (length - 1)
     overall = covariances[..., :1] + means.var(axis=-1, ddof=1)
     varies = np.ptp(halves, axis=(-2, -1)) > 0

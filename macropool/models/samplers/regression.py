@@ -7,10 +7,11 @@ import numpy as np
 from macropool.arrays import Floats
 from macropool.models.base import Forecast
 from macropool.models.samplers.lanes import allocate
-from macropool.models.samplers.predictive import Outlook, Volatility, sample_forecasts
+from macropool.models.samplers.outlook import Outlook, Volatility
 from macropool.models.samplers.regression_kernel import sample_regressions
 from macropool.models.samplers.sampling import Sampling, typical_size
 from macropool.models.samplers.starts import draws_last, first_path, volatility_prior
+from macropool.models.samplers.stopping import sample_forecasts
 from macropool.models.samplers.streams import new_stream
 
 

@@ -1,5 +1,7 @@
 """The settings that all samplers share. Importing them does not import numba."""
 
+from typing import ClassVar
+
 import numpy as np
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
@@ -15,11 +17,13 @@ _ROUNDING = 1e-10
 class Sampling(Settings):
     """The priors' defaults are those of Clark, McCracken and Mertens (2020)."""
 
+    version: ClassVar[int] = 2
+
     draws: PositiveInt = 2400
     """Sweeps after the burn-in, shared out among 16 chains."""
     burn_in: PositiveInt = 100
     """Sweeps that each chain discards first."""
-    extensions: NonNegativeInt = 79
+    extensions: NonNegativeInt = 639
     """How often `draws` more are taken while the diagnostics are poor."""
     outliers: bool = True
     """Whether a shock may be a rare outlier, which leaves the volatility where it was."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from macropool.arrays import Floats
 from macropool.models.samplers.lanes import allocate
-from macropool.models.samplers.predictive import Outlook, Volatility
+from macropool.models.samplers.outlook import Outlook, Volatility
 from macropool.models.samplers.sampling import Sampling
 from macropool.models.samplers.starts import draws_last, first_path, volatility_prior
 from macropool.models.samplers.streams import new_stream

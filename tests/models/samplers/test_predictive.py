@@ -6,9 +6,10 @@ from statsmodels.tsa.vector_ar.var_model import VARProcess, forecast
 from macropool.errors import Skip
 from macropool.models.samplers.autoregression import var_outlook
 from macropool.models.samplers.outliers import INFLATIONS, PROBABILITIES
-from macropool.models.samplers.predictive import Volatility, sample_forecasts
+from macropool.models.samplers.outlook import Volatility
 from macropool.models.samplers.regression import RegressionDraws
 from macropool.models.samplers.sampling import Sampling
+from macropool.models.samplers.stopping import sample_forecasts
 from macropool.models.samplers.trend import TrendDraws
 
 LAGS = np.array([[[0.5, 0.2], [-0.3, 0.8]], [[0.1, 0.0], [0.2, -0.2]]])
@@ -83,6 +84,34 @@ def test_chains_that_disagree_run_longer_and_are_reported():
     assert forecast_of(agreeing, draws=320, burn_in=5, extensions=3).diagnostics.r_hat < 1.01
     assert forecast_of(apart, draws=320, burn_in=5, extensions=3).diagnostics.r_hat > 1.1
     assert (agreeing.sweeps, apart.sweeps) == (25, 85)
+
+
+class Spiky:
+    """Independent draws, in which rare huge variances make up much of the forecast's."""
+
+    def __init__(self):
+        self.rng, self.means, self.variances = np.random.default_rng(4), [], []
+
+    def advance(self, kept, thin):
+        means = 5 + self.rng.normal(size=16 * kept)
+        variances = np.where(self.rng.random(16 * kept) < 1e-3, 1e5, 1.0)
+        variances[-1] = 1e5 if len(self.means) == 1 else variances[-1]
+        self.means.append(means)
+        self.variances.append(variances)
+        still = Volatility(np.zeros((2, 16 * kept)), np.zeros((2, 2, 16 * kept)))
+        return TrendDraws(means, variances, still)
+
+
+def test_long_chain_holds_few_draws_and_yet_all_count_for_mean_and_variance():
+    chains = Spiky()
+    forecast = forecast_of(chains, outliers=False)
+    means, variances = np.concatenate(chains.means[1:]), np.concatenate(chains.variances[1:])
+    assert len(means) > 500_000 > 8 * forecast.diagnostics.effective_draws
+    density, whole = forecast.densities[3], means.var() + variances.mean() + 5
+    assert (density.mean, density.variance) == pytest.approx((means.mean(), whole), rel=2e-3)
+    independent = 0.5 * variances.std() / whole / np.sqrt(len(means))
+    assert forecast.diagnostics.sd_error == pytest.approx(independent, rel=0.1)
+    assert forecast.diagnostics.sd_error < 0.02
 
 
 def test_a_diverged_chain_gives_no_density():

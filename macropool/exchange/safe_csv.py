@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from macropool.drafts import replacing
 from macropool.errors import UsageError
 
 if TYPE_CHECKING:
@@ -26,13 +27,8 @@ def write_csv(frame: "pd.DataFrame", path: Path) -> None:
     header = safe.head(0).to_csv(index=False).strip().encode()
     if path.exists() and _first_line(path) != header:
         raise UsageError(f"{path} exists and holds something else. Move it, or export elsewhere.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name(f".{path.name}.macropool")
-    try:
-        safe.to_csv(unfinished, index=False, lineterminator="\n")
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    with replacing(path) as draft:
+        safe.to_csv(draft, index=False, lineterminator="\n")
 
 
 def _safe_cell(cell: object) -> object:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from macropool.errors import UsageError
-from macropool.exchange.tables import write_csv
+from macropool.exchange.safe_csv import write_csv
 
 FRAME = pd.DataFrame(
     {"=model": ["=1+1", "+a", "-b", "@c", "\t=d", "e-f", None], "value": [-0.1 - 0.2] * 7}
@@ -37,6 +37,6 @@ def test_only_an_earlier_copy_is_replaced(tmp_path):
 
 
 def test_the_light_modules_do_not_load_pandas():
-    modules = "macropool.exchange.tables, macropool.exchange.options"
+    modules = "macropool.exchange.safe_csv, macropool.exchange.options"
     check = f"import sys, {modules}; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
