@@ -10,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 
-from benchmarks import headline
+from benchmarks import headline, queries
 from benchmarks import report as report_benchmark
 from benchmarks.commands import COMMAND, run, stage_seconds
 from benchmarks.measure import DATA, report
@@ -28,9 +28,11 @@ UPDATE store.downloads SET sha256 = '' WHERE source IN ('rtdsm', 'spf', 'fred');
 
 
 def demo(folder):
-    cold = {"NUMBA_CACHE_DIR": str(folder / "kernels")}
+    cold = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME"], str(folder / "caches"))
     cost = run("demo", "--workspace", folder / "demo", env=cold)
     report("Demo after install, compiling its kernels", f"{cost.seconds:.0f} s", "under 60 s")
+    cost = run("demo", "--workspace", folder / "again")
+    report("Demo with the machine's caches, which it fills if need be", f"{cost.seconds:.0f} s")
 
 
 def full(workspace):
@@ -89,11 +91,12 @@ def main():
         folder = Path(scratch)
         demo(folder)
         seconds = full(folder / "two")
+        one_worker(folder / "one", seconds)
         updates(folder / "two", seconds)
         reads(folder / "two")
         report_benchmark.main(folder / "two")
         headline.main(folder / "two")
-        one_worker(folder / "one", seconds)
+        queries.main(folder / "two")
 
 
 if __name__ == "__main__":

@@ -1,22 +1,21 @@
 """Ten times the targets, and the overhead of Dask. Every default member and pool runs."""
 
 import shutil
-import statistics
 import tempfile
-import time
 from pathlib import Path
 
 import duckdb
 
-from benchmarks.commands import run
+from benchmarks.commands import run, stage_seconds
 from benchmarks.measure import DATA, report
 
-START = "2016Q1"
-FEW, MANY = 2, 20
+# In 2020 a few series need a hundred times the usual draws, which would measure luck and not scale.
+FIRST, LAST = "2012Q1", "2019Q4"
+FEW, MANY = 3, 30
 LONG_POSITIVE_SERIES = """
 SELECT series FROM as_of('2024-05-15') WHERE series LIKE 'fred_md:%'
   AND series IN (SELECT series FROM as_of('2010-01-01'))
-GROUP BY series HAVING min(value) > 0 AND count(*) > 700 ORDER BY hash(series) LIMIT ?
+GROUP BY series HAVING min(value) > 0 AND count(*) > 700 ORDER BY md5(series) LIMIT ?
 """
 
 
@@ -28,19 +27,13 @@ def with_targets(ingested, name, count):
         f'[targets.t{number}]\nseries = "{series}"\ntransform = "log_growth"\n'
         for number, series in enumerate(names)
     ]
-    top = f'start = "{START}"\ndefault_targets = false\n'
+    top = f'start = "{FIRST}"\ndefault_targets = false\n'
     (workspace / "macropool.toml").write_text("".join([top, *tables]))
     return workspace
 
 
-def query_milliseconds(workspace, view):
-    times = []
-    for _ in range(5):
-        with duckdb.connect(workspace / "macropool.duckdb", read_only=True) as client:
-            start = time.perf_counter()
-            client.sql(f"FROM {view}").fetchall()
-            times.append(1000 * (time.perf_counter() - start))
-    return statistics.median(times)
+def growth(few, many, unit, digits=0):
+    return f"{few:.{digits}f} and {many:.{digits}f} {unit}: {many / few:.2f} times"
 
 
 def main():
@@ -50,23 +43,19 @@ def main():
 
         def backfill(name, count, *flags):
             workspace = with_targets(ingested, name, count)
-            return run("backfill", "--workspace", workspace, "--offline", "--workers", 2, *flags)
+            flags = ("--offline", "--to", LAST, "--workers", 2, *flags)
+            return run("backfill", "--workspace", workspace, *flags)
 
         few, many = backfill("few", FEW), backfill("many", MANY)
-        what = f"{FEW} and {MANY} FRED-MD targets from {START}"
-        times = (
-            f"{few.seconds:.0f} and {many.seconds:.0f} s: {many.seconds / few.seconds:.1f} times"
-        )
-        report(f"{what}, time", times, "at most 11 times")
-        sizes = f"{few.gigabytes:.2f} and {many.gigabytes:.2f} GB"
-        report(f"{what}, peak memory", sizes, "under twice")
-        size = (ingested.with_name("many") / "macropool.duckdb").stat().st_size / 1e6
-        report(f"  published file, {MANY} targets", f"{size:.0f} MB")
-        for view in ("latest_forecasts", "leaderboard"):
-            milliseconds = query_milliseconds(ingested.with_name("many"), view)
-            report(f"  FROM {view}, {MANY} targets", f"{milliseconds:.0f} ms", "under 200 ms")
+        what = f"{FEW} and {MANY} FRED-MD targets, {FIRST} to {LAST}"
+        report(what, growth(few.seconds, many.seconds, "s"), "at most 11 times")
+        stages = (sum(stage_seconds(Path(scratch, name)).values()) for name in ("few", "many"))
+        report("  the stages alone", growth(*stages, "s"))
+        report("  peak memory", growth(few.gigabytes, many.gigabytes, "GB", 2), "under twice")
         dask = backfill("dask", FEW, "--dask", "local")
-        report(f"{FEW} targets with --dask local", f"{dask.seconds:.0f} s for {few.seconds:.0f} s")
+        report(
+            f"{FEW} targets, plain and with --dask local", growth(few.seconds, dask.seconds, "s")
+        )
 
 
 if __name__ == "__main__":

@@ -47,12 +47,12 @@ def banded(log_squares, rng):
     return kept
 
 
-def effective_draws_a_second(sampler, log_squares):
-    """Of the last log variance."""
+def speed(sampler, log_squares):
+    """Effective draws a second of the last log variance, and microseconds a sweep of one chain."""
     start = time.process_time()
     kept = sampler(log_squares, np.random.default_rng(1))
     seconds = time.process_time() - start
-    return float(mixing(kept[BURN_IN:].astype(float))[0]) / seconds
+    return float(mixing(kept[BURN_IN:].astype(float))[0]) / seconds, 1e6 * seconds / kept.size
 
 
 def main():
@@ -60,12 +60,13 @@ def main():
     shocks = rng.normal(size=PERIODS) * np.exp(0.1 * rng.normal(size=PERIODS).cumsum())
     log_squares = np.log(shocks**2 + PRIOR.offset)
     ours(log_squares, rng)
-    fast, plain = (effective_draws_a_second(each, log_squares) for each in (ours, banded))
+    (fast, our_sweep), (plain, its_sweep) = (speed(each, log_squares) for each in (ours, banded))
     report(
         f"One volatility path of {PERIODS}, effective draws a second",
         f"{fast:,.0f} against {plain:,.0f}: {fast / plain:.0f} times",
         "30 times NumPy/SciPy",
     )
+    report("  a sweep of one chain", f"{our_sweep:.1f} µs against {its_sweep:.0f} µs")
 
     # Our sweep also passes three times over the recent periods. The twin is spared those.
     values = shocks + 0.3 * rng.normal(size=PERIODS).cumsum()

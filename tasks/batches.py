@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable
 
+from macropool.tasks.memory import release_memory
 from macropool.tasks.run import Run
 from macropool.warehouse.cells import Batch, store_batches
 
@@ -24,6 +25,7 @@ def commit_batches(run: Run, batches: Iterable[Batch], advance: Callable[[int], 
         if time.monotonic() - committed > _COMMIT_SECONDS:
             store_batches(run.database, waiting, run.id)
             waiting, committed = [], time.monotonic()
+            release_memory()
     store_batches(run.database, waiting, run.id)
 
 

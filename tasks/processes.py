@@ -19,6 +19,8 @@ from typing import TypeVar, cast
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded for the limit below to reach it)
 from threadpoolctl import threadpool_limits
 
+from macropool.tasks.memory import release_memory
+
 T = TypeVar("T")
 
 
@@ -87,6 +89,7 @@ def _serve(pipe: Connection) -> None:
     try:
         while True:
             pipe.send(_attempt(pipe.recv_bytes()))
+            release_memory()
     except (EOFError, OSError):
         return
 

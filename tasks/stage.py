@@ -8,6 +8,7 @@ from typing import TypeVar
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 
+from macropool.tasks.memory import release_memory
 from macropool.tasks.run import Run
 
 T = TypeVar("T")
@@ -22,6 +23,7 @@ def stage(function: Callable[[Run], T]) -> Task[[Run], T]:
     @wraps(function)
     def logged(run: Run) -> T:
         log.info("Stage %s.", name)
+        release_memory()
         return function(run)
 
     return task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)(logged)

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 
 _SETTINGS: dict[str, Any] = {"autoinstall_known_extensions": False}
 # The oldest storage format that DuckDB still writes, so that old clients can read the file. Small
-# row groups bound the memory that rows of densities take while they are written.
-_WRITER = "STORAGE_VERSION 'v1.0.0', ROW_GROUP_SIZE 16384"
+# row groups of densities take little memory, and leave few holes when a checkpoint rewrites one.
+_WRITER = "STORAGE_VERSION 'v1.0.0', ROW_GROUP_SIZE 4096"
 # Each thread takes buffers of its own, so on many cores the default would break this limit.
-_WRITER_SETTINGS = {"memory_limit": "256MB", "threads": 2, "checkpoint_threshold": "128MB"}
+_WRITER_SETTINGS = {"memory_limit": "192MB", "threads": 2, "checkpoint_threshold": "64MB"}
 
 
 class Database:

@@ -5,12 +5,15 @@ SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS 
        real_time AS real_time
 FROM store.forecasts;
 
+CREATE OR REPLACE VIEW store.newest_rounds AS
+SELECT target AS target, max(origin) AS origin FROM store.cells WHERE status = 'done' GROUP BY target;
+
+-- The WHERE changes no result. It lets DuckDB drop most rows while it scans them.
 CREATE OR REPLACE VIEW latest_forecasts AS
 SELECT f.*
 FROM forecasts f
-SEMI JOIN (
-    SELECT target, max(origin) AS origin FROM store.cells WHERE status = 'done' GROUP BY target
-) newest USING (target, origin);
+SEMI JOIN store.newest_rounds USING (target, origin)
+WHERE origin IN (SELECT origin FROM store.newest_rounds);
 
 CREATE OR REPLACE VIEW issued_forecasts AS
 SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS target_period,

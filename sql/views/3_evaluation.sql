@@ -6,15 +6,9 @@ SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS 
        crps_left AS crps_left, crps_right AS crps_right, real_time AS real_time
 FROM store.scores;
 
--- Where `ar` has scores, a model counts only the origins that both have.
+-- Where `ar` has scores, a model counts only the origins that both have. There is no WITH, which
+-- DuckDB 1.4 cannot read in a stored macro.
 CREATE OR REPLACE MACRO leaderboard_between(from_origin, to_origin) AS TABLE
-WITH chosen AS NOT MATERIALIZED (
-    SELECT * FROM store.scores WHERE origin BETWEEN upper(from_origin) AND upper(to_origin)
-), yardstick AS NOT MATERIALIZED (
-    SELECT * FROM chosen WHERE model = 'ar'
-), yardstick_horizons AS (
-    SELECT DISTINCT target, horizon FROM yardstick
-)
 SELECT s.target AS target, s.horizon AS horizon, s.model AS model, s.kind AS kind, count(*) AS n,
        min(s.origin) AS first_origin, max(s.origin) AS last_origin, avg(s.crps) AS crps,
        avg(s.log_score) AS log_score, avg(s.dss) AS dss, avg(s.squared_error) AS squared_error,
@@ -26,10 +20,16 @@ SELECT s.target AS target, s.horizon AS horizon, s.model AS model, s.kind AS kin
        avg(s.dss - ar.dss) AS dss_difference,
        avg((s.pit BETWEEN 0.05 AND 0.95)::INTEGER) AS coverage_90,
        bool_and(s.real_time) AS real_time
-FROM chosen s
-LEFT JOIN yardstick ar ON ar.target = s.target AND ar.horizon = s.horizon AND ar.origin = s.origin
-LEFT JOIN yardstick_horizons h ON h.target = s.target AND h.horizon = s.horizon
-WHERE ar.model IS NOT NULL OR h.target IS NULL
+FROM store.scores s
+LEFT JOIN (
+    SELECT * FROM store.scores WHERE model = 'ar'
+) ar ON ar.target = s.target AND ar.horizon = s.horizon AND ar.origin = s.origin
+LEFT JOIN (
+    SELECT DISTINCT target, horizon FROM store.scores
+    WHERE model = 'ar' AND origin BETWEEN upper(from_origin) AND upper(to_origin)
+) h ON h.target = s.target AND h.horizon = s.horizon
+WHERE s.origin BETWEEN upper(from_origin) AND upper(to_origin)
+  AND (ar.model IS NOT NULL OR h.target IS NULL)
 GROUP BY s.target, s.horizon, s.model, s.kind
 ORDER BY target, horizon, crps_ratio, crps, model;
 

@@ -136,6 +136,12 @@ def test_filters_choose_what_is_made_and_never_a_pools_history(tmp_path, finishe
     assert_same_results(tmp_path, finished)
 
 
+def test_member_with_a_fixed_weight_of_zero_is_not_computed_for_its_pool(tmp_path, mirror):
+    configure(tmp_path, SMALL + "[pools.mine]\nweights = { ar = 1, kernel = 0 }\n")
+    stages(tmp_path, mirror, targets=["tbill"], first="2004Q4", models=["mine"])
+    assert sorted(recomputed(tmp_path)["model"]) == ["ar", "mine"]
+
+
 def test_one_worker_and_two_give_the_same_numbers(tmp_path, mirror):
     sampled = SMALL.replace('"kernel"', '"ucsv"') + "[models.ucsv]\ndraws = 800\n"
     for workers in (1, 2):
