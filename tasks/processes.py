@@ -10,6 +10,7 @@ import os
 import pickle
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -19,7 +20,7 @@ from typing import TypeVar, cast
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded for the limit below to reach it)
 from threadpoolctl import threadpool_limits
 
-from macropool.tasks.memory import release_memory
+from macropool.tasks.memory import release_memory, watch_compiler
 
 T = TypeVar("T")
 
@@ -35,23 +36,28 @@ def single_threaded(job: Callable[[], T]) -> T:
 
 
 class Processes:
-    """One process for each thread that calls."""
+    """One process for each thread that calls.
 
-    def __init__(self) -> None:
+    One that has compiled kernels gives way to a leaner one, but not within `least_seconds`: a
+    short run would only lose by that.
+    """
+
+    def __init__(self, least_seconds: float = 60.0) -> None:
+        self._least_seconds = least_seconds
         self._workers: dict[int, tuple[BaseProcess, Connection]] = {}
         self._guard = threading.Lock()
         self._closed = False
 
     def call(self, job: Callable[[], T]) -> T:
-        process, pipe = self._own_worker()
+        pipe = self._own_pipe()
         try:
             pipe.send(job)
-            outcome, error = pipe.recv()
+            outcome, error, spent = pipe.recv()
         except (EOFError, OSError):
-            del self._workers[threading.get_ident()]
-            process.kill()
-            process.join()
+            self._end_own_worker()
             raise WorkerLost from None
+        if spent:
+            self._end_own_worker()
         if error is not None:
             raise error
         return cast(T, outcome)
@@ -65,7 +71,12 @@ class Processes:
         for process in processes:
             process.join()
 
-    def _own_worker(self) -> tuple[BaseProcess, Connection]:
+    def _end_own_worker(self) -> None:
+        process, _ = self._workers.pop(threading.get_ident())
+        process.kill()
+        process.join()
+
+    def _own_pipe(self) -> Connection:
         with self._guard:
             if self._closed:
                 raise WorkerLost
@@ -73,22 +84,28 @@ class Processes:
                 # A fork would inherit the open database and Prefect's threads.
                 context = multiprocessing.get_context("spawn")
                 ours, theirs = context.Pipe()
-                process = context.Process(target=_serve, args=(theirs,), daemon=True)
+                arguments = theirs, self._least_seconds
+                process = context.Process(target=_serve, args=arguments, daemon=True)
                 process.start()
                 theirs.close()
                 self._workers[threading.get_ident()] = process, ours
-            return self._workers[threading.get_ident()]
+            return self._workers[threading.get_ident()][1]
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, least_seconds: float) -> None:
     # Ctrl-C reaches the whole process group, and it is the parent's to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     die_with_parent()
     # Jobs make many small objects and next to no cycles.
     gc.set_threshold(50_000)
+    has_compiled, earliest_end = watch_compiler(), time.monotonic() + least_seconds
+
+    def is_spent() -> bool:
+        return time.monotonic() > earliest_end and has_compiled()
+
     try:
         while True:
-            pipe.send(_attempt(pipe.recv_bytes()))
+            pipe.send((*_attempt(pipe.recv_bytes()), is_spent()))
             release_memory()
     except (EOFError, OSError):
         return

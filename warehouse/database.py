@@ -17,8 +17,15 @@ _SETTINGS: dict[str, Any] = {"autoinstall_known_extensions": False}
 # The oldest storage format that DuckDB still writes, so that old clients can read the file. Small
 # row groups of densities take little memory, and leave few holes when a checkpoint rewrites one.
 _WRITER = "STORAGE_VERSION 'v1.0.0', ROW_GROUP_SIZE 4096"
-# Each thread takes buffers of its own, so on many cores the default would break this limit.
-_WRITER_SETTINGS = {"memory_limit": "192MB", "threads": 2, "checkpoint_threshold": "64MB"}
+_WRITER_SETTINGS = {
+    "memory_limit": "192MB",
+    # Each thread takes buffers of its own, so on many cores the default would break that limit.
+    "threads": 2,
+    "checkpoint_threshold": "64MB",
+    # Freed memory does not count toward the limit, and by default hundreds of MB are held.
+    "allocator_flush_threshold": "16MB",
+    "allocator_bulk_deallocation_flush_threshold": "16MB",
+}
 
 
 class Database:
