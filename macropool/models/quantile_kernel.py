@@ -25,7 +25,7 @@ def _follow(columns: Floats, y: Floats, residuals: Floats, levels: Floats) -> Fl
     """`columns` is the design, transposed. Row j of `inverse` moves the fit at basis row j only."""
     width, rows = columns.shape
     inverse, basis = np.zeros((width, width)), np.empty(width, np.int64)
-    slopes = np.empty(rows)
+    slopes, times = np.empty(rows), np.empty(rows)
     for j in range(width):
         inverse[j, j] = 1.0
     for j in range(width):
@@ -54,7 +54,7 @@ def _follow(columns: Floats, y: Floats, residuals: Floats, levels: Floats) -> Fl
             if direction == 0:
                 break
             _slopes(columns, inverse, j, slopes)
-            row = _first_crossed(residuals, slopes, sides, direction)
+            row = _first_crossed(residuals, slopes, sides, direction, times)
             for k in range(width):
                 below[k] += columns[k, basis[j]] * (direction > 0) - columns[k, row] * (
                     sides[row] < 0
@@ -97,13 +97,21 @@ def _slopes(columns: Floats, inverse: Floats, j: int, slopes: Floats) -> None:
 
 
 @njit(cache=True, error_model="numpy")
-def _first_crossed(residuals: Floats, slopes: Floats, sides: Floats, direction: float) -> int:
-    """The row that the moving fit meets first. Ratios are compared without dividing."""
-    first, least_distance, its_speed = 0, 1.0, 0.0
-    for i in range(len(slopes)):
-        distance, speed = abs(residuals[i]), direction * slopes[i] * sides[i]
-        if (distance * its_speed < least_distance * speed) & (speed > _TOLERANCE):
-            first, least_distance, its_speed = i, distance, speed
+def _first_crossed(
+    residuals: Floats, slopes: Floats, sides: Floats, direction: float, times: Floats
+) -> int:
+    """The row that the moving fit meets first. `times` is room to work in."""
+    for i in range(len(times)):
+        speed = direction * slopes[i] * sides[i]
+        times[i] = abs(residuals[i]) / speed if speed > _TOLERANCE else np.inf
+    # Positive floats rank as their bits do, and only a search among integers is vectorised.
+    ranks = times.view(np.int64)
+    least = ranks[0]
+    for i in range(len(ranks)):
+        least = min(least, ranks[i])
+    first = 0
+    while ranks[first] != least:
+        first += 1
     return first
 
 
