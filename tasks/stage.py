@@ -8,6 +8,7 @@ from typing import TypeVar
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 
+from macropool.interrupts import interruptible, stop_if_interrupted
 from macropool.tasks.memory import release_memory
 from macropool.tasks.run import Run
 
@@ -22,8 +23,10 @@ def stage(function: Callable[[Run], T]) -> Task[[Run], T]:
 
     @wraps(function)
     def logged(run: Run) -> T:
+        stop_if_interrupted()
         log.info("Stage %s.", name)
         release_memory()
-        return function(run)
+        with interruptible():
+            return function(run)
 
     return task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)(logged)

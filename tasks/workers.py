@@ -11,6 +11,7 @@ from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 from macropool.errors import MacropoolError
+from macropool.interrupts import interruptible, stop_if_interrupted
 from macropool.tasks.processes import Processes, WorkerLost, single_threaded
 from macropool.tasks.progress import progress
 
@@ -59,11 +60,14 @@ class Workers:
         `rescue` gives the jobs that take the place of one that keeps killing its worker.
         """
         if self._backend is None:
-            yield from (job() if isinstance(job, Ready) else single_threaded(job) for job in jobs)
+            for each in jobs:
+                stop_if_interrupted()
+                yield each() if isinstance(each, Ready) else single_threaded(each)
             return
         waiting, rescued = iter(jobs), deque[Job[T]]()
         running: dict[Future[T], Job[T]] = {}
         while True:
+            stop_if_interrupted()
             while len(running) < 2 * self.count:
                 job = rescued.popleft() if rescued else next(waiting, None)
                 if job is None:
@@ -116,7 +120,7 @@ def open_workers(count: int | None, dask: str | None = None) -> Iterator[Workers
         workers = Workers(cluster.slots, cluster)
     else:
         workers = Workers(count, Processes() if count > 1 else None)
-    with closing(workers):
+    with interruptible(), closing(workers):
         yield workers
 
 

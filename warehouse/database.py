@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 
 from macropool import sql
+from macropool.interrupts import stop_if_interrupted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,6 +113,7 @@ class Database:
         self.connection.begin()
         try:
             yield
+            stop_if_interrupted()
         except BaseException:
             with suppress(duckdb.Error):
                 self.connection.rollback()
@@ -128,17 +130,6 @@ class Database:
         changed: int = self.connection.execute(statement).fetchall()[0][0]
         self.connection.unregister("rows")
         return changed
-
-
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """During a query DuckDB turns Ctrl-C into an ordinary error, which would pass for a fault."""
-    try:
-        yield
-    except (RuntimeError, duckdb.InterruptException) as error:
-        if "interrupted" not in str(error).lower():
-            raise
-        raise KeyboardInterrupt from None
 
 
 def literal(text: str) -> str:

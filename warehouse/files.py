@@ -12,7 +12,8 @@ import duckdb
 
 from macropool.drafts import replacing
 from macropool.errors import MacropoolError
-from macropool.warehouse.database import Database, interruptible
+from macropool.interrupts import interruptible
+from macropool.warehouse.database import Database
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.schema import Stamp, migrate, read_stamp
 

@@ -15,8 +15,9 @@ from macropool.data.calendar import Calendar
 from macropool.data.records import Histograms, OutsideForecasts, PointForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.densities import Density
+from macropool.interrupts import interruptible
 from macropool.warehouse import surveys
-from macropool.warehouse.database import Database, interruptible
+from macropool.warehouse.database import Database
 from macropool.warehouse.rows import OUTSIDE_FORECASTS, densities_of, density_fields
 from macropool.warehouse.series import read_series, store_series
 

@@ -1,6 +1,7 @@
 import signal
 import subprocess
 import sys
+import threading
 
 import duckdb
 import pytest
@@ -106,8 +107,8 @@ def test_migration_that_fails_changes_nothing(workspace, finished, monkeypatch):
 
 def test_ctrl_c_during_a_query_is_an_interrupt_and_no_error(finished):
     endless = "SELECT sum(hash(range)) FROM range(1000000000000000)"
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt), open_published(Layout(finished)) as database:
-        signal.setitimer(signal.ITIMER_REAL, 0.2)
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         database.connection.execute(endless).fetchall()
-    signal.signal(signal.SIGALRM, previous)
+    signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,59 @@
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import pytest
+
+from macropool.interrupts import interruptible, stop_if_interrupted
+from macropool.tasks.workers import Workers
+from macropool.warehouse.database import Database
+
+
+@pytest.fixture(autouse=True, params=[signal.SIGINT, signal.SIGTERM])
+def stop(request):
+    previous = signal.signal(request.param, signal.default_int_handler)
+    yield request.param
+    assert signal.signal(request.param, previous) is signal.default_int_handler
+    stop_if_interrupted()
+
+
+def swallow(stop):
+    with suppress(KeyboardInterrupt):
+        signal.raise_signal(stop)
+
+
+def test_a_swallowed_interrupt_still_ends_the_block(stop):
+    with pytest.raises(KeyboardInterrupt), interruptible():
+        swallow(stop)
+
+
+def test_an_interrupt_that_became_an_error_is_an_interrupt_again(stop):
+    with pytest.raises(KeyboardInterrupt), interruptible(), interruptible():
+        swallow(stop)
+        raise ValueError("reading the schema failed")
+
+
+def test_other_errors_stay_as_they_are_also_in_a_thread():
+    def fail():
+        with interruptible():
+            raise ValueError("the download was interrupted")
+
+    with pytest.raises(ValueError, match="download"):
+        fail()
+    with ThreadPoolExecutor() as threads, pytest.raises(ValueError, match="download"):
+        threads.submit(fail).result()
+
+
+def test_nothing_is_committed_after_a_swallowed_interrupt(stop, tmp_path):
+    with Database.writer(tmp_path / "file.duckdb") as database:
+        with pytest.raises(KeyboardInterrupt), interruptible(), database.transaction():
+            database.connection.execute("CREATE TABLE half_done (x INTEGER)")
+            swallow(stop)
+        assert database.connection.execute("SHOW TABLES").fetchall() == []
+
+
+def test_no_job_starts_after_a_swallowed_interrupt(stop):
+    started = []
+    with pytest.raises(KeyboardInterrupt), interruptible():
+        list(Workers().run([lambda: swallow(stop), lambda: started.append("second")]))
+    assert started == []
