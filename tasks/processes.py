@@ -9,10 +9,12 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import TypeVar, cast
@@ -86,10 +88,24 @@ class Processes:
                 ours, theirs = context.Pipe()
                 arguments = theirs, self._least_seconds
                 process = context.Process(target=_serve, args=arguments, daemon=True)
-                process.start()
+                _start_deaf(process)
                 theirs.close()
                 self._workers[threading.get_ident()] = process, ours
             return self._workers[threading.get_ident()][1]
+
+
+def _start_deaf(process: BaseProcess) -> None:
+    """It inherits a blocked SIGINT, or Ctrl-C during its imports would print a traceback."""
+    if sys.platform == "win32":
+        process.start()
+        return
+    # Starting this helper unblocks the signal, so it must come first.
+    resource_tracker.ensure_running()
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        process.start()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _serve(pipe: Connection, least_seconds: float) -> None:

@@ -1,10 +1,15 @@
+import multiprocessing
 import os
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import numba
 import pytest
 
 from macropool.tasks.processes import Processes
+from tests.flows.processes import wait_until
 
 
 def double(number):
@@ -32,3 +37,15 @@ def test_a_worker_that_compiled_gives_way_once_if_the_next_need_not_compile(
     assert answers == (42, 42, 42)
     assert (first == second) == first_is_kept
     assert second == third
+
+
+def test_ctrl_c_passes_a_worker_by_from_its_first_moment(capfd):
+    others = set(multiprocessing.active_children())
+    with closing(Processes()) as processes, ThreadPoolExecutor(1) as thread:
+        answer = thread.submit(processes.call, os.getpid)
+        (worker,) = wait_until(lambda: set(multiprocessing.active_children()) - others, "a worker")
+        while not answer.done():
+            os.kill(worker.pid, signal.SIGINT)
+            time.sleep(0.02)
+        assert answer.result() == worker.pid
+    assert "Traceback" not in capfd.readouterr().err
