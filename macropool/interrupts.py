@@ -2,31 +2,26 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from types import FrameType
 
-_Handler = Callable[[int, FrameType | None], object]
-
-# For each open `interruptible`, what the signals' handlers have raised inside it.
-_raised: list[list[BaseException]] = []
+_interrupted = threading.Event()
 
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """If SIGINT or SIGTERM raises anything in this block, the block ends with just that."""
+    """If SIGINT or SIGTERM raises KeyboardInterrupt in this block, the block ends with one."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    raised: list[BaseException] = []
     with ExitStack() as undo:
-        undo.callback(_raised.pop)
-        _raised.append(raised)
         for number in (signal.SIGINT, signal.SIGTERM):
-            if callable(handler := signal.getsignal(number)):
-                undo.callback(signal.signal, number, handler)
-                signal.signal(number, partial(_noting, handler, raised))
+            # Other handlers stay: Prefect cancels a run cleanly only while its own is in place.
+            if signal.getsignal(number) is signal.default_int_handler:
+                undo.callback(_interrupted.clear)
+                undo.callback(signal.signal, number, signal.default_int_handler)
+                signal.signal(number, _interrupt)
         try:
             yield
         except Exception:
@@ -37,17 +32,10 @@ def interruptible() -> Iterator[None]:
 
 def stop_if_interrupted() -> None:
     """For long blocks, and before anything is stored that a swallowed interrupt may have cut."""
-    if threading.current_thread() is threading.main_thread():
-        for raised in _raised:
-            if raised:
-                raise raised[0] from None
+    if _interrupted.is_set() and threading.current_thread() is threading.main_thread():
+        raise KeyboardInterrupt from None
 
 
-def _noting(
-    handler: _Handler, raised: list[BaseException], number: int, frame: FrameType | None
-) -> None:
-    try:
-        handler(number, frame)
-    except BaseException as stop:
-        raised.append(stop)
-        raise
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    _interrupted.set()
+    raise KeyboardInterrupt

@@ -57,3 +57,13 @@ def test_no_job_starts_after_a_swallowed_interrupt(stop):
     with pytest.raises(KeyboardInterrupt), interruptible():
         list(Workers().run([lambda: swallow(stop), lambda: started.append("second")]))
     assert started == []
+
+
+def test_another_handler_stays_in_place(stop):
+    def prefects(number, frame):
+        raise SystemExit
+
+    signal.signal(stop, prefects)
+    with interruptible():
+        inside = signal.signal(stop, signal.default_int_handler)
+    assert inside is prefects

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 
 from macropool import sql
-from macropool.interrupts import stop_if_interrupted
+from macropool.interrupts import interruptible, stop_if_interrupted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -130,6 +130,18 @@ class Database:
         changed: int = self.connection.execute(statement).fetchall()[0][0]
         self.connection.unregister("rows")
         return changed
+
+
+@contextmanager
+def interruptible_queries() -> Iterator[None]:
+    """What any other signal handler raises, DuckDB turns into an error that only its text tells."""
+    try:
+        with interruptible():
+            yield
+    except (RuntimeError, duckdb.InterruptException) as error:
+        if "interrupted" not in str(error).lower():
+            raise
+        raise KeyboardInterrupt from None
 
 
 def literal(text: str) -> str:

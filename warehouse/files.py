@@ -12,8 +12,7 @@ import duckdb
 
 from macropool.drafts import replacing
 from macropool.errors import MacropoolError
-from macropool.interrupts import interruptible
-from macropool.warehouse.database import Database
+from macropool.warehouse.database import Database, interruptible_queries
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.schema import Stamp, migrate, read_stamp
 
@@ -33,7 +32,7 @@ def open_published(layout: Layout) -> Iterator[Database]:
             f"There is no warehouse at {path}. Run `macropool update` or `macropool demo` first, "
             "or give --workspace."
         )
-    with interruptible(), ExitStack() as stack:
+    with interruptible_queries(), ExitStack() as stack:
         try:
             database = stack.enter_context(_reader(path))
         except duckdb.Error as error:
@@ -90,7 +89,7 @@ def publish(layout: Layout, database: Database) -> None:
 @contextmanager
 def explained_storage_errors(folder: Path) -> Iterator[None]:
     try:
-        with interruptible():
+        with interruptible_queries():
             yield
     except (
         OSError,

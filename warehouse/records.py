@@ -15,9 +15,8 @@ from macropool.data.calendar import Calendar
 from macropool.data.records import Histograms, OutsideForecasts, PointForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.densities import Density
-from macropool.interrupts import interruptible
 from macropool.warehouse import surveys
-from macropool.warehouse.database import Database
+from macropool.warehouse.database import Database, interruptible_queries
 from macropool.warehouse.rows import OUTSIDE_FORECASTS, densities_of, density_fields
 from macropool.warehouse.series import read_series, store_series
 
@@ -120,7 +119,7 @@ class _Lazy(Mapping[Key, Value]):
 
     def __getitem__(self, key: Key) -> Value:
         if key in self._keys and key not in self._loaded:
-            with interruptible():
+            with interruptible_queries():
                 self._loaded.update(self._load(key))
         return self._loaded[key]
 
