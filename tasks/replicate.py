@@ -5,6 +5,7 @@ from pathlib import Path
 
 from macropool.config.loading import load_config
 from macropool.data.revisions import Revisions
+from macropool.interrupts import interruptible
 from macropool.replication.registry import study_named
 from macropool.replication.study import Options, Result
 from macropool.sources.loading import load_archive
@@ -36,7 +37,7 @@ def run_study(
         archive = replace(archive, series={**_imported_shares(layout), **archive.series})
         advance(1)
     figures.mkdir(parents=True, exist_ok=True)
-    with open_workers(workers) as pool:
+    with interruptible(), open_workers(workers) as pool:
         result = study.run(archive, Options(seed, full, pool.map))
     for title, figure in result.figures.items():
         figure.savefig(figures / f"{title}.png", dpi=_DOTS_AN_INCH)

@@ -26,6 +26,7 @@ def stage(function: Callable[[Run], T]) -> Task[[Run], T]:
         stop_if_interrupted()
         log.info("Stage %s.", name)
         release_memory()
+        # Inside the task, or Prefect would record a rewrapped Ctrl-C as its failure.
         with interruptible():
             return function(run)
 

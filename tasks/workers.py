@@ -11,7 +11,7 @@ from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 from macropool.errors import MacropoolError
-from macropool.interrupts import interruptible, stop_if_interrupted
+from macropool.interrupts import stop_if_interrupted
 from macropool.tasks.processes import Processes, WorkerLost, single_threaded
 from macropool.tasks.progress import progress
 
@@ -120,7 +120,7 @@ def open_workers(count: int | None, dask: str | None = None) -> Iterator[Workers
         workers = Workers(cluster.slots, cluster)
     else:
         workers = Workers(count, Processes() if count > 1 else None)
-    with interruptible(), closing(workers):
+    with closing(workers):
         yield workers
 
 

@@ -23,7 +23,7 @@ _WRITER_SETTINGS = {
     # Each thread takes buffers of its own, so on many cores the default would break that limit.
     "threads": 2,
     "checkpoint_threshold": "64MB",
-    # Freed memory does not count toward the limit, and by default hundreds of MB are held.
+    # Freed memory does not count toward the limit, and by default hundreds of MB may be held.
     "allocator_flush_threshold": "16MB",
     "allocator_bulk_deallocation_flush_threshold": "16MB",
 }
