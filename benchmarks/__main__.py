@@ -6,7 +6,7 @@ import sys
 from benchmarks.measure import report
 
 # The kernels come first, so that the backfill finds them compiled.
-ALL = ("volatility", "bvar", "quantiles", "crps", "panel", "backfill", "scaling")
+ALL = ("volatility", "bvar", "quantiles", "crps", "panel", "live", "backfill", "scaling")
 
 report("what", "measured", "goal")
 codes = [

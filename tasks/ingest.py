@@ -12,7 +12,6 @@ from macropool.tasks.progress import progress
 from macropool.tasks.run import Run
 from macropool.tasks.stage import stage
 from macropool.tasks.targets import settle_targets
-from macropool.warehouse.series import newest_releases
 
 log = logging.getLogger(__name__)
 
@@ -20,18 +19,19 @@ log = logging.getLogger(__name__)
 @stage
 def ingest(run: Run) -> None:
     """Store each new or changed file, wholly or not at all, and work out the outturns."""
-    intake = Intake(run)
-    request = _request(run, intake)
+    intake = Intake(run, _request(run))
+    intake.read_outdated_files_again()
+    request = intake.request
     sources = _sources(run)
     lacking: list[Missing] = []
     with progress("Sources", len(sources)) as advance:
-        for name, source in sources.items():
+        for source in sources.values():
             for fetched in source.fetch(request):
                 match fetched:
                     case RawFile() | Unchanged():
-                        intake.take(name, source, fetched)
+                        intake.take(source, fetched)
                     case Failed():
-                        intake.refuse(name, fetched.name, fetched.address, str(fetched.error))
+                        intake.refuse(source, fetched)
                     case Missing():
                         lacking.append(fetched)
             advance(1)
@@ -43,13 +43,11 @@ def ingest(run: Run) -> None:
     settle_targets(run)
 
 
-def _request(run: Run, intake: Intake) -> Request:
+def _request(run: Run) -> Request:
     mirror = run.options.mirror
     return replace(
         run.config.request(run.options.targets),
         mirror=Path(mirror) if mirror else None,
-        validators=intake.validators(),
-        newest=newest_releases(run.database),
         everything=not run.options.targets and not run.options.demo,
     )
 

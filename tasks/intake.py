@@ -2,16 +2,20 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date
 
 from macropool.data.calendar import Calendar
 from macropool.data.cutoff import published_by
 from macropool.data.records import Record
 from macropool.errors import SourceError
-from macropool.sources.base import RawFile, Source, Unchanged, Validators
+from macropool.sources.base import Failed, RawFile, Request, Source, Unchanged, Validators
+from macropool.sources.transport import Limits
 from macropool.tasks.keys import digest
 from macropool.tasks.run import Run
 from macropool.warehouse import provenance
 from macropool.warehouse.records import store_records
+from macropool.warehouse.series import newest_releases
 from macropool.warehouse.surveys import read_calendar
 
 log = logging.getLogger(__name__)
@@ -20,55 +24,59 @@ _NAMED_IN_A_WARNING = 5
 
 
 class Intake:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, request: Request | None = None) -> None:
         self._run = run
-        self._stored = provenance.stored_files(run.database)
-        self._calendar = read_calendar(run.database)
+        self.request = request or Request()
+        """What is asked for, together with what is stored by now."""
         self.changed: set[str] = set()
         """The sources of which a file was stored."""
+        self._take_stock()
 
-    def validators(self) -> dict[str, Validators]:
-        """For the files whose bytes are still at hand, should they need reading again."""
-        return {
-            file.address: Validators(file.etag, file.last_modified)
-            for file in self._stored.values()
-            if self._run.layout.raw(file.sha256).exists()
-        }
+    def read_outdated_files_again(self) -> None:
+        """Mend what an earlier version of a source stored. This needs no network or mirror."""
+        for held in list(self._stored.values()):
+            source = self._run.config.sources.get(held.source)
+            if source is None or _version_in(held.context) == source.version:
+                continue
+            if held.address in self.request.validators:
+                # A file may have been stored only up to some --as-of, and it gets no further now.
+                prefix = f"{source.name}:"
+                days = [day for name, day in self.request.newest.items() if name.startswith(prefix)]
+                self._read(source, self._kept(held), max(days, default=self._run.options.as_of))
 
-    def take(self, name: str, source: Source, fetched: RawFile | Unchanged) -> None:
+    def take(self, source: Source, fetched: RawFile | Unchanged) -> None:
         """Parse and store a file, unless the same bytes were last read in the same way."""
+        day = self._run.options.as_of
         if isinstance(fetched, Unchanged):
             held = next(file for file in self._stored.values() if file.address == fetched.address)
-            if held.context == self._context(source, self._calendar):
-                return
-            content = self._run.layout.raw(held.sha256).read_bytes()
-            validators = Validators(held.etag, held.last_modified)
-            fetched = RawFile(fetched.name, fetched.address, content, validators)
-        elif not self.fresh(name, [fetched], source):
+            if held.context != self._context(source, day):
+                self._read(source, self._kept(held), day)
+        elif self.fresh(source.name, [fetched], source, day):
+            self._read(source, fetched, day)
+        else:
             self._run.layout.keep_raw(fetched.sha256, fetched.content)
-            held = self._stored[name, fetched.name.lower()]
+            held = self._stored[source.name, fetched.name.lower()]
             provenance.renew_validators(self._run.database, held, fetched)
-            return
-        try:
-            self.store(name, [fetched], self._parsed(source, fetched), source)
-        except SourceError as error:
-            self.refuse(name, fetched.name, fetched.address, str(error))
 
     def store(
-        self, source: str, files: Sequence[RawFile], records: Iterable[Record], settings: object
+        self,
+        source: str,
+        files: Sequence[RawFile],
+        records: Iterable[Record],
+        settings: object,
+        day: date | None = None,
     ) -> None:
-        """`settings` are those with which the files were read."""
+        """`settings` are those with which the files were read, and `day` is their cutoff."""
         run = self._run
-        fresh = self.fresh(source, files, settings)
+        fresh = self.fresh(source, files, settings, day)
         with run.database.transaction():
             outdated = store_records(run.database, records)
             # These may have been the survey's dates.
-            calendar = read_calendar(run.database)
-            context = self._context(settings, calendar)
+            context = self._context(settings, day, read_calendar(run.database))
             for file in fresh:
                 run.layout.keep_raw(file.sha256, file.content)
                 provenance.record_file(run.database, run.id, source, file, context)
-        self._stored, self._calendar = provenance.stored_files(run.database), calendar
+        self._take_stock()
         self.changed.add(source)
         log.info("Stored %s.", ", ".join(file.name for file in files))
         if outdated:
@@ -78,9 +86,11 @@ class Intake:
                 ", ".join(outdated[:_NAMED_IN_A_WARNING]),
             )
 
-    def fresh(self, source: str, files: Sequence[RawFile], settings: object) -> list[RawFile]:
+    def fresh(
+        self, source: str, files: Sequence[RawFile], settings: object, day: date | None = None
+    ) -> list[RawFile]:
         """Those that are not the last stored under their names, or that were read another way."""
-        context = self._context(settings, self._calendar)
+        context = self._context(settings, day)
 
         def is_held(file: RawFile) -> bool:
             held = self._stored.get((source, file.name.lower()))
@@ -88,19 +98,55 @@ class Intake:
 
         return [file for file in files if not is_held(file)]
 
-    def refuse(self, source: str, name: str, address: str, message: str) -> None:
-        log.error("%s", message)
-        provenance.record_failure(self._run.database, self._run.id, source, name, address, message)
+    def refuse(self, source: Source, file: Failed) -> None:
+        """Record a failure. It fails the run if a target needs the file, or --source names it."""
+        run = self._run
+        needed = bool(run.options.sources) or source.serves(file.name, self.request.essentials())
+        if needed:
+            log.error("%s", file.error)
+        else:
+            log.warning("%s No target depends on it, so the run goes on.", file.error)
+        provenance.record_failure(run.database, run.id, source.name, file, needed=needed)
 
-    def _context(self, settings: object, calendar: Calendar) -> str:
-        """A hash of what, besides its bytes, decides how a file is read."""
-        return digest(settings, _late_vintages(calendar), self._run.options.as_of)
+    def _take_stock(self) -> None:
+        database = self._run.database
+        self._stored = provenance.stored_files(database)
+        # A server may say "unchanged" only of bytes that are at hand, should they need reading.
+        validators = {
+            file.address: Validators(file.etag, file.last_modified)
+            for file in self._stored.values()
+            if self._run.layout.raw(file.sha256).exists()
+        }
+        self.request = replace(
+            self.request,
+            validators=validators,
+            newest=newest_releases(database),
+            files=frozenset(self._stored),
+            calendar=read_calendar(database),
+        )
 
-    def _parsed(self, source: Source, file: RawFile) -> Iterator[Record]:
-        day, calendar = self._run.options.as_of, self._calendar
+    def _kept(self, held: provenance.StoredFile) -> RawFile:
+        content = self._run.layout.raw(held.sha256).read_bytes()
+        return RawFile(held.name, held.address, content, Validators(held.etag, held.last_modified))
+
+    def _read(self, source: Source, file: RawFile, day: date | None) -> None:
         try:
-            for record in source.parse(file, calendar):
-                yield record if day is None else published_by(record, day, calendar)
+            self.store(source.name, [file], self._parsed(source, file, day), source, day)
+        except SourceError as error:
+            self.refuse(source, Failed(file.name, file.address, error))
+
+    def _context(self, settings: object, day: date | None, calendar: Calendar | None = None) -> str:
+        """Describe what, besides its bytes, decides how a file is read."""
+        late = _late_vintages(calendar or self.request.calendar)
+        if not isinstance(settings, Source):
+            return digest(settings, late, day)
+        reading = settings.model_dump_json(exclude=set(Limits.model_fields))
+        return f"{settings.version}:{digest(reading, late, day)}"
+
+    def _parsed(self, source: Source, file: RawFile, day: date | None) -> Iterator[Record]:
+        try:
+            for record in source.parse(file, self.request):
+                yield record if day is None else published_by(record, day, self.request.calendar)
         except SourceError:
             raise
         except Exception as error:
@@ -109,6 +155,12 @@ class Intake:
                 f"{file.name} could not be read ({type(error).__name__}: {error}). Download it "
                 "again. Nothing was stored from this file."
             ) from None
+
+
+def _version_in(context: str) -> int:
+    """Return the version of the source that read a file. The first release recorded none."""
+    version, colon, _ = context.partition(":")
+    return int(version) if colon else 1
 
 
 def _late_vintages(calendar: Calendar) -> list[object]:

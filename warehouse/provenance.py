@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from macropool.sources.base import RawFile
+from macropool.sources.base import Failed, RawFile
 from macropool.warehouse.database import Database
 
 VERSION = version("macropool")
@@ -79,10 +79,12 @@ def record_file(database: Database, run_id: int, source: str, file: RawFile, con
 
 
 def record_failure(
-    database: Database, run_id: int, source: str, name: str, address: str, message: str
+    database: Database, run_id: int, source: str, file: Failed, *, needed: bool
 ) -> None:
-    place = {"source": source, "name": name, "address": address}
-    _record(database, run_id, status="failed", message=message, **place)
+    """Record a file that could not be had. Only a needed one fails the run."""
+    place = {"source": source, "name": file.name, "address": file.address}
+    status = "failed" if needed else "waived"
+    _record(database, run_id, status=status, message=str(file.error), **place)
 
 
 def renew_validators(database: Database, held: StoredFile, file: RawFile) -> None:

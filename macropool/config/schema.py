@@ -80,7 +80,7 @@ class Config:
 
     def request(self, targets: Collection[str] = ()) -> Request:
         """What the named targets need; by default what all do, and the extra series."""
-        wanted = set() if targets else set(self.general.extra_series)
+        wanted: set[str] = set()
         for name in targets or self.targets:
             target = self.targets[name]
             wanted |= {target.series, *(predictor.series for predictor in target.predictors)}
@@ -88,8 +88,10 @@ class Config:
                 need for model in self.members(target).values() for need in model.needs(target)
             ]
             wanted |= {need.fetches for need in needs if need.fetches}
+        optional = frozenset(() if targets else self.general.extra_series) - wanted
+        wanted |= optional
         spf = {name for name in wanted if name.startswith("spf:")}
-        return Request(frozenset(wanted - spf), frozenset(name[4:] for name in spf))
+        return Request(frozenset(wanted - spf), frozenset(name[4:] for name in spf), optional)
 
     def _check_members(self, place: str, names: Iterable[str]) -> None:
         known = self.member_names | self.disabled

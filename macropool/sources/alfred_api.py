@@ -50,6 +50,13 @@ class Api(Fred):  # type: ignore[misc]
             self._pages("series/observations", window, "observations", _ROWS_A_REPLY)
         return b"[" + b",\n".join(self._replies) + b"]"
 
+    def latest(self, series: str) -> bytes:
+        """Return the replies that describe the series as it stands today, as one JSON list."""
+        self._replies = []
+        self.get_series_info(series)
+        self._pages("series/observations", {"series_id": series}, "observations", _ROWS_A_REPLY)
+        return b"[" + b",\n".join(self._replies) + b"]"
+
     def _Fred__fetch_data(self, url: str) -> Element:
         """fredapi's one way to the network. It expects the XML form of a reply."""
         path, _, query = url.removeprefix(f"{self.root_url}/").partition("?")

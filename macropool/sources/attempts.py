@@ -22,6 +22,8 @@ _PASSING_STATUSES = (408, 500, 502, 503, 504)
 _LONGEST_RETRY_AFTER = 120
 _TIMEOUTS_A_FILE = 90
 _SHARE_TO_CONNECT = 0.25
+# FRED stalls an agent that does not start with a token that it knows.
+_USER_AGENT = f"python-httpx/{httpx.__version__} macropool/{version('macropool')}"
 
 
 class Fault(Enum):
@@ -55,9 +57,10 @@ class Reply:
 
 
 class Connection:
-    """HTTP/1.1 and an honest agent: the St. Louis Fed's host hangs on anything else."""
+    """It speaks HTTP/1.1, since the St. Louis Fed's host hangs on HTTP/2."""
 
-    def __init__(self, timeout: float, max_megabytes: float) -> None:
+    def __init__(self, timeout: float, max_megabytes: float, user_agent: str | None) -> None:
+        self._user_agent = user_agent or _USER_AGENT
         self._timeout = timeout
         self._max_megabytes = max_megabytes
         self._client: httpx.Client | None = None
@@ -91,7 +94,7 @@ class Connection:
             verify=_authorities(),
             timeout=httpx.Timeout(self._timeout, connect=_SHARE_TO_CONNECT * self._timeout),
             follow_redirects=True,
-            headers={"User-Agent": f"macropool/{version('macropool')}"},
+            headers={"User-Agent": self._user_agent},
             event_hooks={"response": [_refuse_downgrade]},
         )
 

@@ -3,10 +3,11 @@
 import hashlib
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import ClassVar, Self
 
 from macropool.data.calendar import Calendar
 from macropool.data.records import Record
@@ -74,12 +75,18 @@ class Request:
     """Such as `rtdsm:p`. `fred_md:*` stands for a whole panel."""
     spf: frozenset[str] = frozenset()
     """SPF variables, with point forecasts (`PGDP`) or histograms (`PRPGDP`)."""
+    optional: frozenset[str] = frozenset()
+    """Those of both, as in `zew:*` or `spf:RECESS`, that no target depends on."""
     mirror: Path | None = None
     """A folder that takes the place of the network."""
     validators: Mapping[str, Validators] = field(default_factory=dict)
     """By address, for every file that is stored."""
     newest: Mapping[str, date] = field(default_factory=dict)
     """By series, the date of the newest stored release."""
+    files: frozenset[tuple[str, str]] = frozenset()
+    """The source and name of every file that is stored."""
+    calendar: Calendar = field(default_factory=Calendar)
+    """The SPF's stored dates, which also date the quarterly vintages."""
     everything: bool = False
     """Whether to take a mirror's other recognisable files too."""
     unreachable: dict[str, str] = field(default_factory=dict, compare=False)
@@ -90,14 +97,28 @@ class Request:
         prefix = f"{source}:"
         return sorted(name.removeprefix(prefix) for name in self.series if name.startswith(prefix))
 
+    def essentials(self) -> Self:
+        """Return the request without what is optional."""
+        spf = frozenset(name for name in self.spf if f"spf:{name}" not in self.optional)
+        return replace(self, series=self.series - self.optional, spf=spf)
+
 
 class Source(Settings):
     """A publisher. Its fields are its settings under `[sources.NAME]`."""
+
+    name: ClassVar[str]
+    """Its key in the registry, and what its series' names start with."""
+    version: ClassVar[int] = 1
+    """Raise it when the same bytes would give other records: stored files are then read again."""
+
+    def serves(self, file: str, request: Request) -> bool:
+        """Tell from a file's name whether it holds something that the request names."""
+        return bool(request.ids(self.name))
 
     @abstractmethod
     def fetch(self, request: Request) -> Iterator[Fetched]:
         """The files that serve the request, one at a time; none if nothing of ours is needed."""
 
     @abstractmethod
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Record]:
+    def parse(self, file: RawFile, request: Request) -> Iterator[Record]:
         """Raise `SourceError` at any point, and nothing of the file is stored."""

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.quarters import USUAL_LAG_DAYS
@@ -17,6 +16,8 @@ from macropool.sources.mirror import read_all
 class Demo(Source):
     """The built-in data of `macropool demo`: one revised vintage, so pseudo-real-time."""
 
+    name = "demo"
+
     def fetch(self, request: Request) -> Iterator[Fetched]:
         if request.ids("demo"):
             # Importing statsmodels' datasets would cost a second, for one path.
@@ -25,7 +26,7 @@ class Demo(Source):
                 raise SourceError("The demo's data come with statsmodels: install it.")
             yield from read_all([Path(package.origin).parent / "datasets/macrodata/macrodata.csv"])
 
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Revisions]:
+    def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         sheet = text_sheet(file.name, file.content)
         header = sheet.header("year")
         rows = sheet.rows_below(header)

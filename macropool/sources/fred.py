@@ -3,14 +3,14 @@
 import logging
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
 from pydantic import Field
 
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError, UsageError
 from macropool.quarters import USUAL_LAG_DAYS
@@ -22,12 +22,13 @@ from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import Publisher, Url, missing
 from macropool.sources.redaction import redacted
 from macropool.sources.sheets import refusal
-from macropool.sources.transport import Transport
+from macropool.sources.transport import Transport, is_absent
 
 log = logging.getLogger(__name__)
 
 _REPLIES = ".alfred.json"
-_ENDING = r"\.(csv|xlsx?|alfred\.json)"
+_LATEST = ".fred.json"
+_ENDING = r"\.(csv|xlsx?|(al)?fred\.json)"
 _GRAPH = rf"(al)?fredgraph.*{_ENDING}"
 """What the sites call a download, whichever series it holds."""
 
@@ -81,13 +82,30 @@ class Fred(Publisher):
         # An unrevised series is real-time from its start, long before ALFRED's first vintage.
         revised = [series for series in wanted if self._lag(series).revised]
         api = self._api(transport) if revised else None
+        keyless_failed = False
         for series in wanted:
             fetched = self._vintages(series, api, request) if series in revised else None
-            yield fetched or transport.file(f"{series}.csv", self._keyless_url(series))
+            if fetched is None and not keyless_failed:
+                fetched = transport.file(f"{series}.csv", self._keyless_url(series))
+                if isinstance(fetched, Failed) and not is_absent(fetched):
+                    api = api or self._api(transport)
+                    if api is not None:
+                        log.warning("fred: %s failed, so the API is asked.", fetched.address)
+                        fetched, keyless_failed = None, True
+            if fetched is not None:
+                yield fetched
+            elif api is not None:
+                yield self._ask(series, _LATEST, partial(_latest, api, series))
 
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Revisions]:
+    def serves(self, file: str, request: Request) -> bool:
+        is_graph = re.fullmatch(_GRAPH, file, re.IGNORECASE)
+        return any(is_graph or _is_named_for(series, file) for series in _requested(request))
+
+    def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         if file.name.lower().endswith(_REPLIES):
             series = [read_replies(file.name, file.content)]
+        elif file.name.lower().endswith(_LATEST):
+            series = [self._dated_by_lag(read_replies(file.name, file.content))]
         else:
             series = read_fred(file.name, file.content, self._lag)
         ids = [revisions.series.removeprefix("fred:") for revisions in series]
@@ -107,28 +125,50 @@ class Fred(Publisher):
 
     def _vintages(self, series: str, api: Api | None, request: Request) -> Fetched | None:
         """Those from the newest stored one on; None where the keyless file has to do."""
-        name = series + _REPLIES
-        address = redacted(f"{self.api_url}/series/observations?series_id={quote(series)}")
-        held = _newest_from_api(series, address, request)
+        held = _newest_from_api(series, self._api_address(series, _REPLIES), request)
         if api is None:
             if held:
                 log.warning("fred:%s gets no vintage after %s: set FRED_API_KEY.", series, held)
             return None
-        try:
+
+        def new_vintages() -> tuple[bytes, Validators] | None:
             days = api.vintage_dates(series)
             if held and days[-1] <= held:
-                return Unchanged(name, address)
+                return None
             since = [day for day in days if day >= (held or date.min)]
             content = api.transcript(series, since, self.vintages_per_request)
-        except SourceError as error:
-            if "not exist in ALFRED" not in str(error):
-                return Failed(name, address, error)
+            return content, Validators(etag=str(days[-1]))
+
+        fetched = self._ask(series, _REPLIES, new_vintages)
+        if isinstance(fetched, Failed) and "not exist in ALFRED" in str(fetched.error):
             log.warning("ALFRED has no vintages of fred:%s: it is pseudo-real-time.", series)
             return None
+        return fetched
+
+    def _ask(
+        self, series: str, ending: str, replies: Callable[[], tuple[bytes, Validators] | None]
+    ) -> Fetched:
+        """Turn the API's replies into a file; None stands for nothing new."""
+        name, address = series + ending, self._api_address(series, ending)
+        try:
+            answer = replies()
+        except SourceError as error:
+            return Failed(name, address, error)
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             problem = f"FRED's reply cannot be read ({type(error).__name__}: {error})"
             return Failed(name, address, refusal(f"{self.name}: {address}", problem))
-        return RawFile(name, address, content, Validators(etag=str(days[-1])))
+        return RawFile(name, address, *answer) if answer else Unchanged(name, address)
+
+    def _api_address(self, series: str, ending: str) -> str:
+        address = redacted(f"{self.api_url}/series/observations?series_id={quote(series)}")
+        return address if ending == _REPLIES else f"{address}#latest"
+
+    def _dated_by_lag(self, today: Revisions) -> Revisions:
+        days, revised = self._lag(today.series.removeprefix("fred:"))
+        periods, values = today.snapshot(date.max)
+        return Revisions.from_lag(
+            today.series, today.frequency, periods, values, lag_days=days, revised=revised
+        )
 
     def _lag(self, series: str) -> Lag:
         if series in map(str.upper, self.unrevised):
@@ -137,6 +177,10 @@ class Fred(Publisher):
 
     def _keyless_url(self, series: str) -> str:
         return f"{self.url}/fredgraph.csv?id={quote(series)}"
+
+
+def _latest(api: Api, series: str) -> tuple[bytes, Validators]:
+    return api.latest(series), Validators()
 
 
 def _requested(request: Request) -> set[str]:

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator
 
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.quarters import USUAL_LAG_DAYS
@@ -48,7 +47,7 @@ class GoyalWelch(Publisher):
         if request.ids(self.name):
             yield transport.file(_FILE, self.url)
 
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Revisions]:
+    def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         sheet, header = Workbook(file.name, file.content).table("yyyymm")
         rows = sheet.rows_below(header)
         months = read_months(sheet, rows)

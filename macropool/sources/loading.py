@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 
 from macropool.data.archive import Archive
 from macropool.data.calendar import Calendar
 from macropool.data.records import Record
+from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.sources.base import Failed, Missing, RawFile, Request, Source
 from macropool.sources.registry import SOURCES
@@ -18,7 +20,7 @@ def load_archive(request: Request, sources: Mapping[str, Source] | None = None) 
     One `SourceError` names every file that is needed and cannot be had, before any is parsed.
     """
     chosen = {name: kind() for name, kind in SOURCES.items()} | dict(sources or {})
-    afresh = replace(request, validators={}, newest={}, unreachable={})
+    afresh = replace(request, validators={}, newest={}, files=frozenset(), unreachable={})
     fetched = [(source, file) for source in chosen.values() for file in source.fetch(afresh)]
     problems = [str(file.error) for _, file in fetched if isinstance(file, Failed)]
     absent = [f"  {file.name}: {file.address}" for _, file in fetched if isinstance(file, Missing)]
@@ -27,15 +29,18 @@ def load_archive(request: Request, sources: Mapping[str, Source] | None = None) 
     if problems:
         raise SourceError("\n".join(problems))
     files = [(source, file) for source, file in fetched if isinstance(file, RawFile)]
-    archive = Archive.from_records(_records(files))
+    archive = Archive.from_records(_records(files, afresh))
     warn_of_wrong_bins(archive)
     return archive
 
 
-def _records(files: list[tuple[Source, RawFile]]) -> Iterator[Record]:
-    calendar = Calendar()
+def _records(files: list[tuple[Source, RawFile]], request: Request) -> Iterator[Record]:
+    """Yield each file's records, read in the light of the files before it."""
+    calendar, newest = Calendar(), dict[str, date]()
     for source, file in files:
-        for record in source.parse(file, calendar):
+        for record in source.parse(file, replace(request, calendar=calendar, newest=dict(newest))):
             if isinstance(record, Calendar):
                 calendar = Calendar({**calendar.surveys, **record.surveys})
+            elif isinstance(record, Revisions) and len(record.release_dates):
+                newest[record.series] = record.release_dates[-1].item()
             yield record

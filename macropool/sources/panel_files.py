@@ -1,9 +1,12 @@
 """The files of FRED-MD and FRED-QD: a table for each vintage, alone or in a zip archive."""
 
+import logging
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Literal, NamedTuple
 from zipfile import ZipFile
 
@@ -11,9 +14,12 @@ import numpy as np
 
 from macropool.arrays import Dates, Floats, Integers
 from macropool.data.revisions import Revisions, Vintage
+from macropool.errors import SourceError
 from macropool.sources.dates import month_end, read_dates
 from macropool.sources.formats import number_sheet, open_zip, text_sheet, unpacking
 from macropool.sources.sheets import Sheet, refusal, text_of
+
+log = logging.getLogger(__name__)
 
 PanelFrequency = Literal["M", "Q"]
 
@@ -72,22 +78,34 @@ def vintage_name(file: str) -> VintageName | None:
     return VintageName(int(found["year"]), int(found["month"]), bool(found["corrected"]), panel)
 
 
-def column_names(file: str, content: bytes) -> set[str]:
-    """Every series that any of the file's vintages has."""
-    return _column_names(_members(file, content))
+def corrections(files: Iterable[str]) -> set[str]:
+    """Return the vintages, such as `2026-08`, of which these files are corrections."""
+    return {name.label for name in map(vintage_name, files) if name and name.corrected}
+
+
+def warn_of_bad_vintage(error: SourceError) -> None:
+    problem = str(error).partition(". Nothing was stored")[0]
+    log.warning("%s. This vintage is left out, and the one before it stands in.", problem)
 
 
 def read_panel(
-    file: str, content: bytes, source: str, frequency: PanelFrequency, others: Collection[str]
+    file: str,
+    content: bytes,
+    source: str,
+    frequency: PanelFrequency,
+    others: Collection[str],
+    corrected: Collection[str],
 ) -> Iterator[Revisions]:
-    """Each series over a few vintages at a time, so that memory does not grow with the file.
+    """Yield each series over a few vintages at a time, so that memory does not grow with the file.
 
-    A vintage withdraws every series that it lacks, be it of this file or one of `others`.
+    A vintage withdraws every series that it lacks, be it of this file or one of `others`. The
+    `corrected` vintages are read only from a correction.
     """
     members = _members(file, content)
+    members = [one for one in members if one.name.corrected or one.name.label not in corrected]
     names = sorted(_column_names(members).union(others))
-    for start in range(0, len(members), _VINTAGES_AT_ONCE):
-        tables = [_table(one, frequency) for one in members[start : start + _VINTAGES_AT_ONCE]]
+    readable = _tables(members, frequency)
+    while tables := list(islice(readable, _VINTAGES_AT_ONCE)):
         periods = np.unique(np.concatenate([table.periods for table in tables]))
         rows = [np.searchsorted(periods, table.periods) for table in tables]
         days = [month_end(table.name.year, table.name.month) for table in tables]
@@ -110,7 +128,7 @@ def _members(file: str, content: bytes) -> list[_Member]:
         return [_Member(file, name, lambda size: content if size < 0 else content[:size])]
     archive = open_zip(file, content)
     members = [
-        _Member(f"{file}, {path}", name, partial(_unpack, file, archive, path))
+        _Member(f"{file}, {path}", name, partial(_unpack, f"{file}, {path}", archive, path))
         for path in archive.namelist()
         if (name := vintage_name(path))
     ]
@@ -119,19 +137,34 @@ def _members(file: str, content: bytes) -> list[_Member]:
     return list({one.name.label: one for one in sorted(members, key=lambda m: m.name)}.values())
 
 
-def _unpack(file: str, archive: ZipFile, path: str, size: int) -> bytes:
-    with unpacking(file, "a zip archive"), archive.open(path) as member:
+def _unpack(place: str, archive: ZipFile, path: str, size: int) -> bytes:
+    with unpacking(place, "a packed table"), archive.open(path) as member:
         return member.read(size)
 
 
 def _column_names(members: Sequence[_Member]) -> set[str]:
     names: set[str] = set()
     for member in members:
-        first_line = member.read(_HEADER_BYTES).partition(b"\n")[0]
-        plain = first_line.startswith(f"{_HEADER},".encode())
-        sheet = text_sheet(member.place, first_line if plain else member.read(-1))
-        names.update(sheet.columns(sheet.header(_HEADER)))
+        with suppress(SourceError):  # Reading the whole table reports it.
+            first_line = member.read(_HEADER_BYTES).partition(b"\n")[0]
+            plain = first_line.startswith(f"{_HEADER},".encode())
+            sheet = text_sheet(member.place, first_line if plain else member.read(-1))
+            names.update(sheet.columns(sheet.header(_HEADER)))
     return names
+
+
+def _tables(members: Sequence[_Member], frequency: PanelFrequency) -> Iterator[_Table]:
+    """Yield the vintages that can be read. The file is refused only if none can."""
+    errors = []
+    for member in members:
+        try:
+            yield _table(member, frequency)
+        except SourceError as error:
+            errors.append(SourceError(str(error)))
+    if errors and len(errors) == len(members):
+        raise errors[0]
+    for fault in errors:
+        warn_of_bad_vintage(fault)
 
 
 def _table(member: _Member, frequency: PanelFrequency) -> _Table:
@@ -144,6 +177,9 @@ def _table(member: _Member, frequency: PanelFrequency) -> _Table:
     if len(wrong := np.flatnonzero(~np.isin(codes, range(1, 8)))):
         raise sheet.unexpected("a transform code from 1 to 7", transforms, positions[wrong[0]])
     rows = sheet.rows_below(transforms)
+    # One real vintage repeats its header here, with other spellings. The first header holds.
+    if text_of(sheet.cells[rows[0], 0]).lower() == _HEADER:
+        rows = sheet.rows_below(rows[0])
     values = sheet.numbers(rows, positions)
     # Some vintages end with a row for the coming month, which has a date and nothing else.
     filled = ~np.isnan(values).all(axis=1)

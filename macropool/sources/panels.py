@@ -4,14 +4,13 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import ClassVar
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.sources.base import Fetched, RawFile, Request
@@ -19,9 +18,10 @@ from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.panel_files import (
     VINTAGE_FILE,
     PanelFrequency,
-    column_names,
+    corrections,
     read_panel,
     vintage_name,
+    warn_of_bad_vintage,
 )
 from macropool.sources.publisher import Publisher, Url, missing
 from macropool.sources.transport import Transport, is_absent
@@ -30,12 +30,6 @@ log = logging.getLogger(__name__)
 
 _FIRST_ARCHIVE_YEAR = 2024
 _MONTHS_TO_APPEAR = 2
-
-
-@dataclass(frozen=True)
-class _PanelFile(RawFile):
-    others: frozenset[str] = frozenset()
-    """The series of the panel's other files: a vintage withdraws those that it lacks."""
 
 
 class _Panel(Publisher):
@@ -50,19 +44,6 @@ class _Panel(Publisher):
     archive: str
     """The zip archive of later vintages; {year} stands for the last year that it holds."""
 
-    def fetch(self, request: Request) -> Iterator[Fetched]:
-        prefix = f"{self.name}:"
-        seen = {name.removeprefix(prefix) for name in request.newest if name.startswith(prefix)}
-        for file in super().fetch(request):
-            if not isinstance(file, RawFile):
-                yield file
-                continue
-            yield _PanelFile(
-                file.name, file.address, file.content, file.validators, frozenset(seen)
-            )
-            with suppress(SourceError):  # Parsing reports it.
-                seen |= column_names(file.name, file.content)
-
     def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]:
         wanted = request.ids(self.name)
         if not wanted and not request.everything:
@@ -73,7 +54,9 @@ class _Panel(Publisher):
             for path in mirror.find(VINTAGE_FILE.pattern)
             if (name := vintage_name(path.name)) and (name.panel or _panel_in(path)) == self.panel
         )
-        yield from read_all([*archives, *(path for _, path in singles)])
+        corrected = corrections([*(path.name for _, path in singles), *_names_inside(archives)])
+        paths = [path for name, path in singles if name.corrected or name.label not in corrected]
+        yield from read_all([*archives, *paths])
         if wanted and not archives and not singles:
             yield missing(next(iter(self._archive_years())))
 
@@ -87,9 +70,19 @@ class _Panel(Publisher):
         yield fetched
         yield from self._single_vintages(years[url] + 1, transport)
 
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Revisions]:
-        others = file.others if isinstance(file, _PanelFile) else ()
-        return read_panel(file.name, file.content, self.name, self.frequency, others)
+    def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
+        prefix = f"{self.name}:"
+        stored = [name.removeprefix(prefix) for name in request.newest if name.startswith(prefix)]
+        corrected = corrections(name for source, name in request.files if source == self.name)
+        try:
+            yield from read_panel(
+                file.name, file.content, self.name, self.frequency, stored, corrected
+            )
+        except SourceError as error:
+            # Only the publisher can mend a downloaded vintage, and it may never do so.
+            if vintage_name(file.name) is None or not file.address.startswith(("http:", "https:")):
+                raise
+            warn_of_bad_vintage(error)
 
     def _archive_years(self) -> dict[str, int]:
         """The addresses that the archive may have by now, newest first, and their last years."""
@@ -102,13 +95,13 @@ class _Panel(Publisher):
         for month in pd.period_range(f"{first_year}-01", this_month):
             urls = [
                 f"{self.url}/{self.folder}/{month.year}-{mark}{month.month:02}-{self.panel}.csv"
-                for mark in ("", "rev-")
+                for mark in ("rev-", "")
             ]
-            _, fetched = transport.first_of(transport.stored_first(urls))
+            _, fetched = transport.first_of(urls)
             if not is_absent(fetched):
                 yield fetched
             elif month <= this_month - _MONTHS_TO_APPEAR and not any(map(transport.holds, urls)):
-                overdue.append(fetched)
+                overdue.append(missing(urls[-1]))
         if overdue:
             _warn_of_gaps(self.name, overdue)
 
@@ -141,6 +134,13 @@ class FredQd(_Panel):
 
 def _years_in_name(path: Path) -> list[str]:
     return re.findall(r"\d{4}", path.name)
+
+
+def _names_inside(archives: Sequence[Path]) -> Iterator[str]:
+    for path in archives:
+        # Parsing reports a damaged archive.
+        with suppress(OSError, BadZipFile, ValueError, NotImplementedError), ZipFile(path) as held:
+            yield from held.namelist()
 
 
 def _panel_in(path: Path) -> str:

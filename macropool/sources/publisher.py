@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import closing
-from typing import Annotated, ClassVar
+from typing import Annotated
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator
@@ -27,21 +27,19 @@ Url = Annotated[str, AfterValidator(_web_address)]
 
 
 class Publisher(Source, Limits):
-    name: ClassVar[str]
-    """Its key in the registry, and what its series' names start with."""
-
     def fetch(self, request: Request) -> Iterator[Fetched]:
         if request.mirror is not None:
             yield from self.look_up(request, Mirror(request.mirror))
             return
-        reported = set()
+        reported: set[tuple[str, bool]] = set()
         with closing(Transport(self.name, self, request)) as transport:
             for fetched in self.download(request, transport):
                 if isinstance(fetched, Failed) and isinstance(fetched.error, Unreachable):
-                    # One message speaks for all of the source's files on that host.
-                    if fetched.error.host in reported:
+                    # One message speaks for the host's files, but no warning for an error.
+                    needed = self.serves(fetched.name, request.essentials())
+                    if reported & {(fetched.error.host, True), (fetched.error.host, needed)}:
                         continue
-                    reported.add(fetched.error.host)
+                    reported.add((fetched.error.host, needed))
                 yield fetched
 
     @abstractmethod

@@ -60,7 +60,7 @@ class Rtdsm(Publisher):
         for series in sorted(_requested(request)):
             yield transport.first_of(transport.stored_first(self._urls(series, request)))[1]
 
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Revisions]:
+    def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         named = re.fullmatch(_FILE, file.name, re.IGNORECASE)
         if not named:
             raise refusal(file.name, "expected a name such as pQvQd.xlsx")
@@ -69,7 +69,7 @@ class Rtdsm(Publisher):
         sheet, header = Workbook(file.name, file.content).table("date")
         columns = list(sheet.columns(header).values())
         vintages = [
-            _vintage(sheet, header, column, series, vintage_frequency, calendar)
+            _vintage(sheet, header, column, series, vintage_frequency, request.calendar)
             for column in columns
         ]
         rows = sheet.rows_below(header)
@@ -85,6 +85,10 @@ class Rtdsm(Publisher):
             [vintages[column] for column in published],
             values[:, published],
         )
+
+    def serves(self, file: str, request: Request) -> bool:
+        named = re.fullmatch(_FILE, file, re.IGNORECASE)
+        return named is not None and named[1].lower() in _requested(request)
 
     def _urls(self, series: str, request: Request) -> list[str]:
         stems = [series + layout for layout in _layouts(series, request)]

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from pydantic import Field
 
-from macropool.data.calendar import Calendar
 from macropool.data.records import Record
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.formats import Workbook
@@ -23,6 +22,7 @@ class Sce(Publisher):
     """The Survey of Consumer Expectations."""
 
     name = "sce"
+    version = 2
 
     url: Url = "https://www.newyorkfed.org/medialibrary/interactives/sce/sce/downloads/data"
     """The folder that holds frbny-sce-data.xlsx."""
@@ -55,7 +55,7 @@ class Sce(Publisher):
             for name in (_CHARTS, *(self.microdata_files if self.microdata else ())):
                 yield transport.file(name, f"{self.url}/{name}")
 
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Record]:
+    def parse(self, file: RawFile, request: Request) -> Iterator[Record]:
         book = Workbook(file.name, file.content)
         if file.name.lower().startswith(_MICRODATA) or file.name in self.microdata_files:
             yield read_microdata(book, self.microdata_lag_months)

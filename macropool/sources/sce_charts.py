@@ -13,6 +13,7 @@ from macropool.sources.formats import Workbook
 from macropool.sources.sheets import Sheet, refusal, text_of
 
 _RELEASE_DAY = 15
+_FIRST_RELEASE = np.datetime64("2014-01-13")
 # On this day the Bank changed how it fits respondents' densities, and restated many series.
 # A later workbook's values of those for earlier months were not known before.
 _REFITTED = np.datetime64("2016-06-13")
@@ -62,9 +63,10 @@ _REQUIRED = ("inflation_1y", "inflation_1y_p25", "inflation_1y_p75", "inflation_
 
 
 def release_days(months: Dates) -> Dates:
-    """A month's results come out in the first half of the next."""
+    """A month's results come out in the first half of the next, and none before the first."""
     following = months.astype("datetime64[M]") + np.timedelta64(1, "M")
-    return np.asarray(following.astype("datetime64[D]") + np.timedelta64(_RELEASE_DAY - 1, "D"))
+    usual = following.astype("datetime64[D]") + np.timedelta64(_RELEASE_DAY - 1, "D")
+    return np.asarray(np.maximum(usual, _FIRST_RELEASE))
 
 
 def read_charts(book: Workbook) -> Iterator[Revisions]:

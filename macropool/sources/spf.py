@@ -4,7 +4,6 @@ import logging
 import re
 from collections.abc import Iterator
 
-from macropool.data.calendar import Calendar
 from macropool.data.records import Histograms, PointForecasts, Record
 from macropool.data.spf import TBOND_PARTS
 from macropool.sources.base import Failed, Fetched, RawFile, Request
@@ -89,7 +88,7 @@ class Spf(Publisher):
             spare = all(_is_served(variable, held, request) for variable in variables)
             yield from _unless_spare(transport.file(file_name(url), url), spare=spare)
 
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Record]:
+    def parse(self, file: RawFile, request: Request) -> Iterator[Record]:
         def named(pattern: str) -> re.Match[str] | None:
             return re.fullmatch(pattern, file.name, re.IGNORECASE)
 
@@ -98,8 +97,8 @@ class Spf(Publisher):
             return
         book = Workbook(file.name, file.content)
         individual = bool(named(_INDIVIDUALS.format(_ANY)) or named(_ALL_INDIVIDUALS))
-        if single := named(_INDIVIDUALS.format(_ANY)) or named(_MEANS.format(_ANY)):
-            table = SurveyTable.read(*book.table("year"), single[1].upper(), individual=individual)
+        if single := _variable_in(file.name):
+            table = SurveyTable.read(*book.table("year"), single, individual=individual)
             if not table.has_horizons:
                 raise table.sheet.error(f"{table.variable} is no forecast for a quarter or a year")
             yield self._record(table)
@@ -116,6 +115,11 @@ class Spf(Publisher):
         if not found:
             raise refusal(file.name, "no sheet holds forecasts under YEAR and QUARTER")
 
+    def serves(self, file: str, request: Request) -> bool:
+        if single := _variable_in(file):
+            return single in _variables(request)
+        return _needs_dates(request) if file.lower() == _DATES else bool(request.spf)
+
     def _record(self, table: SurveyTable) -> PointForecasts | Histograms:
         if self._has_bins(table.variable):
             return table.histograms(bin_table(self.bins))
@@ -131,6 +135,12 @@ class Spf(Publisher):
         if self._has_bins(variable):
             return f"{self.url}/historical-data/prob.xlsx"
         return f"{self.url}/data-files/files/Mean_{variable}_Level.xlsx"
+
+
+def _variable_in(file: str) -> str | None:
+    """Return the variable that a file is named for, unless the file is for many."""
+    named = re.fullmatch(f"{_INDIVIDUALS}|{_MEANS}".format(_ANY, _ANY), file, re.IGNORECASE)
+    return (named[1] or named[2]).upper() if named else None
 
 
 def _needs_dates(request: Request) -> bool:

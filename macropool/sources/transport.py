@@ -37,6 +37,8 @@ class Limits(Settings):
     """Seconds before the first retry; each later wait is twice as long."""
     max_megabytes: float = Field(default=500, gt=0)
     """The largest download that is accepted."""
+    user_agent: str | None = Field(default=None, pattern=r"^[!-~]([ -~]*[!-~])?$")
+    """The User-Agent header, in place of `python-httpx/VERSION macropool/VERSION`."""
 
 
 class Absent(SourceError):
@@ -60,7 +62,7 @@ class Transport:
         self._stored = request.validators
         self._unreachable = request.unreachable
         self._strikes: dict[str, int] = {}
-        self._connection = Connection(limits.timeout, limits.max_megabytes)
+        self._connection = Connection(limits.timeout, limits.max_megabytes, limits.user_agent)
 
     def close(self) -> None:
         self._connection.close()

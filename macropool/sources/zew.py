@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.dates import read_dates
@@ -25,7 +24,7 @@ class Zew(Publisher):
     name = "zew"
 
     url: Url = "https://ftp.zew.de/pub/zew-docs/div"
-    """The folder that holds konjunktur.xls."""
+    """The folder that holds konjunktur.xlsx or konjunktur.xls."""
 
     def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]:
         return mirror.files(
@@ -37,9 +36,10 @@ class Zew(Publisher):
 
     def download(self, request: Request, transport: Transport) -> Iterator[Fetched]:
         if request.ids(self.name):
-            yield transport.file(_FILE, f"{self.url}/{_FILE}")
+            # The newer format comes first, as the older file may be left behind to go stale.
+            yield transport.first_of([f"{self.url}/{_FILE}x", f"{self.url}/{_FILE}"])[1]
 
-    def parse(self, file: RawFile, calendar: Calendar) -> Iterator[Revisions]:
+    def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         """A row's date is the day of release, and its month is the period."""
         sheet, header = Workbook(file.name, file.content).table("date", "datum")
         rows = sheet.rows_below(header)

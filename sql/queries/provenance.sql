@@ -25,10 +25,11 @@ WHERE run_id = $run_id;
 -- name: finish_run
 UPDATE store.runs
 SET finished_at = $now, files_stored = files.stored, files_failed = files.failed,
-    status = CASE WHEN files.failed + cells_failed > 0 THEN 'failed' ELSE 'succeeded' END
+    status = CASE WHEN files.needed + cells_failed > 0 THEN 'failed' ELSE 'succeeded' END
 FROM (
     SELECT count(*) FILTER (status = 'stored') AS stored,
-           count(*) FILTER (status = 'failed') AS failed
+           count(*) FILTER (status <> 'stored') AS failed,
+           count(*) FILTER (status = 'failed') AS needed
     FROM store.downloads WHERE run_id = $run_id
 ) files
 WHERE run_id = $run_id;

@@ -6,10 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions, Vintage
 from macropool.errors import SourceError, UsageError
-from macropool.sources.base import RawFile
+from macropool.sources.base import RawFile, Request
 from macropool.sources.fred_files import Lag, read_fred
 from macropool.sources.registry import SOURCES
 from tests.exchange.reading import rows
@@ -130,5 +129,5 @@ def test_fred_downloads_read_as_the_fred_source_reads_them(read, real_data, file
 
 def test_a_real_triangle_reads_as_its_own_source_reads_it(read, real_data):
     content = (real_data / "2024/rtdsm/PQvQd.xlsx").read_bytes()
-    [theirs] = SOURCES["rtdsm"]().parse(RawFile("PQvQd.xlsx", "", content), Calendar())
+    [theirs] = SOURCES["rtdsm"]().parse(RawFile("PQvQd.xlsx", "", content), Request())
     assert rows(read(content).records[0]) == rows(theirs)

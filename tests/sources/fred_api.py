@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from datetime import date
 
 KEY = "0123456789abcdef0123456789abcdef"
 EARLIEST, LATEST = "1776-07-04", "9999-12-31"
@@ -40,6 +41,9 @@ class FredApi:
         if path == "series":
             about = {"id": name, "frequency": "As stated", "frequency_short": series.frequency}
             return 200, {"seriess": [about | {"popularity": 93}]}
+        if path == "series/observations" and "realtime_start" not in query:
+            today = dict.fromkeys(["realtime_start", "realtime_end"], str(date.today()))
+            return self._observations(series, query | today)
         if not series.vintages:
             return _error(400, "The series does not exist in ALFRED but may exist in FRED.")
         if path == "series/vintagedates":

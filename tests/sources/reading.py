@@ -8,7 +8,7 @@ from macropool.sources.registry import SOURCES
 def read(source, name, content, calendar=None, **settings):
     """What one file holds, as an archive."""
     records = SOURCES[source](**settings).parse(
-        RawFile(name, name, content), calendar or Calendar()
+        RawFile(name, name, content), Request(calendar=calendar or Calendar())
     )
     return Archive.from_records(records)
 

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macropool.data.calendar import Calendar
 from macropool.data.merging import merge
 from macropool.errors import SourceError, UsageError
 from macropool.sources.alfred_api import Api
@@ -41,7 +40,7 @@ def alfred(server, **settings):
 
 def history(source, request):
     (file,) = source.fetch(request)
-    (revisions,) = source.parse(file, Calendar())
+    (revisions,) = source.parse(file, wanting())
     return file, revisions
 
 
@@ -161,7 +160,7 @@ def test_six_series_arrive_under_a_rate_limit(server, clock, pace, is_limited):
     server.api.most_a_second = 2
     source = alfred(server, requests_per_minute=pace, backoff=0.5)
     fetched = source.fetch(wanting(" ".join(f"fred:{name}" for name in "ABCDEF")))
-    series = [revisions for file in fetched for revisions in source.parse(file, Calendar())]
+    series = [revisions for file in fetched for revisions in source.parse(file, wanting())]
     assert [len(revisions.values) for revisions in series] == [3] * 6
     assert any(visit.status == 429 for visit in server.visits) == is_limited
 

@@ -1,5 +1,6 @@
 import gzip
 import logging
+import re
 import socket
 import ssl
 import time
@@ -16,7 +17,7 @@ from macropool.sources.base import Failed, RawFile, Unchanged
 from macropool.sources.fred import Fred
 from macropool.sources.loading import load_archive
 from tests.sources import files
-from tests.sources.fred_api import KEY
+from tests.sources.fred_api import KEY, LATEST, Series
 from tests.sources.reading import load, wanting
 from tests.sources.server import WEB_PAGE, Answer, Server
 
@@ -295,3 +296,38 @@ def test_nothing_is_fetched_that_nobody_asked_for(server):
 def test_loading_names_every_file_that_failed(server):
     with pytest.raises(SourceError, match=r"(?s)GS1\b.*konjunktur"):
         load_archive(wanting("fred:GS1 zew:*"), server.sources())
+
+
+def test_the_user_agent_starts_with_the_librarys_token_and_can_be_set(server):
+    fetch(server)
+    fetch(server, user_agent="bank/1.0 (research)")
+    usual, chosen = (visit.headers["User-Agent"] for visit in server.visits)
+    assert re.fullmatch(r"python-httpx/\S+ macropool/\S+", usual)
+    assert chosen == "bank/1.0 (research)"
+    with pytest.raises(ValidationError):
+        Fred(user_agent="two\nlines")
+
+
+@pytest.mark.parametrize("served", [["xls"], ["xlsx"], ["xls", "xlsx"]])
+def test_the_zews_workbook_is_found_in_either_format_and_the_newer_wins(server, tmp_path, served):
+    for ending in served:
+        (tmp_path / f"konjunktur.{ending}").write_bytes(files.zew({date(2020, 1, 21): (1, 2)}))
+    (file,) = server.sources()["zew"].fetch(wanting("zew:*"))
+    assert (file.name, type(file)) == (f"konjunktur.{served[-1]}", RawFile)
+
+
+@pytest.mark.parametrize("fault", [Answer(silent=True), Answer(403)])
+def test_with_a_key_the_api_stands_in_for_a_keyless_host_that_fails(server, monkeypatch, fault):
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+    expected = load_archive(wanting("fred:GS10"), server.sources()).series["fred:GS10"]
+    rows = [(f"2024-0{n}-01", "2024-06-01", LATEST, v) for n, v in [(1, "4.25"), (2, "4.5")]]
+    server.api.series = {"GS1": Series("M", [], rows), "GS10": Series("M", ["2024-06-01"], rows)}
+    with Server() as keyless:
+        keyless.faults["*"] = [fault] * 9
+        settings = {"url": keyless.url, "timeout": 1, "retries": 0, "requests_per_minute": 1e6}
+        source = Fred(**server.settings()["fred"] | settings)
+        series = load_archive(wanting("fred:GS1 fred:GS10"), {"fred": source}).series
+        assert len(keyless.visits) == 1
+    for found in series["fred:GS1"], series["fred:GS10"]:
+        assert (found.dating, found.values.tolist()) == ("unrevised", [4.25, 4.5])
+        assert found.keys.tolist() == expected.keys.tolist()

@@ -28,6 +28,12 @@ def test_an_sce_month_is_known_in_the_middle_of_the_next():
     assert known(series["sce:inflation_1y"], date(2020, 2, 14)) == {}
 
 
+def test_no_sce_month_is_known_before_the_first_results_came_out():
+    content = files.sce({"2013-06": 3.1, "2013-11": 3.2, "2013-12": 3.3})
+    for series in read("sce", "frbny-sce-data.xlsx", content).series.values():
+        assert series.known_from.astype(str).tolist() == ["2014-01-13", "2014-01-13", "2014-01-15"]
+
+
 def test_sce_columns_are_found_by_label_wherever_they_are():
     labels = ["Median one-year ahead uncertainty", "Mean of news", *reversed(files.SCE_INFLATION)]
     sheets = {

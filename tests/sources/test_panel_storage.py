@@ -1,8 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from macropool.data.calendar import Calendar
-from macropool.sources.base import RawFile
+from macropool.sources.base import RawFile, Request
 from macropool.sources.panels import FredMd
 from macropool.warehouse.files import open_working
 from macropool.warehouse.layout import Layout
@@ -19,7 +18,7 @@ def test_a_withdrawal_outlasts_the_storing_of_later_vintages(tmp_path):
         vintages[f"{month}.csv"] = files.panel(levels[["A"]] if vintages else levels)
     content = files.zipped(vintages)
     with open_working(Layout(tmp_path)) as database:
-        store_records(database, FredMd().parse(RawFile("md.zip", "", content), Calendar()))
+        store_records(database, FredMd().parse(RawFile("md.zip", "", content), Request()))
         stored = read_archive(database).series
         for name, expected in read("fred_md", "md.zip", content).series.items():
             np.testing.assert_array_equal(stored[name].keys, expected.keys)

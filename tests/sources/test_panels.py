@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macropool.data.calendar import Calendar
 from macropool.data.known import Known
 from macropool.errors import Skip, SourceError
 from macropool.sources.base import RawFile
@@ -84,13 +83,44 @@ def test_a_stored_series_is_withdrawn_by_a_new_vintage_that_lacks_it(tmp_path):
     (tmp_path / "2020-04-md.csv").write_bytes(files.panel(levels("2020-04")))
     request = wanting("fred_md:*", mirror=tmp_path, newest={"fred_md:B": date(2020, 1, 31)})
     (file,) = FredMd().fetch(request)
-    _, gone = FredMd().parse(file, Calendar())
+    _, gone = FredMd().parse(file, request)
     assert (gone.series, len(gone.values), len(gone.vintages)) == ("fred_md:B", 0, 1)
 
 
 def test_a_correction_replaces_its_vintage(tmp_path):
     (tmp_path / "2020-rev-01-md.csv").write_bytes(files.panel(levels("2020-01", A=7.0)))
     (tmp_path / "FRED-MD_2020m01.csv").write_bytes(files.panel(levels("2020-01")))
+    assert load(tmp_path, "fred_md:*").series["fred_md:A"].values.tolist() == [7, 7, 7]
+
+
+def test_a_repeated_header_is_passed_over_and_the_first_holds():
+    rows = files.panel_rows(levels("2022-06", "Q"))
+    rows.insert(3, ["sasdate", "other"])
+    series = read("fred_qd", "FRED-QD_2022m06.csv", files.delimited(rows)).series
+    assert {name: one.values.tolist() for name, one in series.items()} == {"fred_qd:A": [1, 2, 3]}
+
+
+@pytest.mark.parametrize("damage", ["a cell", "a label", "empty", "a packed byte"])
+def test_a_bad_member_of_an_archive_costs_only_its_vintage(damage, caplog):
+    vintages = {f"2020-0{month}.csv": files.panel(levels(f"2020-0{month}")) for month in (1, 2, 3)}
+    good = vintages["2020-02.csv"]
+    changes = {"a cell": good.replace(b"2.0", b"2x"), "a label": good.replace(b",A", b",")}
+    vintages["2020-02.csv"] = (changes | {"empty": b""}).get(damage, good)
+    content = bytearray(files.zipped(vintages))
+    if damage == "a packed byte":
+        content[content.index(b"2020-02.csv") + 30] ^= 0xFF
+    series = read("fred_md", "md.zip", bytes(content)).series["fred_md:A"]
+    assert [vintage.name for vintage in series.vintages] == ["2020-01", "2020-03"]
+    assert known(series, date(2020, 2, 29)) == {"2019-10": 1, "2019-11": 2, "2019-12": 3}
+    (warning,) = caplog.messages
+    assert warning.startswith("md.zip, 2020-02.csv")
+    assert "Nothing was stored" not in warning
+
+
+def test_a_correction_inside_an_archive_wins_over_a_single_file(tmp_path):
+    corrected = {"2020-rev-01-md.csv": files.panel(levels("2020-01", A=7.0))}
+    (tmp_path / "fred-md.zip").write_bytes(files.zipped(corrected))
+    (tmp_path / "2020-01-md.csv").write_bytes(files.panel(levels("2020-01")))
     assert load(tmp_path, "fred_md:*").series["fred_md:A"].values.tolist() == [7, 7, 7]
 
 
@@ -101,7 +131,7 @@ def test_a_long_archive_comes_in_chunks_that_add_up_to_every_vintage():
         present = [name for name in "ABC" if name == "A" or rng.random() < 0.6]
         frames[month] = levels(month, **{name: rng.choice([1.0, 2.0], 3) for name in present})
     content = files.zipped({f"{month}.csv": files.panel(frame) for month, frame in frames.items()})
-    records = FredMd().parse(RawFile("md.zip", "", content), Calendar())
+    records = FredMd().parse(RawFile("md.zip", "", content), wanting())
     assert max(len(record.vintages) for record in records) <= 32
     series = read("fred_md", "md.zip", content).series
     for month, frame in frames.items():

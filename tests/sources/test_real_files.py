@@ -213,3 +213,14 @@ def test_the_demo_is_statsmodels_data_as_pseudo_real_time():
         revisions = series[f"demo:{name}"]
         assert revisions.values == pytest.approx(macrodata.load().data[name].to_numpy(), rel=1e-15)
         assert not revisions.real_time
+
+
+def test_the_fred_qd_vintage_with_a_repeated_header_is_read_under_its_first(real_data):
+    (path,) = real_data.glob("2026/fred-md/*fred-qd*.zip")
+    with zipfile.ZipFile(path) as packed:
+        (name,) = [name for name in packed.namelist() if "2022m06" in name]
+        content = packed.read(name)
+    series = read("fred_qd", "FRED-QD_2022m06.csv", content).series
+    table = pd.read_csv(io.BytesIO(content), skiprows=[1, 2, 3], index_col=0)
+    for label, column in table.items():
+        assert series[f"fred_qd:{label}"].values == pytest.approx(column.dropna().to_numpy())

@@ -1,0 +1,115 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from macropool.sources import sce_charts
+from macropool.sources.sce import Sce
+from macropool.tasks.ingest import ingest
+from macropool.tasks.options import Options
+from macropool.tasks.run import close_run, open_run
+from tests.pipeline import configure, rows, value
+from tests.sources import files
+from tests.sources.server import Answer, Server
+
+LAST_YEAR = date.today().year - 1
+TBOND = 'default_targets = false\nextra_series = {}\n[targets.tbond]\nmodels = ["ar"]\n'
+RATES = pd.Series([4.25, 4.5], pd.period_range("2024-01", periods=2, freq="M"))
+
+
+@pytest.fixture
+def served(tmp_path):
+    (tmp_path / "served").mkdir()
+    (tmp_path / "served" / "GS10.csv").write_bytes(files.fred("GS10", RATES))
+    return tmp_path / "served"
+
+
+@pytest.fixture
+def server(served):
+    with Server(served) as running:
+        yield running
+
+
+def ingested(workspace, **options):
+    with open_run("ingest", Options(str(workspace), workers=1, **options)) as run:
+        ingest.fn(run)
+        return close_run(run)
+
+
+def vintage(month, level=1.0):
+    months = pd.period_range(end=pd.Period(month) - 1, periods=3)
+    return files.panel(pd.DataFrame({"A": level, "B": 2.0}, months))
+
+
+def test_bad_vintages_are_not_downloaded_again_and_a_correction_wins_for_good(
+    tmp_path, served, server, capsys
+):
+    def archive(year, members):
+        name = f"historical-vintages-of-fred-md-2015-01-to-{year}-12.zip"
+        (served / name).write_bytes(files.zipped(members))
+
+    def levels():
+        query = "SELECT DISTINCT value FROM store.revisions WHERE series = 'fred_md:A' "
+        return sorted(level for (level,) in rows(tmp_path, query + "AND value IS NOT NULL"))
+
+    def succeeds():
+        return ingested(tmp_path, sources=["fred_md"]).status == "succeeded"
+
+    month = f"{LAST_YEAR}-08"
+    configure(tmp_path, TBOND.format(["fred_md:*"]) + server.config() + "\n")
+    (served / "historical_fred-md.zip").write_bytes(
+        files.zipped({"2000-01.csv": vintage("2000-01")})
+    )
+    archive(LAST_YEAR - 1, {"2015-01.csv": vintage("2015-01"), "2015-02.csv": b"sasdate"})
+    (served / f"{month}-md.csv").write_bytes(vintage(month, 5.0).replace(b",A", b""))
+    assert succeeds()
+    assert capsys.readouterr().err.count("This vintage is left out") == 2
+    server.visits.clear()
+    assert succeeds()
+    assert (server.downloads, levels()) == ([], [1])
+
+    (served / f"{month}-md.csv").write_bytes(vintage(month, 5.0))
+    assert succeeds()
+    assert levels() == [1, 5]
+    (served / f"{LAST_YEAR}-rev-08-md.csv").write_bytes(vintage(month, 7.0))
+    assert succeeds()
+    assert levels() == [1, 7]
+    archive(LAST_YEAR, {f"{month}.csv": vintage(month, 5.0)})
+    assert succeeds()
+    assert levels() == [1, 7]
+
+
+@pytest.mark.parametrize("extra", ["zew:*", "fred:GS1", "rtdsm:pcon", "spf:RECESS"])
+def test_a_file_that_no_target_needs_only_warns(tmp_path, server, capsys, extra):
+    configure(tmp_path, TBOND.format([extra]) + server.config())
+    summary = ingested(tmp_path)
+    assert (summary.status, summary.files_stored) == ("succeeded", 1)
+    assert "Error" not in capsys.readouterr().err
+    failed = value(tmp_path, "SELECT count(*) FROM downloads WHERE status = 'failed'")
+    assert failed == summary.files_failed > 0
+    assert ingested(tmp_path, sources=[extra.partition(":")[0]]).status == "failed"
+
+
+def test_a_needed_file_fails_the_run_though_its_host_was_given_up_over_another(tmp_path, server):
+    configure(tmp_path, TBOND.format(["fred:GS1"]) + server.config())
+    server.faults["gs1.csv"] = [Answer(503, headers={"Retry-After": "7200"})]
+    assert ingested(tmp_path).status == "failed"
+
+
+def test_what_an_earlier_version_of_a_source_stored_is_mended_even_offline(
+    tmp_path, served, monkeypatch
+):
+    (served / "frbny-sce-data.xlsx").write_bytes(
+        files.sce({"2013-06": 3, "2014-01": 4, "2014-05": 5})
+    )
+    configure(tmp_path, TBOND.format(["sce:*"]))
+    query = "SELECT known_from::VARCHAR FROM observations WHERE series = 'sce:inflation_1y'"
+    with monkeypatch.context() as earlier:
+        earlier.setattr(Sce, "version", 1)
+        earlier.setattr(sce_charts, "_FIRST_RELEASE", np.datetime64("2000-01-01"))
+        ingested(tmp_path, mirror=str(served), as_of=date(2014, 3, 1))
+    assert sorted(rows(tmp_path, query)) == [("2013-07-15",), ("2014-02-15",)]
+    assert ingested(tmp_path, offline=True).files_stored == 1
+    assert sorted(rows(tmp_path, query)) == [("2014-01-13",), ("2014-02-15",)]
+    assert ingested(tmp_path, offline=True).files_stored == 0
