@@ -29,7 +29,7 @@ def tour(layout: Layout) -> str:
             "",
             describe(found, {f"P(>{_THRESHOLD})": above}),
             "",
-            f"Leaderboard, {_HORIZON} quarters ahead. Lower scores are better; ratios are to ar.",
+            f"Leaderboard, {_HORIZON} quarters ahead. Lower is better; crps_ratio is to ar.",
             aligned(*leaderboard),
             "",
             f"Next, open {layout.report} in a browser, or try:",

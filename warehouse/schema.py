@@ -44,6 +44,8 @@ def migrate(database: Database, version: int) -> None:
             database.run("set_format_version", version=number)
         for script in sql.scripts("views"):
             database.connection.execute(script)
+        if 0 < version < len(sql.scripts("migrations")):
+            database.run("refill_leaderboard")
         database.connection.execute(";".join(_comment_statements(database)))
 
 

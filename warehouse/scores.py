@@ -8,7 +8,6 @@ from typing import NamedTuple
 import pandas as pd
 import pyarrow as pa
 
-from macropool.data.transforms import ANNUAL_TRANSFORMS
 from macropool.warehouse.database import Database
 
 _ROWS_A_SPAN = 5000
@@ -27,14 +26,13 @@ class Unevaluated(NamedTuple):
     """A target whose scores have changed since its tests were run."""
 
     target: str
-    annual: bool
     basis: str
 
 
 class Tests(NamedTuple):
     subject: Unevaluated
-    comparisons: Sequence[pd.DataFrame]
-    calibration: Sequence[pd.DataFrame]
+    by_horizon: Sequence[tuple[pd.DataFrame, pd.DataFrame]]
+    """The comparisons and the calibration tests."""
 
 
 def unscored_spans(database: Database, as_of: date) -> list[Span]:
@@ -57,10 +55,7 @@ def store_scores(database: Database, rows: pa.Table) -> None:
 
 def unevaluated(database: Database, salt: str) -> list[Unevaluated]:
     """`salt` stands for all besides the scores on which the tests depend."""
-    return [
-        Unevaluated(target, transform in ANNUAL_TRANSFORMS, basis)
-        for target, transform, basis in database.rows("unevaluated", salt=salt)
-    ]
+    return [Unevaluated(*row) for row in database.rows("unevaluated", salt=salt)]
 
 
 def losses(database: Database, target: str) -> pd.DataFrame:
@@ -70,15 +65,13 @@ def losses(database: Database, target: str) -> pd.DataFrame:
 def store_tests(database: Database, tests: Tests) -> None:
     """With the target's leaderboard."""
     target = tests.subject.target
-    tables = {"comparisons": tests.comparisons, "calibration": tests.calibration}
+    tables = ("comparisons", "calibration")
     with database.transaction():
         for table in (*tables, "leaderboard", "evaluated"):
             database.clear(table, target=target)
-        for table, frames in tables.items():
-            if frames:
-                database.insert(
-                    table, pa.Table.from_pandas(pd.concat(frames), preserve_index=False)
-                )
+        for table, frames in zip(tables, zip(*tests.by_horizon, strict=True), strict=False):
+            rows = pd.concat(frames).assign(target=target)
+            database.insert(table, pa.Table.from_pandas(rows, preserve_index=False))
         database.run("fill_leaderboard", target=target)
         database.insert("evaluated", pa.table({"target": [target], "basis": [tests.subject.basis]}))
 

@@ -1,10 +1,11 @@
 """Comparisons of many models at once, on the periods in which all of them have a loss.
 
 Losses are periods by models, with NaN where a model is absent. Each function returns one result a
-model. One studentised circular block bootstrap of all pairs serves every model and both tests.
+model. `horizon` is the number of later forecasts that a forecast overlaps: 0 for a nowcast.
 """
 
 from dataclasses import dataclass
+from itertools import count
 from typing import Self
 
 import numpy as np
@@ -12,12 +13,11 @@ from numpy.typing import ArrayLike
 
 from macropool.arrays import Floats
 from macropool.evaluation.blocks import block_length, block_means
+from macropool.evaluation.confidence_set import FEWEST_WAVES, eliminate, wave_count
 from macropool.evaluation.pairwise import ROUNDING
 from macropool.evaluation.results import Result, periods_needed, too_few
 
 DRAWS = 1000
-
-_ALIKE = "degenerate: the differences between the models are constant"
 
 
 def superior_predictive_ability(
@@ -28,8 +28,22 @@ def superior_predictive_ability(
     draws: int = DRAWS,
     block: int | None = None,
 ) -> list[Result]:
-    """For each model, Hansen's (2005) test that no other is better, with his consistent p-value."""
-    return Contest.run(losses, horizon, rng, draws, block).superior_predictive_ability()
+    """Test for each model that no other is better, by Hansen's (2005) consistent p-value.
+
+    `losses` is periods by models. The studentised circular bootstrap takes `draws` samples of
+    blocks of `block` periods, by default n^(1/3) + 2 `horizon`.
+    """
+    shared = _shared_periods(losses)
+    if reason := _obstacle(shared, max(periods_needed(horizon), 2 * (block or 0))):
+        return _untested(shared, reason)
+    n = len(shared)
+    bootstrap = Bootstrap.draw(shared, block or block_length(n, horizon), draws, rng)
+    statistics = bootstrap.observed.max(axis=1)
+    # Rivals that are clearly worse keep their handicap, and so do not blunt the test.
+    poor = bootstrap.observed < -np.sqrt(2 * np.log(np.log(n)))
+    handicap = np.where(poor, bootstrap.observed, 0)[..., None] * bootstrap.scale
+    drawn = (bootstrap.centered + handicap).max(axis=1)
+    return _results(shared, statistics, np.mean(drawn >= statistics[:, None], axis=1))
 
 
 def model_confidence_set(
@@ -40,11 +54,17 @@ def model_confidence_set(
     draws: int = DRAWS,
     block: int | None = None,
 ) -> list[Result]:
-    """P-values of Hansen, Lunde and Nason (2011), by the range statistic.
+    """Give each model its p-value in the confidence set of Hansen, Lunde and Nason (2011).
 
-    The 90% set holds the models whose p-value is at least 0.1.
+    `losses` is periods by models. The 90% set holds the models whose p-value is at least 0.1. The
+    p-values come from `draws` random rotations, which allow for dependence over about `block`
+    periods, by default n^(1/3) + `horizon`.
     """
-    return Contest.run(losses, horizon, rng, draws, block).model_confidence_set()
+    shared = _shared_periods(losses)
+    needed = next(n for n in count(1) if wave_count(n, horizon, block) >= FEWEST_WAVES)
+    if reason := _obstacle(shared, max(periods_needed(horizon), needed)):
+        return _untested(shared, reason)
+    return _results(shared, *eliminate(shared, wave_count(len(shared), horizon, block), draws, rng))
 
 
 def best_shares(losses: ArrayLike) -> list[Result]:
@@ -106,80 +126,41 @@ class Bootstrap:
         return cls(square(observed, -1), square(centered, -1), square(scale, 1))
 
 
-@dataclass(frozen=True, eq=False)
-class Contest:
-    """Models on their shared periods, with a bootstrap or the reason why there is none."""
+def _obstacle(shared: Floats, needed: int) -> str | None:
+    """The reason why these losses cannot be tested, if there is one."""
+    n, models = shared.shape
+    if np.isinf(shared).any():
+        return "a loss is infinite"
+    if n and models < 2:
+        return "there is no other model"
+    if n < needed:
+        return too_few(n, needed)
+    if np.ptp(shared - shared[:, :1], axis=0).max() <= ROUNDING * np.abs(shared).max():
+        return "degenerate: the differences between the models are constant"
+    return None
 
-    n: int
-    behind: list[float | None]
+
+def _untested(shared: Floats, reason: str) -> list[Result]:
+    return [Result(len(shared), mean_difference=gap, note=reason) for gap in _behind(shared)]
+
+
+def _results(shared: Floats, statistics: Floats, p_values: Floats) -> list[Result]:
+    return [
+        Result(len(shared), statistic, p_value, gap)
+        if statistic < np.inf
+        else Result(len(shared), None, None, gap, "degenerate: always worse by the same amount")
+        for statistic, p_value, gap in zip(
+            statistics.tolist(), p_values.tolist(), _behind(shared), strict=True
+        )
+    ]
+
+
+def _behind(shared: Floats) -> list[float | None]:
     """Each model's mean loss less the lowest."""
-    bootstrap: Bootstrap | str
-
-    @classmethod
-    def run(
-        cls,
-        losses: ArrayLike,
-        horizon: int,
-        rng: np.random.Generator,
-        draws: int = DRAWS,
-        block: int | None = None,
-    ) -> Self:
-        shared = _shared_periods(losses)
-        n, models = shared.shape
-        needed = max(periods_needed(horizon), 2 * (block or 0))
-        if n == 0 or np.isinf(shared).any():
-            return cls(n, [None] * models, "a loss is infinite" if n else too_few(n, needed))
-        means = shared.mean(axis=0)
-        behind = (means - means.min()).tolist()
-        if models < 2:
-            return cls(n, behind, "there is no other model")
-        if n < needed:
-            return cls(n, behind, too_few(n, needed))
-        bootstrap = Bootstrap.draw(shared, block or block_length(n, horizon), draws, rng)
-        return cls(n, behind, bootstrap if bootstrap.centered.any() else _ALIKE)
-
-    def superior_predictive_ability(self) -> list[Result]:
-        if isinstance(self.bootstrap, str):
-            return self._without_result(self.bootstrap)
-        observed = self.bootstrap.observed
-        statistics = observed.max(axis=1)
-        # Rivals that are clearly worse keep their handicap, and so do not blunt the test.
-        poor = observed < -np.sqrt(2 * np.log(np.log(self.n)))
-        handicap = np.where(poor, observed, 0)[..., None] * self.bootstrap.scale
-        drawn = (self.bootstrap.centered + handicap).max(axis=1)
-        return self._results(statistics, np.mean(drawn >= statistics[:, None], axis=1))
-
-    def model_confidence_set(self) -> list[Result]:
-        if isinstance(self.bootstrap, str):
-            return self._without_result(self.bootstrap)
-        observed, centered = self.bootstrap.observed, self.bootstrap.centered
-        left, order = list(range(len(observed))), []
-        statistics, p_values = np.zeros((2, len(observed)))
-        while left:
-            worst = observed[np.ix_(left, left)].max(axis=1)
-            order.append(left.pop(int(worst.argmax())))
-            statistics[order[-1]] = worst.max()
-        # Going backwards, each set is the one before with one more model.
-        ranges = np.zeros(centered.shape[-1])
-        for step in reversed(range(len(order))):
-            model = order[step]
-            ranges = np.maximum(ranges, np.abs(centered[model, order[step:]]).max(axis=0))
-            p_values[model] = np.mean(ranges >= statistics[model])
-        p_values[order] = np.maximum.accumulate(p_values[order])
-        return self._results(statistics, p_values)
-
-    def _results(self, statistics: Floats, p_values: Floats) -> list[Result]:
-        return [
-            Result(self.n, statistic, p_value, behind)
-            if statistic < np.inf
-            else Result(self.n, None, None, behind, "degenerate: always worse by the same amount")
-            for statistic, p_value, behind in zip(
-                statistics.tolist(), p_values.tolist(), self.behind, strict=True
-            )
-        ]
-
-    def _without_result(self, reason: str) -> list[Result]:
-        return [Result(self.n, mean_difference=behind, note=reason) for behind in self.behind]
+    if not len(shared) or np.isinf(shared).any():
+        return [None] * shared.shape[1]
+    means = shared.mean(axis=0)
+    return list((means - means.min()).tolist())
 
 
 def _shared_periods(losses: ArrayLike) -> Floats:

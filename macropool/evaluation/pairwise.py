@@ -1,7 +1,7 @@
 """Tests of equal accuracy between two models, on the periods in which both have a loss.
 
 Losses are in order of origin, with NaN where a model is absent. `horizon` is the number of later
-rounds that a forecast overlaps: 0 for a nowcast.
+forecasts that are made before a forecast's outturn is published: 0 for a prompt nowcast.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from macropool.arrays import Flags, Floats
+from macropool.arrays import Flags, Floats, Integers
 from macropool.evaluation.hac import long_run_covariance, long_run_variance
 from macropool.evaluation.results import Result, periods_needed, too_few
 
@@ -47,12 +47,16 @@ def diebold_mariano(
     )[0]
 
 
-def giacomini_white(model: ArrayLike, benchmark: ArrayLike, horizon: int = 0) -> Result:
+def giacomini_white(
+    model: ArrayLike, benchmark: ArrayLike, horizon: int = 0, *, known: Integers | None = None
+) -> Result:
     """Test that the loss difference cannot be predicted (Giacomini and White 2006).
 
-    The instruments are a constant and the last difference that was known at the origin.
+    `model` and `benchmark` are series of losses of one length. The instruments are a constant and
+    the last difference that was known at each origin. `known` gives its position, or -1 where there
+    is none (see `overlap.last_known`). By default it lies `horizon` + 1 periods back.
     """
-    return giacomini_white_many(*_one_pair(model, benchmark), horizon)[0]
+    return giacomini_white_many(*_one_pair(model, benchmark), horizon, known)[0]
 
 
 def diebold_mariano_many(
@@ -82,22 +86,28 @@ def diebold_mariano_many(
     return _test_rows(differences, models, ~np.isnan(differences), needed, statistics)
 
 
-def giacomini_white_many(models: Floats, benchmarks: Floats, horizon: int) -> list[Result]:
+def giacomini_white_many(
+    models: Floats, benchmarks: Floats, horizon: int, known: Integers | None = None
+) -> list[Result]:
     """One test for each row of two pairs-by-periods arrays."""
     differences = _differences(models, benchmarks)
+    periods = np.arange(differences.shape[1])
+    known = np.maximum(periods - horizon - 1, -1) if known is None else np.asarray(known)
+    if known.shape != periods.shape or (known >= periods).any():
+        raise ValueError("known must give each period the position of an earlier one, or -1")
     present = ~np.isnan(differences)
-    present &= np.roll(present, horizon + 1, axis=1)
-    present[:, : horizon + 1] = False
-    wald = partial(_conditional_wald, horizon=horizon)
+    present &= present[:, known] & (known >= 0)
+    wald = partial(_conditional_wald, horizon=horizon, known=known)
     # The statistic cannot much exceed n / (lags + 1), so a shorter sample could never reject.
     needed = max(periods_needed(horizon), 8 * (2 * horizon + 1))
     return _test_rows(differences, models, present, needed, wald)
 
 
-def _conditional_wald(differences: Floats, present: Flags, horizon: int) -> tuple[Floats, Floats]:
+def _conditional_wald(
+    differences: Floats, present: Flags, horizon: int, known: Integers
+) -> tuple[Floats, Floats]:
     now = differences[:, present]
-    known = np.roll(differences, horizon + 1, axis=1)[:, present]
-    moments = np.stack([now, now * known], axis=-1)
+    moments = np.stack([now, now * differences[:, known[present]]], axis=-1)
     size = np.sqrt(np.mean(moments**2, axis=1, keepdims=True))
     moments /= np.where(size > 0, size, 1)
     # Under the null the moments have mean zero, and no correlation beyond the overlap. Bartlett's

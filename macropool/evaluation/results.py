@@ -25,4 +25,4 @@ def periods_needed(horizon: int) -> int:
 
 
 def too_few(n: int, needed: int) -> str:
-    return f"too few periods: {n}, and the test needs {needed}"
+    return f"not tested, too few periods: {n}, and the test needs {needed}"

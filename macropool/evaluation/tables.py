@@ -1,17 +1,25 @@
-"""Every test for one target and horizon, as the rows of `comparisons` and `calibration`."""
+"""Every test for one target, as the rows of `comparisons` and `calibration`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from macropool.arrays import Flags
+from macropool.arrays import Flags, Integers
 from macropool.evaluation.calibration import coverage, rossi_sekhposyan
-from macropool.evaluation.multiple import Contest, best_shares, worst_shares
+from macropool.evaluation.multiple import (
+    best_shares,
+    model_confidence_set,
+    superior_predictive_ability,
+    worst_shares,
+)
+from macropool.evaluation.overlap import last_known, usual_overlap
 from macropool.evaluation.pairwise import diebold_mariano_many, giacomini_white_many
 from macropool.evaluation.results import Result
 
+BENCHMARKS = ("ar", "linear.equal")
+_COMPARED_SCORES = ("crps", "log_score", "dss", "squared_error")
 _BOOTSTRAPPED_SCORE = "crps"
 _KEPT_SHARE = 2 / 3
 _NUMBERS = {
@@ -24,29 +32,49 @@ _NUMBERS = {
 _Comparison = tuple[str, str | None, str, str, Result]
 
 
+def tests_by_horizon(
+    scores: pd.DataFrame, generator: Callable[[str], np.random.Generator]
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """Yield the comparisons and the calibration tests of each horizon of one target.
+
+    `scores` has a row for each horizon, origin and model, with the losses, the `pit`, the day of
+    the forecast (`as_of`) and that of its outturn (`known_from`). `generator` is given the horizon.
+    """
+    for horizon, rows in scores.groupby("horizon"):
+        wide = rows.pivot(index="origin", columns="model", values=[*_COMPARED_SCORES, "pit"])
+        dates = rows.groupby("origin")[["as_of", "known_from"]].max().to_numpy("datetime64[D]").T
+        overlap, rng = usual_overlap(*dates), generator(str(horizon))
+        losses = {name: pd.DataFrame(wide[name]) for name in _COMPARED_SCORES}
+        calibrated = calibration(pd.DataFrame(wide["pit"]), overlap, rng)
+        compared = comparisons(losses, overlap, BENCHMARKS, rng, last_known(*dates))
+        yield compared.assign(horizon=horizon), calibrated.assign(horizon=horizon)
+
+
 def comparisons(
     losses: Mapping[str, pd.DataFrame],
     horizon: int,
     benchmarks: Sequence[str],
     rng: np.random.Generator,
+    known: Integers | None = None,
 ) -> pd.DataFrame:
-    """From origins-by-models losses for each score, with NaN where a model is absent.
+    """Compare models, given each score's origins-by-models losses, with NaN for an absent model.
 
     Each model is tested against each benchmark that is present. The tests of all models at once
-    have no benchmark: their row for a model says how it fares against all the others.
+    have no benchmark: their row for a model says how it fares against all the others. `horizon` and
+    `known` are those of `giacomini_white`.
     """
     rows: list[_Comparison] = []
     for score, table in losses.items():
         if table.columns.size > 1:
             ordered = table.sort_index().sort_index(axis=1)
-            rows += _against_benchmarks(score, _with_every_round(ordered), horizon, benchmarks)
+            rows += _against_benchmarks(score, ordered, horizon, benchmarks, known)
             rows += _against_all(score, ordered, horizon, rng)
     records = [(*key, r.n, r.mean_difference, r.statistic, r.p_value, r.note) for *key, r in rows]
     return _frame(records, ["model", "benchmark", "score", "test", *_NUMBERS, "note"])
 
 
 def calibration(pits: pd.DataFrame, horizon: int, rng: np.random.Generator) -> pd.DataFrame:
-    """From origins-by-models PITs, each model on its own record."""
+    """Test each model's calibration on its own record, given origins-by-models PITs."""
     # One seed for all, so that a model's p-value does not depend on which others are there.
     seed = rng.integers(2**63)
     records = []
@@ -67,15 +95,8 @@ def _frame(records: Sequence[tuple[object, ...]], columns: list[str]) -> pd.Data
     return table.astype({name: kind for name, kind in _NUMBERS.items() if name in columns})
 
 
-def _with_every_round(table: pd.DataFrame) -> pd.DataFrame:
-    """Lags count rounds, so a round that no model has still needs its row."""
-    if not isinstance(table.index, pd.PeriodIndex) or table.empty:
-        return table
-    return table.reindex(pd.period_range(table.index[0], table.index[-1]))
-
-
 def _against_benchmarks(
-    score: str, table: pd.DataFrame, horizon: int, benchmarks: Sequence[str]
+    score: str, table: pd.DataFrame, horizon: int, benchmarks: Sequence[str], known: Integers | None
 ) -> Iterator[_Comparison]:
     names, values = list(table.columns), table.to_numpy(dtype=float).T
     pairs = [(m, b) for b in benchmarks if b in names for m in names if m != b]
@@ -83,7 +104,7 @@ def _against_benchmarks(
     rivals = values[[names.index(benchmark) for _, benchmark in pairs]]
     tests = {
         "diebold_mariano": diebold_mariano_many(models, rivals, horizon, small_sample=True),
-        "giacomini_white": giacomini_white_many(models, rivals, horizon),
+        "giacomini_white": giacomini_white_many(models, rivals, horizon, known),
     }
     for test, results in tests.items():
         for (model, benchmark), result in zip(pairs, results, strict=True):
@@ -99,9 +120,8 @@ def _against_all(
     field = values[:, entered]
     tests = {"best_share": best_shares(field), "worst_share": worst_shares(field)}
     if score == _BOOTSTRAPPED_SCORE:
-        contest = Contest.run(field, horizon, rng)
-        tests["spa"] = contest.superior_predictive_ability()
-        tests["model_confidence_set"] = contest.model_confidence_set()
+        tests["spa"] = superior_predictive_ability(field, horizon, rng)
+        tests["model_confidence_set"] = model_confidence_set(field, horizon, rng)
     shared = present[:, entered].all(axis=1)
     without = f"without {', '.join(names[~entered])}" if not entered.all() else None
     for test, results in tests.items():

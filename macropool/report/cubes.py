@@ -15,7 +15,7 @@ Axes = Mapping[str, Sequence[Any]]
 
 _QUANTILES = ("q05", "q25", "q50", "q75", "q95")
 _STANDINGS = (
-    *("n", "crps", "log_score", "crps_ratio", "calm_crps_ratio", "rmse_ratio"),
+    *("n", "relative_skill", "crps", "log_score", "crps_ratio", "calm_crps_ratio", "rmse_ratio"),
     *("log_score_difference", "coverage_90", "real_time"),
     *("crps_p", "log_score_p", "rmse_p", "confidence_set_p", "uniform_p"),
 )
@@ -86,7 +86,11 @@ def _variances(spreads: pd.DataFrame) -> dict[str, ArrayLike]:
 
 
 def _standings(standings: pd.DataFrame) -> dict[str, ArrayLike]:
-    return {f"standing_{name}": standings[name] for name in _STANDINGS}
+    # A file of format 1 has no relative skill.
+    return {
+        f"standing_{name}": standings.get(name, np.full(len(standings), np.nan))
+        for name in _STANDINGS
+    }
 
 
 def _densities(densities: pd.DataFrame, axes: Axes) -> dict[str, Floats]:

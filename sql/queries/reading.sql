@@ -25,7 +25,7 @@ ORDER BY horizon;
 SELECT prob_above($target, $origin, $horizon, $model, $x);
 
 -- name: short_leaderboard
-SELECT model, kind, n, crps, crps_ratio, log_score, coverage_90
+SELECT model, kind, n, relative_skill, crps_ratio, log_score, coverage_90
 FROM leaderboard WHERE target = $target AND horizon = $horizon;
 
 -- name: recent_runs

@@ -71,23 +71,28 @@ WHERE o.known_from <= $as_of;
 
 -- name: unevaluated
 -- Targets whose scores have changed since their tests were run.
-SELECT t.target, t.transform, current.basis
+SELECT t.target, current.basis
 FROM store.targets t
 JOIN (
-    SELECT target, $salt || coalesce(sum(hash(origin, horizon, model, crps, log_score, real_time))
+    SELECT target, $salt || coalesce(
+        sum(hash(origin, horizon, model, crps, log_score, real_time, as_of, known_from))
         FILTER (origin IS NOT NULL), 0) AS basis
-    FROM store.targets LEFT JOIN store.scores USING (target) GROUP BY target
+    FROM store.targets LEFT JOIN store.dated_scores USING (target) GROUP BY target
 ) current USING (target)
 ANTI JOIN store.evaluated e ON e.target = t.target AND e.basis = current.basis
 ORDER BY t.position, t.target;
 
 -- name: losses
-SELECT horizon, origin, model, crps, log_score, dss, squared_error, pit FROM store.scores
-WHERE target = $target;
+SELECT horizon, origin, model, crps, log_score, dss, squared_error, pit, as_of, known_from
+FROM store.dated_scores WHERE target = $target;
 
 -- name: fill_leaderboard
 INSERT INTO store.leaderboard BY NAME
 SELECT * FROM leaderboard_between('0', '9999Q4') WHERE target = $target;
+
+-- name: refill_leaderboard
+DELETE FROM store.leaderboard;
+INSERT INTO store.leaderboard BY NAME SELECT * FROM leaderboard_between('0', '9999Q4');
 
 -- name: issue_forecasts
 INSERT INTO store.issued_forecasts BY NAME

@@ -6,6 +6,16 @@ SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS 
        crps_left AS crps_left, crps_right AS crps_right, real_time AS real_time
 FROM store.scores;
 
+-- Revisions never end, so an outturn that is the latest value counts from its first release.
+CREATE OR REPLACE VIEW store.dated_scores AS
+SELECT s.*, c.as_of AS as_of, h.known_from AS known_from
+FROM store.scores s
+JOIN store.calendar c USING (origin)
+JOIN (
+    SELECT target, target_period, min(known_from) AS known_from FROM store.history
+    WHERE release IN ('scored', 'learnt') GROUP BY target, target_period
+) h USING (target, target_period);
+
 -- Where `ar` has scores, a model counts only the origins that both have. There is no WITH, which
 -- DuckDB 1.4 cannot read in a stored macro.
 CREATE OR REPLACE MACRO leaderboard_between(from_origin, to_origin) AS TABLE
@@ -19,8 +29,20 @@ SELECT s.target AS target, s.horizon AS horizon, s.model AS model, s.kind AS kin
        avg(s.log_score - ar.log_score) AS log_score_difference,
        avg(s.dss - ar.dss) AS dss_difference,
        avg((s.pit BETWEEN 0.05 AND 0.95)::INTEGER) AS coverage_90,
-       bool_and(s.real_time) AS real_time
+       bool_and(s.real_time) AS real_time, any_value(skill.relative_skill) AS relative_skill
 FROM store.scores s
+LEFT JOIN (
+    SELECT target, horizon, model, exp(avg(ln(ratio))) AS relative_skill
+    FROM (
+        SELECT a.target AS target, a.horizon AS horizon, a.model AS model,
+               nullif(sum(a.crps), 0) / nullif(sum(b.crps), 0) AS ratio
+        FROM store.scores a
+        JOIN store.scores b ON b.target = a.target AND b.horizon = a.horizon AND b.origin = a.origin
+        WHERE a.model <> b.model AND a.origin BETWEEN upper(from_origin) AND upper(to_origin)
+        GROUP BY a.target, a.horizon, a.model, b.model
+    )
+    GROUP BY target, horizon, model
+) skill ON skill.target = s.target AND skill.horizon = s.horizon AND skill.model = s.model
 LEFT JOIN (
     SELECT * FROM store.scores WHERE model = 'ar'
 ) ar ON ar.target = s.target AND ar.horizon = s.horizon AND ar.origin = s.origin
@@ -31,10 +53,10 @@ LEFT JOIN (
 WHERE s.origin BETWEEN upper(from_origin) AND upper(to_origin)
   AND (ar.model IS NOT NULL OR h.target IS NULL)
 GROUP BY s.target, s.horizon, s.model, s.kind
-ORDER BY target, horizon, crps_ratio, crps, model;
+ORDER BY target, horizon, relative_skill, crps, model;
 
 CREATE OR REPLACE VIEW leaderboard AS
-SELECT * FROM store.leaderboard ORDER BY target, horizon, crps_ratio, crps, model;
+SELECT * FROM store.leaderboard ORDER BY target, horizon, relative_skill, crps, model;
 
 CREATE OR REPLACE VIEW comparisons AS SELECT * FROM store.comparisons;
 

@@ -1,18 +1,16 @@
 """Scores of stored forecasts, and the tests that rest on them."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from macropool.data.transforms import QUARTERS_A_YEAR
 from macropool.evaluation.scores import Scores, score
-from macropool.evaluation.tables import calibration, comparisons
+from macropool.evaluation.tables import tests_by_horizon
 from macropool.models.base import generator
 from macropool.warehouse.rows import DENSITY_COLUMNS, densities_of
 from macropool.warehouse.scores import Tests, Unevaluated
-
-BENCHMARKS = ("ar", "linear.equal")
-_COMPARED_SCORES = ("crps", "log_score", "dss", "squared_error")
 
 
 def score_rows(forecasts: pa.Table) -> pa.Table:
@@ -28,17 +26,5 @@ def score_rows(forecasts: pa.Table) -> pa.Table:
 
 
 def run_tests(subject: Unevaluated, losses: pd.DataFrame, seed: int) -> Tests:
-    compared, calibrated = [], []
-    for horizon in sorted(losses["horizon"].unique().tolist()):
-        wide = losses[losses["horizon"] == horizon].pivot(
-            index="origin", columns="model", values=[*_COMPARED_SCORES, "pit"]
-        )
-        wide.index = pd.PeriodIndex(wide.index, freq="Q")
-        # Every round of a year forecasts the same outturn, so errors overlap for that long.
-        overlap = QUARTERS_A_YEAR * (horizon + 1) - 1 if subject.annual else horizon
-        rng = generator(seed, subject.target, str(horizon))
-        tables = {name: pd.DataFrame(wide[name]) for name in _COMPARED_SCORES}
-        place = {"target": subject.target, "horizon": horizon}
-        calibrated.append(calibration(pd.DataFrame(wide["pit"]), overlap, rng).assign(**place))
-        compared.append(comparisons(tables, overlap, BENCHMARKS, rng).assign(**place))
-    return Tests(subject, compared, calibrated)
+    tables = tests_by_horizon(losses, partial(generator, seed, subject.target))
+    return Tests(subject, list(tables))

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from macropool.evaluation.multiple import (
-    Contest,
     best_shares,
     model_confidence_set,
     superior_predictive_ability,
@@ -23,17 +23,31 @@ def losses():
     return noise - noise.mean(axis=0) + np.array([0, 0.05, 0.09, 0.13, 0.4])
 
 
-def test_p_values_match_arch(losses):
-    from arch.bootstrap import MCS, SPA
+def test_confidence_set_starts_with_the_better_of_archs_two_tests_at_half_the_level(losses):
+    from arch.bootstrap import MCS
+
+    found = []
+    for method in ("R", "max"):
+        peer = MCS(losses[:, :4], 0.1, 4000, 1, method, "circular", seed=0)
+        peer.compute()
+        found.append(peer.pvalues["Pvalue"].min())
+    assert 0.02 < min(found) < 0.4
+    ours = p_values(model_confidence_set, losses[:, :4], block=1, draws=20000)
+    assert min(ours) == pytest.approx(2 * min(found), abs=0.03)
+
+
+def test_confidence_set_of_two_independent_records_is_students_paired_test(losses):
+    pair = losses[:30, [0, 4]] + [0, 0.3]
+    expected = stats.ttest_rel(pair[:, 1], pair[:, 0])
+    best, worst = model_confidence_set(pair, 0, np.random.default_rng(0), block=1)
+    assert (worst.statistic, worst.p_value) == pytest.approx(expected[:2])
+    assert best.p_value == 1
+
+
+def test_spa_matches_arch(losses):
+    from arch.bootstrap import SPA
 
     options = {"block_size": 3, "reps": 4000, "bootstrap": "circular", "seed": 0}
-    confidence_set = MCS(losses, 0.1, method="R", **options)
-    confidence_set.compute()
-    expected = confidence_set.pvalues["Pvalue"].sort_index().tolist()
-    assert sum(0.02 < p < 0.9 for p in expected) >= 2
-    ours = p_values(model_confidence_set, losses, block=3, draws=4000)
-    assert ours == pytest.approx(expected, abs=0.03)
-
     ours = p_values(superior_predictive_ability, losses, block=3, draws=4000)
     for model in np.argsort(losses.mean(axis=0))[1:3]:
         spa = SPA(losses[:, model], np.delete(losses, model, axis=1), **options)
@@ -49,7 +63,7 @@ def test_identical_models_share_a_p_value_and_move_no_other(test, losses):
 
 @BOTH
 def test_scale_and_order_do_not_matter(test, losses):
-    assert p_values(test, losses[:, ::-1] * 1e-10) == p_values(test, losses)[::-1]
+    assert p_values(test, losses[:, ::-1] * 1e-10) == pytest.approx(p_values(test, losses)[::-1])
 
 
 @BOTH
@@ -90,12 +104,60 @@ def test_shares_split_ties_and_use_shared_periods():
 
 
 @pytest.mark.parametrize("horizon", [0, 4])
-def test_size_is_about_nominal(horizon):
+def test_size_of_spa_is_about_nominal(horizon):
     rng = np.random.default_rng(2)
-    contests = [
-        Contest.run(np.abs(overlapping(rng, 5, 150, horizon)).T, horizon, rng, draws=200)
-        for _ in range(600)
-    ]
-    assert 0.03 < rejected(r for c in contests for r in c.superior_predictive_ability()) < 0.07
-    first_out = (min(c.model_confidence_set(), key=lambda r: r.p_value) for c in contests)
-    assert 0.015 < rejected(first_out) < 0.075
+    tables = (np.abs(overlapping(rng, 5, 150, horizon)).T for _ in range(600))
+    results = (superior_predictive_ability(table, horizon, rng, draws=200) for table in tables)
+    assert 0.03 < rejected(result for table in results for result in table) < 0.07
+
+
+def crowd(rng, kind, periods=56, horizon=4):
+    """The losses of 25 equally good models."""
+    errors = overlapping(rng, 26, periods, horizon).T
+    if kind == "independent":
+        return np.abs(errors[:, 1:])
+    losses = np.abs(errors[:, :1] + errors[:, 1:] / 2)
+    if kind == "pandemic":
+        losses[periods // 2 :][: horizon + 1] *= 10
+    return losses
+
+
+def dropped(losses, rng, horizon=4):
+    return np.array(
+        [r.p_value < 0.1 for r in model_confidence_set(losses, horizon, rng, draws=200)]
+    )
+
+
+@pytest.mark.parametrize("kind", ["independent", "correlated", "pandemic"])
+def test_size_of_the_confidence_set_holds_for_25_models_on_56_origins(kind):
+    rng = np.random.default_rng(3)
+    assert np.mean([dropped(crowd(rng, kind), rng).any() for _ in range(150)]) <= 0.1
+
+
+@pytest.mark.parametrize(("factor", "least"), [(1000, 0.95), (5, 0.5)])
+def test_power_of_the_confidence_set_among_25_models_on_56_origins(factor, least):
+    rng = np.random.default_rng(4)
+    scale = np.append(factor, np.ones(24))
+    out = np.array([dropped(crowd(rng, "independent") * scale, rng) for _ in range(100)])
+    assert out[:, 0].mean() >= least
+    assert out[:, 1:].any(axis=1).mean() <= 0.1
+
+
+def test_power_of_spa_among_25_models_on_56_origins():
+    rng = np.random.default_rng(4)
+    tables = (crowd(rng, "independent") * np.append(1000, np.ones(24)) for _ in range(50))
+    assert rejected(superior_predictive_ability(t, 4, rng, draws=200)[0] for t in tables) > 0.8
+
+
+def test_one_wild_loss_does_not_shelter_another_model():
+    rng = np.random.default_rng(5)
+    losses = crowd(rng, "correlated", 190, 2)
+    losses[:, 0] *= 2
+    losses[100, 1] = 1e6
+    assert dropped(losses, rng, 2)[0]
+
+
+def test_confidence_set_says_not_tested_where_it_could_have_no_power():
+    rng = np.random.default_rng(6)
+    results = model_confidence_set(crowd(rng, "independent", 36), 4, rng)
+    assert {r.note for r in results} == {"not tested, too few periods: 36, and the test needs 37"}

@@ -71,7 +71,7 @@ def test_the_leaderboard_has_the_warehouses_order_ratios_and_significance(reader
         "SELECT l.model, l.n, crps_ratio, coverage_90, coalesce(p_value, 1) FROM leaderboard l "
         "LEFT JOIN (FROM comparisons WHERE test = 'diebold_mariano' AND benchmark = 'ar' "
         "AND score = 'crps') USING (target, horizon, model) "
-        "WHERE target = 'gdp' AND horizon = 1 ORDER BY crps_ratio"
+        "WHERE target = 'gdp' AND horizon = 1 ORDER BY relative_skill"
     )
     expected = [
         (model, str(n), f"{ratio:.2f}" + "*" * sum(p < a for a in (0.1, 0.05, 0.01)), f"{held:.0%}")

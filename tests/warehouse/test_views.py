@@ -83,6 +83,24 @@ def test_leaderboard_compares_on_shared_origins(database):
     assert ask(database, query, "2000Q2", "2000Q4") == [(1, 2.0, 2.0)]
 
 
+def test_relative_skill_does_not_reward_a_record_of_easy_years(database):
+    crps = {"ar": [4, 4], "steady": [4, 1], "newcomer": [None, 2]}
+    scored = [
+        {"target": "t", "horizon": 0, "model": model, "origin": origin, "crps": loss}
+        for model, losses in crps.items()
+        for origin, loss in zip(("2000Q1", "2000Q2"), losses, strict=True)
+        if loss
+    ]
+    database.insert("scores", pa.Table.from_pylist(scored))
+    query = "SELECT model, crps_ratio, relative_skill ** 2 FROM leaderboard_between(?, ?)"
+    assert ask(database, query, "2000Q1", "2000Q2") == [
+        ("steady", 5 / 8, pytest.approx(5 / 8 * 1 / 2)),
+        ("newcomer", 1 / 2, pytest.approx(1 / 2 * 2)),
+        ("ar", 1, pytest.approx(8 / 5 * 2)),
+    ]
+    assert ask(database, query, "2000Q2", "2000Q2")[0] == ("steady", 1 / 4, pytest.approx(1 / 8))
+
+
 def test_each_forecast_is_scored_once_against_its_first_release(finished):
     settled = "SELECT count(*) FROM forecasts JOIN outturns USING (target, target_period)"
     assert value(finished, "SELECT count(*) FROM scores") == value(finished, settled)

@@ -19,6 +19,11 @@ function drawLeaderboard({ target, horizon, model, standings }) {
       style: "wide words",
     },
     { title: "Rounds", cell: (row) => String(row.n), style: "wide" },
+    has("relative_skill") && {
+      title: "Relative skill",
+      cell: (row) => twoDecimals(row.relative_skill),
+      style: "wide",
+    },
     { title: "CRPS", cell: (row) => crps(row.crps), style: relative && "wide" },
     relative && { title: "CRPS ratio", cell: tested("crps_ratio", "crps_p"), style: "tested" },
     shaken && {
@@ -41,6 +46,8 @@ function drawLeaderboard({ target, horizon, model, standings }) {
     table(columns, standings, (row) => ({ class: row.model === model && "chosen" })),
     note(
       "CRPS is a forecast's typical miss, counting its whole density. For every score, lower is better. ",
+      has("relative_skill") &&
+        "The order is by relative skill: the geometric mean of a model's CRPS ratios to each other model, on the rounds that the two share. ",
       relative
         ? [
             [
@@ -75,7 +82,7 @@ function leaderboardLead(target, horizon, model, standings) {
     named(model),
     " ranks ",
     bold(`${place + 1} of ${standings.length}`),
-    " by CRPS",
+    " by relative skill",
   ];
   if (!known(ratio) || model === YARDSTICK) return [scope, rank, "."];
   const gap = bold(`${percent(Math.abs(1 - ratio))} ${ratio < 1 ? "better" : "worse"}`);

@@ -99,7 +99,8 @@ class Target {
       ...Object.fromEntries(columns.map(([name, by]) => [name.replace("standing_", ""), by[m][h]])),
     });
     const rows = this.models.map(row).filter(({ n }) => n > 0);
-    return rows.sort((a, b) => a.crps_ratio - b.crps_ratio || a.crps - b.crps);
+    const skill = (one) => one.relative_skill || one.crps_ratio || Infinity;
+    return rows.sort((a, b) => skill(a) - skill(b) || a.crps - b.crps);
   }
 
   #at(array, origin, horizon) {
