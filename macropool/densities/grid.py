@@ -12,6 +12,8 @@ from macropool.densities.base import LOG_ROOT_2PI, Density, Moments, probabiliti
 
 # Tied quantiles are parted by this share of the range, so that the density stays finite.
 _TIE = 1e-6
+# An extrapolated tail has at least this share of the sd of the normal through the outermost nodes.
+_LEAST_TAIL = 1 / 3
 # A computed CDF is rounding noise this close to 0 or 1.
 _NOISE = 1e-12
 # Between distant modes the CDF is flat to the last bit, and a grid must still rise.
@@ -43,7 +45,8 @@ class QuantileGrid(Density):
     def from_quantiles(cls, levels: ArrayLike, values: ArrayLike) -> Self:
         """Through given quantiles, in any order. They may tie but not cross.
 
-        Levels 0 and 1 are left out, since normal tails have no end.
+        Levels 0 and 1 are left out, and the tails are those of `with_wide_tails`. A tie is a
+        point mass, which is held just below its value: the CDF there is the highest tied level.
         """
         levels, values = vectors(levels=levels, values=values)
         order = np.argsort(probabilities("levels", levels), kind="stable")
@@ -60,14 +63,16 @@ class QuantileGrid(Density):
         if len(values) < 2 or values[0] == values[-1]:
             raise ValueError("two different quantiles are needed at levels between 0 and 1")
         if (np.diff(values) == 0).any():
-            values = strictly_rising(values, _TIE * (values[-1] - values[0]))
-        return cls(ndtri(levels), values)
+            step = max(_TIE * (values[-1] - values[0]), 4 * np.spacing(np.abs(values).max()))
+            for i in reversed(range(len(values) - 1)):
+                values[i] = min(values[i], values[i + 1] - step)
+        return cls(ndtri(levels), values).with_wide_tails()
 
     @classmethod
     def from_cdf(cls, x: ArrayLike, cdf: ArrayLike) -> "QuantileGrid":
         """Through the points of a CDF, less those that a broken line passes anyway.
 
-        Points at 0 and 1 are left out, since normal tails have no end.
+        Points at 0 and 1 are left out, and the tails are those of `with_wide_tails`.
         """
         x, cdf = vectors(x=x, cdf=cdf)
         if (np.diff(x) <= 0).any():
@@ -82,7 +87,21 @@ class QuantileGrid(Density):
         if not rises.size:
             raise ValueError("a CDF needs two different values strictly between 0 and 1")
         kept = slice(rises[0], rises[-1] + 2)
-        return thinned(x[kept], ndtri(cdf[kept]))
+        return thinned(x[kept], ndtri(cdf[kept])).with_wide_tails()
+
+    def with_wide_tails(self) -> Self:
+        """Return the same grid between its nodes, with neither tail far narrower than the whole.
+
+        Two close outer nodes say little about what lies beyond them. So each tail gets at least
+        a third of the sd of the normal that passes through the first node and the last.
+        """
+        z, x = self.probits, self.values
+        least = _LEAST_TAIL * (x[-1] - x[0]) / (z[-1] - z[0])
+        if self._slopes[0] < least:
+            z, x = np.r_[z[0] - 1, z], np.r_[x[0] - least, x]
+        if self._slopes[-1] < least:
+            z, x = np.r_[z, z[-1] + 1], np.r_[x, x[-1] + least]
+        return self._unchecked(z, strictly_rising(x))
 
     def probit_of(self, x: Floats) -> Floats:
         """Phi^-1(F(x)), which keeps its digits in both tails."""

@@ -1,6 +1,7 @@
 """A density from regressions for many quantiles."""
 
 from functools import cache
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -19,6 +20,8 @@ _TAIL_LEVEL = 0.005
 
 class QuantileRegression(DirectRegression):
     """199 quantiles on the last value and the panel's first factor (Krüger and Nolte 2011)."""
+
+    version: ClassVar[int] = 2
 
     smoothing: float = Field(default=0.05, ge=0.005, le=0.5)
     """The bandwidth, in probability, with which the quantiles are smoothed across levels."""

@@ -1,7 +1,7 @@
 """The probabilities that the professional forecasters themselves give."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,8 @@ _TAIL_WIDTH = 2.0
 
 class SpfHistogram(Model):
     """The SPF's histograms, each smoothed, in an equal-weight pool. Horizons count years."""
+
+    version: ClassVar[int] = 2
 
     open_bin_widths: PositiveFloat = 1.0
     """An open bin is taken to be this many times as wide as its neighbour."""

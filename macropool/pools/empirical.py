@@ -4,18 +4,22 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import log_ndtr, ndtri_exp
 
 from macropool.arrays import Floats
-from macropool.densities import Density, normal
+from macropool.densities import Density, QuantileGrid, normal
 from macropool.densities.blend import as_grid
-from macropool.densities.grid import thinned
-from macropool.densities.tabulation import OUTER_PROBITS
+from macropool.densities.grid import FARTHEST, thinned
+from macropool.densities.tabulation import OUTER_PROBITS, tabulated
 from macropool.errors import Skip
 from macropool.pools.adaptive_margin import adaptive_margin
 from macropool.pools.learning import Learning
 from macropool.pools.linear import linear
 from macropool.pools.members import Members
 from macropool.pools.past import Past
+
+# Each tail keeps at least this share of the probability that the linear pool gives it.
+_KEPT_TAIL = 0.001
 
 
 def empirical(
@@ -28,6 +32,10 @@ def empirical(
 
     phi is the CDF of `forecasts`, all past pools taken together, and F that of `outturns`. They
     must cover the same dates, or the transform mistakes a change of era for a bias.
+
+    The transform knows nothing beyond past outturns, and would all but rule out a new record.
+    So each tail keeps at least a thousandth of the linear pool's, which moves no quantile
+    between 0.1% and 99.9%.
     """
     if forecasts is None and outturns is None:
         return linear(members, weights)
@@ -37,7 +45,17 @@ def empirical(
     # All three are broken lines, and so is the result, with a node wherever one of them has one.
     nodes = [pool.value_at(OUTER_PROBITS), pool.values, phi.values, phi.value_at(margin.probits)]
     x = np.unique(np.concatenate(nodes))
-    return thinned(margin.value_at(phi.probit_of(x)), pool.probit_of(x))
+    return _with_tails_of(pool, thinned(margin.value_at(phi.probit_of(x)), pool.probit_of(x)))
+
+
+def _with_tails_of(pool: QuantileGrid, transformed: QuantileGrid) -> QuantileGrid:
+    def probit_of(x: Floats) -> Floats:
+        z = pool.probit_of(x)
+        below, above = ndtri_exp(math.log(_KEPT_TAIL) + log_ndtr([z, -z]))
+        return np.asarray(transformed.probit_of(x).clip(below, -above).clip(-FARTHEST, FARTHEST))
+
+    nodes = [pool.value_at(OUTER_PROBITS), pool.values, transformed.values]
+    return tabulated(probit_of, np.unique(np.concatenate(nodes)))
 
 
 def fit_empirical(past: Past, pool: Learning) -> dict[str, Density]:

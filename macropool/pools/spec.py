@@ -14,7 +14,7 @@ from macropool.pools.registry import METHODS, WEIGHTINGS
 class Pool(Learning):
     """A way to combine members' densities into one."""
 
-    version: ClassVar[int] = 1
+    version: ClassVar[int] = 2
 
     method: str = "linear"
     """How the densities are combined."""

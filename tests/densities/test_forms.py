@@ -66,10 +66,33 @@ def test_levels_zero_and_one_and_tied_quantiles_give_finite_numbers():
     assert np.isfinite([grid.mean, grid.sd, *grid.logpdf([-5, 0, 5])]).all()
 
 
+@pytest.mark.parametrize("gap", [0, 1e-9, 1e-3])
+@pytest.mark.parametrize("side", [1, -1])
+def test_close_outer_quantiles_leave_a_tail_a_third_as_wide_as_the_whole(gap, side):
+    values = np.sort(side * np.array([0, gap, 2 * gap, 0.25, 0.75]))
+    grid = QuantileGrid.from_quantiles([0.05, 0.25, 0.5, 0.75, 0.95], values)
+    edge = stats.norm.ppf(0.95)
+    sd = 0.75 / (2 * edge) / 3
+    assert grid.logpdf(-0.1 * side) == pytest.approx(stats.norm.logpdf(-0.1, edge * sd, sd), 1e-4)
+    assert grid.quantile([0.05, 0.25, 0.5, 0.75, 0.95]) == pytest.approx(values, abs=2e-6)
+    assert grid.with_wide_tails() == grid
+
+
+def test_an_outturn_on_a_tie_has_the_highest_tied_level_and_an_ordinary_density():
+    grid = QuantileGrid.from_quantiles([0.05, 0.25, 0.5, 0.75, 0.95], [0, 0, 0, 0.25, 0.75])
+    assert grid.cdf(0) == pytest.approx(0.5)
+    assert grid.logpdf(0) == pytest.approx(stats.norm.logpdf(0, 0, 0.25 / stats.norm.ppf(0.75)))
+
+
+def test_a_cdf_that_ends_abruptly_does_not_rule_out_what_lies_beyond():
+    x = np.linspace(0, 1, 10_001)
+    assert QuantileGrid.from_cdf(x, x).logpdf([-0.1, 1.1]).min() > -20
+
+
 def test_a_tabulated_cdf_is_followed_with_few_nodes():
     x, truth = np.linspace(-1, 2, 3001), stats.beta(2, 5)
     grid = QuantileGrid.from_cdf(x, truth.cdf(x))
-    assert len(grid.values) <= 100
+    assert len(grid.values) <= 100 + 2  # One more node for each tail.
     assert grid.cdf(x) == pytest.approx(truth.cdf(x), abs=3e-4)
     assert (grid.mean, grid.sd) == pytest.approx((truth.mean(), truth.std()), rel=1e-3)
 

@@ -146,6 +146,13 @@ def test_empirical_pool_maps_quantiles_through_both_margins():
     assert pooled.cdf(mapped) == pytest.approx(LEVELS, abs=3e-4)
 
 
+def test_empirical_pool_keeps_a_thousandth_of_the_linear_tails_beyond_past_outturns():
+    pooled = pools.empirical([normal(0, 1)], [1], normal(0, 1), normal(0, 0.01))
+    x = np.array([-20, -3, -0.5, 0.5, 3, 20])
+    assert pooled.logpdf(x) == pytest.approx(np.log(0.001) + stats.norm.logpdf(x), rel=0.02)
+    assert pooled.quantile([0.01, 0.99]) == pytest.approx([-0.02326, 0.02326], rel=1e-3)
+
+
 def test_adaptive_margin_beats_every_fixed_bandwidth_on_a_peak_with_a_long_tail():
     truth, x = Mixture([0.5, 0.5], [0, 3], [0.15, 2.5]), np.linspace(-8, 14, 2001)
     adaptive, fixed = 0, 0
