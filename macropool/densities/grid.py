@@ -14,6 +14,8 @@ from macropool.densities.base import LOG_ROOT_2PI, Density, Moments, probabiliti
 _TIE = 1e-6
 # An extrapolated tail has at least this share of the sd of the normal through the outermost nodes.
 _LEAST_TAIL = 1 / 3
+# A CDF is flat where its probit rises at under this share of its average rate.
+_FLAT = 0.01
 # A computed CDF is rounding noise this close to 0 or 1.
 _NOISE = 1e-12
 # Between distant modes the CDF is flat to the last bit, and a grid must still rise.
@@ -72,7 +74,7 @@ class QuantileGrid(Density):
     def from_cdf(cls, x: ArrayLike, cdf: ArrayLike) -> "QuantileGrid":
         """Through the points of a CDF, less those that a broken line passes anyway.
 
-        Points at 0 and 1 are left out, and the tails are those of `with_wide_tails`.
+        Flat ends and points at 0 and 1 are left out, and the tails are those of `with_wide_tails`.
         """
         x, cdf = vectors(x=x, cdf=cdf)
         if (np.diff(x) <= 0).any():
@@ -83,11 +85,12 @@ class QuantileGrid(Density):
         inner = (cdf > _NOISE) & (cdf < 1 - _NOISE)
         x, cdf = x[inner], cdf[inner]
         # A flat stretch at either end would be continued as a tail of enormous variance.
-        (rises,) = np.nonzero(np.diff(cdf) > 0)
-        if not rises.size:
+        z = ndtri(cdf)
+        if len(z) < 2 or z[0] == z[-1]:
             raise ValueError("a CDF needs two different values strictly between 0 and 1")
+        (rises,) = np.nonzero(np.diff(z) / np.diff(x) > _FLAT * np.ptp(z) / np.ptp(x))
         kept = slice(rises[0], rises[-1] + 2)
-        return thinned(x[kept], ndtri(cdf[kept])).with_wide_tails()
+        return thinned(x[kept], z[kept]).with_wide_tails()
 
     def with_wide_tails(self) -> Self:
         """Return the same grid between its nodes, with neither tail far narrower than the whole.

@@ -89,6 +89,14 @@ def test_a_cdf_that_ends_abruptly_does_not_rule_out_what_lies_beyond():
     assert QuantileGrid.from_cdf(x, x).logpdf([-0.1, 1.1]).min() > -20
 
 
+@pytest.mark.parametrize("rise", [0, 1e-18, 1e-14])
+def test_a_nearly_flat_end_of_a_cdf_is_not_continued_as_a_tail(rise):
+    x = np.linspace(-8, 6, 141)
+    cdf = np.maximum(stats.norm.cdf(x), 1e-9 + rise * np.arange(141))
+    grid = QuantileGrid.from_cdf(x, cdf)
+    assert (grid.sd, grid.skewness) == pytest.approx((1, 0), abs=1e-3)
+
+
 def test_a_tabulated_cdf_is_followed_with_few_nodes():
     x, truth = np.linspace(-1, 2, 3001), stats.beta(2, 5)
     grid = QuantileGrid.from_cdf(x, truth.cdf(x))
