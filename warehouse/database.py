@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 
 from macropool import sql
-from macropool.interrupts import interruptible, stop_if_interrupted
+from macropool.interrupts import interruptible, stop_if_interrupted, waking
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,12 +28,15 @@ _WRITER_SETTINGS = {
     "allocator_bulk_deallocation_flush_threshold": "16MB",
 }
 
+_open_connections: set[duckdb.DuckDBPyConnection] = set()
+
 
 class Database:
     """Statements are named: each is a block of a file under sql/queries."""
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+        _open_connections.add(connection)
 
     @classmethod
     def reader(cls, path: Path) -> Self:
@@ -66,6 +69,7 @@ class Database:
         self.close()
 
     def close(self) -> None:
+        _open_connections.discard(self.connection)
         self.connection.close()
 
     def run(self, statement: str, /, **parameters: object) -> duckdb.DuckDBPyConnection:
@@ -133,15 +137,25 @@ class Database:
 
 
 @contextmanager
-def interruptible_queries() -> Iterator[None]:
-    """What any other signal handler raises, DuckDB turns into an error that only its text tells."""
+def interruptible_queries(*, any_handler: bool = False) -> Iterator[None]:
+    """Let Ctrl-C stop a query, though DuckDB may wait for its threads and not look for signals.
+
+    Give `any_handler` in a run, where Prefect's handler has SIGTERM. What such a handler raises,
+    DuckDB turns into an error that only its text tells.
+    """
     try:
-        with interruptible():
+        with interruptible(), waking(_interrupt_queries, any_handler=any_handler):
             yield
     except (RuntimeError, duckdb.InterruptException) as error:
         if "interrupted" not in str(error).lower():
             raise
         raise KeyboardInterrupt from None
+
+
+def _interrupt_queries() -> None:
+    for connection in _open_connections.copy():
+        with suppress(duckdb.Error):
+            connection.interrupt()
 
 
 def literal(text: str) -> str:

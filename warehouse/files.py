@@ -89,7 +89,7 @@ def publish(layout: Layout, database: Database) -> None:
 @contextmanager
 def explained_storage_errors(folder: Path) -> Iterator[None]:
     try:
-        with interruptible_queries():
+        with interruptible_queries(any_handler=True):
             yield
     except (
         OSError,

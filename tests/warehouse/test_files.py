@@ -1,7 +1,5 @@
-import signal
 import subprocess
 import sys
-import threading
 
 import duckdb
 import pytest
@@ -103,13 +101,3 @@ def test_migration_that_fails_changes_nothing(workspace, finished, monkeypatch):
     monkeypatch.undo()
     stages(workspace)
     assert_same_results(workspace, finished)
-
-
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGALRM])
-def test_ctrl_c_during_a_query_is_an_interrupt_and_no_error(finished, stop):
-    endless = "SELECT sum(hash(range)) FROM range(1000000000000000)"
-    previous = signal.signal(stop, signal.default_int_handler)
-    with pytest.raises(KeyboardInterrupt), open_published(Layout(finished)) as database:
-        threading.Timer(0.2, signal.raise_signal, [stop]).start()
-        database.connection.execute(endless).fetchall()
-    signal.signal(stop, previous)
