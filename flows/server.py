@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 import tomllib
+import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
@@ -54,13 +55,22 @@ def prefect_server(
     for service in () if schedules else _SCHEDULING_SERVICES:
         settings[f"PREFECT_SERVER_SERVICES_{service}_ENABLED"] = "false"
     with closing(_Server(home.resolve(), log, port, ui, settings)) as server:
-        # Only the one port, so that a proxy still serves every download.
-        exempt = [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), server.address]
-        os.environ["no_proxy"] = os.environ["NO_PROXY"] = ",".join(filter(None, exempt))
+        _bypass_proxy(server.address)
         os.environ["PREFECT_HOME"] = str(home.resolve())
         os.environ["PREFECT_API_URL"] = f"http://{server.address}/api"
         server.start()
         yield server.wait
+
+
+def _bypass_proxy(address: str) -> None:
+    """Exempt this one port from the proxy, which goes on serving every download.
+
+    Any proxy variable hides the system's settings on Windows and macOS, so those are copied first.
+    """
+    proxies = urllib.request.getproxies()
+    proxies["no"] = ",".join(filter(None, [proxies.get("no"), address]))
+    for scheme, value in proxies.items():
+        os.environ[f"{scheme}_proxy"] = os.environ[f"{scheme.upper()}_PROXY"] = value
 
 
 def _users_server() -> bool:
