@@ -6,7 +6,7 @@ COMPILE := $(BIN)/python -m compileall -q macropool cli flows sql tasks warehous
 
 export DO_NOT_TRACK := 1
 
-.PHONY: demo test lint bench soak docs
+.PHONY: demo test lint bench soak floors docs
 
 demo: .venv/.installed
 	@$(BIN)/macropool demo
@@ -27,6 +27,10 @@ bench: .venv/.installed-dev
 # The faults that `make test` samples, in full.
 soak: .venv/.installed-dev
 	MACROPOOL_SOAK=1 $(BIN)/pytest tests/flows/test_faults.py $(ARGS)
+
+# The oldest versions that pyproject.toml allows.
+floors:
+	.ci/floors
 
 docs: .venv/.installed-dev
 	$(BIN)/python -m tests.docs.sql_reference

@@ -23,7 +23,7 @@ try:
     from distributed import KilledWorker
     from prefect_dask.task_runners import DaskTaskRunner
 except ImportError:
-    raise UsageError('--dask needs the extra: pip install "macropool[dask]".') from None
+    raise UsageError("--dask needs another package: pip install prefect-dask.") from None
 
 T = TypeVar("T")
 
