@@ -15,9 +15,10 @@ class SurveyDates(NamedTuple):
     release: date
 
 
-# Rounds delayed by a government shutdown. Built in, so that their vintages are dated rightly
-# even where the file of release dates is absent.
+# Rounds delayed by a government shutdown, and one that was collected in the next quarter. Built
+# in, so that they are dated rightly even where the file of release dates is absent.
 LATE_ROUNDS = {
+    pd.Period("1990Q2"): SurveyDates(date(1990, 8, 23), date(1990, 8, 31)),
     pd.Period("1996Q1"): SurveyDates(date(1996, 3, 2), date(1996, 3, 11)),
     pd.Period("2013Q4"): SurveyDates(date(2013, 11, 18), date(2013, 11, 25)),
     pd.Period("2019Q1"): SurveyDates(date(2019, 3, 12), date(2019, 3, 22)),
@@ -46,6 +47,11 @@ class Calendar:
         if dates is None or quarter_of(dates.release) != origin:
             return mid_quarter(origin)
         return max(mid_quarter(origin), dates.release)
+
+    def answers_known(self, origin: pd.Period) -> date:
+        """The round's own date, unless its survey came out only in a later quarter."""
+        dates = self._dates(origin)
+        return max(self.as_of(origin), dates.release if dates else date.min)
 
     def vintage_date(self, origin: pd.Period) -> date:
         """When a quarterly vintage was known: mid-quarter, or the deadline of a late survey."""

@@ -104,12 +104,14 @@ class Known:
 
         `derive` sorts the table by its first index, the origin, and mixes no two rounds.
         """
-        return self._archive.derived(derive, variable).loc[: self.origin]
+        table = self._archive.derived(derive, variable).loc[: self.origin]
+        return table[~table.index.get_level_values(0).isin(self._unreleased())]
 
     def histograms(self, survey: str, variable: str) -> pd.DataFrame:
         """Histograms of this round and the earlier ones; perhaps none."""
         rows = survey_rows(self._archive.histograms, survey, variable)
         later = rows["known_from"] > pd.Timestamp(self.as_of)
+        later |= rows["origin"].isin(self._unreleased())
         return rows[(rows["origin"] <= self.origin) & ~later]
 
     def outside(self, model: str, target: str) -> Mapping[int, Density]:
@@ -118,6 +120,10 @@ class Known:
         if record is None or self.origin not in record.densities:
             raise Skip("no forecast was imported for this round")
         return record.densities[self.origin]
+
+    def _unreleased(self) -> list[pd.Period]:
+        known = self._archive.calendar.answers_known
+        return [origin for origin in (self.origin - 1, self.origin) if known(origin) > self.as_of]
 
     def _revisions(self, name: str) -> Revisions:
         if name not in self._archive.series:

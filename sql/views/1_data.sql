@@ -38,14 +38,17 @@ SELECT survey AS survey, variable AS variable, origin AS origin, forecaster AS f
             ELSE store.quarter_label(store.period_start(origin) + to_months(3 * p.horizon))
        END AS target_period,
        CASE WHEN NOT annual THEN p.horizon END AS horizon,
-       value AS value, c.as_of AS known_from
-FROM store.survey_points p LEFT JOIN store.calendar c USING (origin);
+       value AS value, greatest(c.as_of, d.release) AS known_from
+FROM store.survey_points p
+LEFT JOIN store.calendar c USING (origin) LEFT JOIN store.survey_dates d USING (origin);
 
 CREATE OR REPLACE VIEW survey_histograms AS
 SELECT survey AS survey, variable AS variable, origin AS origin, forecaster AS forecaster,
        target_period AS target_period, bin_low AS bin_low, bin_high AS bin_high,
-       probability AS probability, weight AS weight, coalesce(b.known_from, c.as_of) AS known_from
-FROM store.survey_bins b LEFT JOIN store.calendar c USING (origin);
+       probability AS probability, weight AS weight,
+       coalesce(b.known_from, greatest(c.as_of, d.release)) AS known_from
+FROM store.survey_bins b
+LEFT JOIN store.calendar c USING (origin) LEFT JOIN store.survey_dates d USING (origin);
 
 CREATE OR REPLACE VIEW survey_uncertainty AS
 WITH widths AS (

@@ -115,3 +115,11 @@ def test_a_survey_is_cut_off_until_its_round_has_closed():
     record = points("CPI", {"2000Q1": [1], "2000Q2": [2]})
     kept = [len(published_by(record, date(2000, 5, day), Calendar()).rows) for day in (14, 15)]
     assert kept == [1, 2]
+
+
+def test_the_survey_of_1990q2_is_known_only_from_its_release_in_august():
+    answers = points("CPI", {origin: [4, 4] for origin in ("1990Q1", "1990Q2", "1990Q4")})
+    with pytest.raises(Skip, match="no CPI forecast for 1990Q2"):
+        survey_means(at("1990Q2", answers), "CPI", "annualized_growth")
+    later = survey_means(at("1990Q4", answers), "CPI", "annualized_growth")
+    assert later.loc[pd.Period("1990Q2"), 0] == 4

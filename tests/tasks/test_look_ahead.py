@@ -1,6 +1,7 @@
 """Walks the registries, so every model and pool that is ever added is covered."""
 
 import shutil
+from typing import NamedTuple
 
 import duckdb
 import numpy as np
@@ -13,79 +14,99 @@ from macropool.pools.registry import METHODS, WEIGHTINGS
 from macropool.pools.spec import DEFAULT_POOLS
 from macropool.tasks.importing import import_file
 from macropool.warehouse.layout import Layout
+from tests import economy
 from tests.pipeline import configure, rows, stages, value
 
-# A round that a shutdown delayed: February's panel is out by then, and March's is not.
-LAST_CLEAN, CLOSED, FIRST_DIRTY = "2019Q1", "2019-03-22", "2019Q2"
-GARBAGE = f"""
+
+class Setting(NamedTuple):
+    start: str
+    last_clean: str
+    closed: str
+    first_dirty: str
+    pools: dict
+
+
+GARBAGE = """
 UPDATE store.revisions SET value = 50 + hash(series, period, known_from) % 100
-WHERE known_from > '{CLOSED}';
-UPDATE store.vintages SET code = 1 WHERE known_from > '{CLOSED}' AND code IS NOT NULL;
+WHERE known_from > '{closed}';
+UPDATE store.vintages SET code = 1 WHERE known_from > '{closed}' AND code IS NOT NULL;
 UPDATE store.revisions SET value = 0.2 + (series LIKE '%.same')::INTEGER * 0.4
-WHERE known_from > '{CLOSED}' AND series LIKE 'shares:%';
+WHERE known_from > '{closed}' AND series LIKE 'shares:%';
 UPDATE store.survey_points SET value = 50 + hash(origin, forecaster, horizon) % 100
-WHERE origin > '{LAST_CLEAN}';
+WHERE origin > '{last_clean}';
 UPDATE store.survey_bins SET bin_low = bin_low + 7, bin_high = bin_high + 7
-WHERE origin > '{LAST_CLEAN}';
+WHERE origin > '{last_clean}';
 """
 POOLS = {f"{method}-{weights}": (method, weights) for method in METHODS for weights in WEIGHTINGS}
 FORECASTS = "FROM store.forecasts WHERE origin <= ? ORDER BY target, origin, horizon, model"
+SETTINGS = {
+    "made_up": Setting("2000Q1", "2003Q1", "2003-02-15", "2003Q2", POOLS),
+    # A round that a shutdown delayed: February's panel is out by then, and March's is not.
+    "real": Setting("2016Q1", "2019Q1", "2019-03-22", "2019Q2", {}),
+}
 
 
-def config():
-    lines = ['start = "2016Q1"', "default_targets = false", "extra_series = []"]
+def config(setting):
+    lines = [f'start = "{setting.start}"', "default_targets = false", "extra_series = []"]
     lines += ["[targets.cpi]", 'predictors = ["zew:expectations"]', "[targets.gdp_annual]"]
     for name, kind in MODELS.items():
         lines += [f"[models.{name}]", "draws = 800"] * ("draws" in kind.model_fields)
-    for name, (method, weights) in POOLS.items():
+    for name, (method, weights) in setting.pools.items():
         lines += [f"[pools.{name}]", f'method = "{method}"', f'weights = "{weights}"']
         lines += ["min_history = 4"]
     return "\n".join(lines)
 
 
 def import_shares(workspace):
-    days = pd.date_range("2014-01-10", "2020-12-10", freq=pd.DateOffset(months=1))
+    days = pd.date_range("1998-01-10", "2020-12-10", freq=pd.DateOffset(months=1))
     up, down = np.random.default_rng(0).integers(10, 40, (2, len(days)))
     table = {"date": days, "variable": "cpi", "up": up, "same": 100 - up - down, "down": down}
     pd.DataFrame(table).to_csv(workspace / "shares.csv", index=False)
     import_file(Layout(workspace), workspace / "shares.csv", ImportOptions(kind="shares"))
 
 
+@pytest.fixture(scope="module", params=SETTINGS)
+def setting(request):
+    return SETTINGS[request.param]
+
+
 @pytest.fixture(scope="module")
-def clean_and_dirty(real_data, tmp_path_factory):
-    clean = configure(tmp_path_factory.mktemp("clean"), config())
+def clean_and_dirty(setting, request, tmp_path_factory):
+    clean = configure(tmp_path_factory.mktemp("clean"), config(setting))
+    if setting is SETTINGS["real"]:
+        mirror = request.getfixturevalue("real_data") / "2024"
+    else:
+        mirror = request.getfixturevalue("mirror")
+        economy.store(clean, economy.other_surveys())
     import_shares(clean)
-    targets = ["cpi", "gdp_annual"]
-    stages(clean, real_data / "2024", targets=targets, first="2100Q1", scored=False)
+    stages(clean, mirror, targets=["cpi", "gdp_annual"], first="2100Q1", scored=False)
     dirty = shutil.copytree(clean, tmp_path_factory.mktemp("dirty"), dirs_exist_ok=True)
     with duckdb.connect(dirty / "working.duckdb") as client:
-        client.execute(GARBAGE)
+        client.execute(GARBAGE.format(**setting._asdict()))
     for workspace in (clean, dirty):
-        stages(workspace, first=LAST_CLEAN, last=FIRST_DIRTY, scored=False)
+        stages(workspace, first=setting.last_clean, last=setting.first_dirty, scored=False)
     return clean, dirty
 
 
-def test_the_walk_reaches_every_model_and_a_fitted_form_of_every_pool(clean_and_dirty):
+def test_the_walk_reaches_every_model_and_a_fitted_form_of_every_pool(setting, clean_and_dirty):
     clean, _ = clean_and_dirty
-    assert str(value(clean, "SELECT as_of FROM rounds WHERE origin = ?", LAST_CLEAN)) == CLOSED
+    closed = value(clean, "SELECT as_of FROM rounds WHERE origin = ?", setting.last_clean)
+    assert str(closed) == setting.closed
     assert rows(clean, "FROM skipped WHERE status = 'failed'") == []
     made = "SELECT DISTINCT model FROM store.forecasts WHERE origin = ? AND "
     made += "coalesce(note, '') NOT LIKE '%outturns known%'"
-    assert {model for (model,) in rows(clean, made, LAST_CLEAN)} == {
-        *MODELS,
-        *DEFAULT_POOLS,
-        *POOLS,
-    }
+    reached = {model for (model,) in rows(clean, made, setting.last_clean)}
+    assert reached == {*MODELS, *DEFAULT_POOLS, *setting.pools}
 
 
-def test_garbage_after_a_date_changes_no_forecast_up_to_it(clean_and_dirty):
-    clean, dirty = (rows(workspace, FORECASTS, LAST_CLEAN) for workspace in clean_and_dirty)
-    assert len(clean) == len(dirty) > 1000
+def test_garbage_after_a_date_changes_no_forecast_up_to_it(setting, clean_and_dirty):
+    clean, dirty = (rows(one, FORECASTS, setting.last_clean) for one in clean_and_dirty)
+    assert len(clean) == len(dirty) > 500
     assert [ours[:5] for ours, theirs in zip(clean, dirty, strict=True) if ours != theirs] == []
 
 
-def test_the_garbage_does_change_the_next_round(clean_and_dirty):
+def test_the_garbage_does_change_the_next_round(setting, clean_and_dirty):
     later = "SELECT target, horizon, model, mean, sd FROM forecasts WHERE origin = ?"
-    clean, dirty = (set(rows(workspace, later, FIRST_DIRTY)) for workspace in clean_and_dirty)
+    clean, dirty = (set(rows(one, later, setting.first_dirty)) for one in clean_and_dirty)
     assert clean
     assert not clean & dirty
