@@ -13,9 +13,9 @@ import pandas as pd
 from benchmarks.measure import report
 from macropool.data.targets import Target, Variable
 from macropool.models.base import InformationSet
-from macropool.models.bvar_sv import BvarSv
 from macropool.models.needs import History
 from macropool.models.samplers.diagnostics import mixing
+from macropool.models.time_series.bvar_sv import BvarSv
 
 WHAT = "bvar_sv, effective draws a second"
 GOAL = "10 times srvar-toolkit"

@@ -10,7 +10,7 @@ import numpy as np
 from statsmodels.regression.quantile_regression import QuantReg
 
 from benchmarks.measure import best_of, report
-from macropool.models.quantile_kernel import quantile_coefficients
+from macropool.models.estimation.quantile_kernel import quantile_coefficients
 
 LEVELS = np.arange(1, 200) / 200
 PROBLEMS = 20

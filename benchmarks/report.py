@@ -11,9 +11,9 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import best_of, report
+from macropool.tasks.report import write_report
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
-from macropool.warehouse.reporting import write_report
 
 
 def main(workspace=None):

@@ -11,7 +11,7 @@ from macropool.models.samplers.starts import volatility_prior
 from macropool.models.samplers.streams import new_stream
 from macropool.models.samplers.trend import TrendChains
 from macropool.models.samplers.volatility import draw_path, draw_step_variance
-from macropool.models.ucsv import Ucsv
+from macropool.models.time_series.ucsv import Ucsv
 from tests.models.samplers import twins
 
 PERIODS, SWEEPS, BURN_IN = 200, 1500, 200

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from macropool.cli.tables import aligned
-from macropool.quarters import age
+from macropool.time.periods import age
 from macropool.warehouse.lookup import Found, Horizon
 
 _WIDTH = 56

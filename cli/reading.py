@@ -82,6 +82,6 @@ def sql(
 
 def report(workspace: flags.Workspace = None) -> None:
     """Write report.html from the published warehouse."""
-    from macropool.warehouse.reporting import write_report
+    from macropool.tasks.report import write_report
 
     print(f"Wrote {write_report(Layout.at(workspace))}")

@@ -9,8 +9,8 @@ import typer
 from macropool.cli import flags
 from macropool.errors import UsageError
 from macropool.flows.launch import run_flow, run_ingest
-from macropool.quarters import quarter_label
 from macropool.tasks.options import Options
+from macropool.time.periods import quarter_label
 from macropool.warehouse.layout import Layout
 
 # After the morning's releases, which come at 8:30 and 10:00.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from macropool.cli.tables import aligned
-from macropool.quarters import age
+from macropool.time.periods import age
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout

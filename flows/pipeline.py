@@ -5,10 +5,10 @@ from prefect import flow
 from macropool.flows.outcome import conclude
 from macropool.tasks.combine import combine
 from macropool.tasks.evaluate import evaluate
+from macropool.tasks.execution.processes import die_with_parent
 from macropool.tasks.forecast import forecast
 from macropool.tasks.ingest import ingest
 from macropool.tasks.options import Options
-from macropool.tasks.processes import die_with_parent
 from macropool.tasks.publish import publish
 from macropool.tasks.run import open_run
 from macropool.warehouse.provenance import Summary

@@ -7,15 +7,13 @@ from itertools import accumulate
 from math import ceil
 from typing import NamedTuple
 
-import pandas as pd
-
-from macropool.tasks.batches import commit_batches
+from macropool.tasks.cells.batches import commit_batches
+from macropool.tasks.cells.keys import digest
+from macropool.tasks.cells.plans import TargetPlan, plan
+from macropool.tasks.execution.stage import in_parts, stage
 from macropool.tasks.jobs.pools import PoolCell, PoolJob
-from macropool.tasks.keys import digest
-from macropool.tasks.plan import TargetPlan, plan
-from macropool.tasks.progress import progress
 from macropool.tasks.run import Run
-from macropool.tasks.stage import stage
+from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.cells import (
     Cell,
     CellId,
@@ -34,7 +32,6 @@ class _Inputs(NamedTuple):
 
 class _Work(NamedTuple):
     plan: TargetPlan
-    as_of: Mapping[str, date]
     stale: Sequence[PoolCell]
     current: Sequence[CellId]
     """The stored cells that still stand, of the pools that learn."""
@@ -42,83 +39,79 @@ class _Work(NamedTuple):
 
 @stage
 def combine(run: Run) -> None:
-    """Pool the members, each round learning only from the outturns published by then."""
+    """Pool the members, learning on each date only from the outturns published by then."""
     work = [_work(run, one) for one in plan(run) if one.pools]
     work = [one for one in work if one.stale]
     # Each piece of a target goes over its history anew, so split only to keep workers busy.
     pieces = ceil(run.workers.count / max(1, len(work)))
-    with progress("Pools", sum(len(one.stale) for one in work)) as advance:
-        jobs = (job for one in work for job in _jobs(run, one, pieces))
-        commit_batches(run, run.workers.run(jobs), advance)
+    batches = run.workers.run(job for one in work for job in _jobs(run, one, pieces))
+    sizes = {one.plan.target.name: len(one.stale) for one in work}
+    in_parts("Pools", sizes, commit_batches(run, batches, lambda cell: cell.target))
 
 
 def _work(run: Run, one: TargetPlan) -> _Work:
     target = one.target.name
-    as_of = {origin: run.archive.calendar.as_of(pd.Period(origin)) for origin in one.rounds}
     members = finished_members(run.database, target)
-    outturns = _outturn_keys(learnt_outturns(run.database, target), as_of)
+    outturns = _outturn_keys(learnt_outturns(run.database, target), one.dates)
     stored = read_cells(run.database, "pool", target)
-    inputs: dict[tuple[tuple[str, ...], bool], dict[str, _Inputs]] = {}
+    inputs: dict[tuple[tuple[str, ...], bool], dict[ForecastDate, _Inputs]] = {}
     stale, current = [], []
     for name, pool in one.pools.items():
         kind = pool.draws_on(one.members), pool.learns
         if kind not in inputs:
             inputs[kind] = dict(_inputs(members, *kind, outturns))
         recipe = digest(pool, pool.version)
-        for origin, (seen, real_time) in inputs[kind].items():
-            cell, key = CellId(target, origin, name), digest(recipe + seen)
+        for when, (seen, real_time) in inputs[kind].items():
+            cell, key = CellId(target, when.day, name), digest(recipe + seen)
             if cell in stored and stored[cell].key == key and stored[cell].status != "failed":
                 current += [cell] if pool.learns else []
-            elif origin >= one.first:
+            elif when.day >= one.first:
                 stale.append(PoolCell(Cell(*cell, "pool", key, ""), pool, real_time))
-    return _Work(one, as_of, sorted(stale, key=lambda pooled: pooled.cell.origin), current)
+    return _Work(one, sorted(stale, key=lambda pooled: pooled.cell.as_of), current)
 
 
 def _inputs(
-    members: Mapping[tuple[str, str], tuple[str, bool]],
+    members: Mapping[tuple[date, str], tuple[str, bool]],
     names: Sequence[str],
     learns: bool,
-    outturns: Mapping[str, str],
-) -> Iterator[tuple[str, _Inputs]]:
-    """By origin, what a pool reads: its members, and if it learns, all their past as well."""
+    outturns: Mapping[ForecastDate, str],
+) -> Iterator[tuple[ForecastDate, _Inputs]]:
+    """Hash what a pool reads on each date: its members, and if it learns, all their past too."""
     past = _Inputs("", True)
-    for origin, published in outturns.items():
-        present = {name: members[origin, name] for name in names if (origin, name) in members}
+    for when, published in outturns.items():
+        present = {name: members[when.day, name] for name in names if (when.day, name) in members}
         real_time = all(real_time for _, real_time in present.values())
         now = _Inputs(digest(repr(present)), real_time)
         past = _Inputs(digest(past.key + now.key + published), past.real_time and real_time)
-        yield origin, past if learns else now
+        yield when, past if learns else now
 
 
 def _outturn_keys(
-    outturns: Mapping[str, tuple[float, date]], as_of: Mapping[str, date]
-) -> dict[str, str]:
-    """By origin, a hash of its date and of the outturns published by then."""
+    outturns: Mapping[str, tuple[float, date]], dates: Sequence[ForecastDate]
+) -> dict[ForecastDate, str]:
+    """Hash each date with the outturns that were published by then."""
     days = [day for _, day in outturns.values()]
     chain = list(accumulate(map(repr, outturns.items()), digest, initial=""))
-    return {origin: f"{day} {chain[bisect_right(days, day)]}" for origin, day in as_of.items()}
+    return {when: f"{when.day} {chain[bisect_right(days, when.day)]}" for when in dates}
 
 
 def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
     target, database = work.plan.target, run.database
-    origins = sorted({one.cell.origin for one in work.stale})
-    size = ceil(len(origins) / pieces)
-    for start in range(0, len(origins), size):
-        first, last = origins[start], origins[start : start + size][-1]
-        cells = [one for one in work.stale if first <= one.cell.origin <= last]
+    days = sorted({one.cell.as_of for one in work.stale})
+    size = ceil(len(days) / pieces)
+    for start in range(0, len(days), size):
+        first, last = days[start], days[start : start + size][-1]
+        cells = [one for one in work.stale if first <= one.cell.as_of <= last]
         pools = {one.cell.model: one.pool for one in cells}
         if any(pool.learns for pool in pools.values()):
-            first = work.plan.rounds[0]
-        as_of = {origin: day for origin, day in work.as_of.items() if first <= origin <= last}
+            first = date.min
         names = {name for pool in pools.values() for name in pool.draws_on(work.plan.members)}
+        dates = {when.day: when for when in work.plan.dates if first <= when.day <= last}
+        current = [cell for cell in work.current if cell.model in pools and cell.as_of in dates]
         yield PoolJob(
             cells,
-            as_of,
-            member_densities(database, target.name, names, list(as_of)),
+            dates,
+            member_densities(database, target.name, names, list(dates)),
             learnt_outturns(database, target.name),
-            pool_weights(
-                database,
-                target.name,
-                [cell for cell in work.current if cell.model in pools and cell.origin in as_of],
-            ),
+            pool_weights(database, target.name, current),
         )

@@ -1,32 +1,32 @@
 """The second stage: every member's cell that is missing or stale."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from typing import Any, NamedTuple
-
-import pandas as pd
 
 from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.models.base import Model
 from macropool.models.needs import Need
+from macropool.models.outlook import Outlook
 from macropool.models.plugins import code_version
-from macropool.models.rounds import Round
-from macropool.tasks.batches import commit_batches
+from macropool.tasks.cells.batches import commit_batches
+from macropool.tasks.cells.keys import digest
+from macropool.tasks.cells.plans import plan, warn_of_omissions
+from macropool.tasks.execution.stage import in_parts, stage
+from macropool.tasks.execution.workers import Job, Ready
 from macropool.tasks.jobs.members import MemberCell, MemberJob
 from macropool.tasks.jobs.outcomes import failed
-from macropool.tasks.keys import digest
-from macropool.tasks.plan import plan, warn_of_omissions
-from macropool.tasks.progress import progress
 from macropool.tasks.run import Run
-from macropool.tasks.stage import stage
-from macropool.tasks.workers import Job, Ready
+from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.cells import Batch, Cell, CellId, read_cells, withdraw_unsupported
 from macropool.warehouse.provenance import VERSION
 from macropool.warehouse.records import Knowledge
 
 # The cells of a job share work, such as a panel's factors; a cap keeps many targets parallel.
 _CELLS_A_JOB = 120
+_YEARS_A_PART = 5
 
 
 class _Doubtful(NamedTuple):
@@ -42,21 +42,27 @@ class _Doubtful(NamedTuple):
 
 @stage
 def forecast(run: Run) -> None:
-    """Run each member on just what was known in each round."""
+    """Run each member on just what was known on each date."""
     withdraw_unsupported(run.database, run.config.general.start, run.config.targets)
     doubtful = _doubtful_cells(run)
-    with progress("Members", sum(map(len, doubtful.values()))) as advance:
-        jobs = (job for origin in sorted(doubtful) for job in _jobs(run, origin, doubtful[origin]))
-        commit_batches(run, run.workers.run(jobs, _one_by_one), advance)
+    dates = sorted(doubtful)
+    sizes = Counter(_years(when.day) for when in dates for _ in doubtful[when])
+    jobs = (job for when in dates for job in _jobs(run, when, doubtful[when]))
+    batches = run.workers.run(jobs, _one_by_one)
+    in_parts("Members", sizes, commit_batches(run, batches, lambda cell: _years(cell.as_of)))
     run.free_memory()
 
 
-def _doubtful_cells(run: Run) -> dict[str, list[_Doubtful]]:
+def _years(day: date) -> str:
+    first = day.year - day.year % _YEARS_A_PART
+    return f"{first} to {first + _YEARS_A_PART - 1}"
+
+
+def _doubtful_cells(run: Run) -> dict[ForecastDate, list[_Doubtful]]:
     plans = plan(run)
     warn_of_omissions(run, plans)
-    knowledge, calendar = Knowledge(run.database), run.archive.calendar
-    days = {o: calendar.as_of(pd.Period(o)) for o in {o for one in plans for o in one.rounds}}
-    known = {origin: f"{VERSION} {day} {knowledge.on(day)}" for origin, day in days.items()}
+    knowledge, days = Knowledge(run.database), {when.day for one in plans for when in one.dates}
+    known = {day: f"{VERSION} {day} {knowledge.on(day)}" for day in days}
     doubtful = defaultdict(list)
     for one in plans:
         stored = read_cells(run.database, "member", one.target.name)
@@ -65,29 +71,29 @@ def _doubtful_cells(run: Run) -> dict[str, list[_Doubtful]]:
             model = one.members[name]
             code = (type(model).__name__, code_version(type(model)))
             recipe = digest(definition, code, model, run.config.general.seed)
-            for origin in (origin for origin in one.rounds if origin >= start):
-                basis = digest(recipe + known[origin])
-                held = stored.get(CellId(one.target.name, origin, name))
+            for when in (when for when in one.dates if when.day >= start):
+                basis = digest(recipe + known[when.day])
+                held = stored.get(CellId(one.target.name, when.day, name))
                 if held is None or held.status == "failed" or held.basis != basis:
                     key = held.key if held and held.status != "failed" else None
-                    doubtful[origin].append(_Doubtful(one.target, name, model, recipe, basis, key))
+                    doubtful[when].append(_Doubtful(one.target, name, model, recipe, basis, key))
     return doubtful
 
 
-def _jobs(run: Run, origin: str, cells: Sequence[_Doubtful]) -> Iterator[Job[Batch]]:
-    """Reads the round's data. Cells whose own inputs are as they were need no worker."""
-    this_round = Round(run.archive, pd.Period(origin), seed=run.config.general.seed)
+def _jobs(run: Run, when: ForecastDate, cells: Sequence[_Doubtful]) -> Iterator[Job[Batch]]:
+    """Read the date's data. Cells whose own inputs are as they were need no worker."""
+    outlook = Outlook(run.archive, when, seed=run.config.general.seed)
     digests: dict[Need[Any], str] = {}
     stale: list[MemberCell] = []
     settled, current = [], []
     for target, name, model, recipe, basis, stored_key in cells:
-        cell = Cell(target.name, origin, name, "member", "", basis)
+        cell = Cell(target.name, when.day, name, "member", "", basis)
         member = None
         try:
-            info = this_round.information(target, model)
+            info = outlook.information(target, model)
             for need in info.inputs.keys() - digests.keys():
                 digests[need] = digest(info.inputs[need])
-            real_time = all(this_round.read(need).real_time for need in info.inputs)
+            real_time = all(outlook.read(need).real_time for need in info.inputs)
             inputs = [digests[need] for need in info.inputs]
             cell = cell._replace(key=digest(recipe, info.as_of, real_time, inputs))
             member = MemberCell(cell, model, info, real_time)

@@ -8,7 +8,6 @@ from typing import NamedTuple, get_args
 from macropool.config.loading import NAME, load_config, read_text
 from macropool.config.schema import Config
 from macropool.config.template import toml_table
-from macropool.data.calendar import Calendar
 from macropool.data.records import OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
@@ -17,11 +16,12 @@ from macropool.drafts import replacing
 from macropool.errors import UsageError, require_known
 from macropool.exchange.importing import read_import
 from macropool.exchange.options import ImportOptions
+from macropool.tasks.execution.logs import warn_on_stderr
 from macropool.tasks.intake import Intake
-from macropool.tasks.logs import warn_on_stderr
 from macropool.tasks.options import Options
 from macropool.tasks.run import close_run, open_run
 from macropool.tasks.targets import settle_targets
+from macropool.time.calendar import Calendar
 from macropool.warehouse.files import UnreadableFile, open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.surveys import read_calendar

@@ -7,10 +7,10 @@ from pathlib import Path
 from macropool.sources.base import Failed, Missing, RawFile, Request, Source, Unchanged
 from macropool.sources.publisher import Publisher
 from macropool.sources.spf_checks import warn_of_wrong_bins
+from macropool.tasks.execution.progress import progress
+from macropool.tasks.execution.stage import stage
 from macropool.tasks.intake import Intake
-from macropool.tasks.progress import progress
 from macropool.tasks.run import Run
-from macropool.tasks.stage import stage
 from macropool.tasks.targets import settle_targets
 
 log = logging.getLogger(__name__)

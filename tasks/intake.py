@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from macropool.data.calendar import Calendar
-from macropool.data.cutoff import published_by
+from macropool.data.known import published_by
 from macropool.data.records import Record
 from macropool.errors import SourceError
 from macropool.sources.base import Failed, RawFile, Request, Source, Unchanged, Validators
 from macropool.sources.transport import Limits
-from macropool.tasks.keys import digest
+from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
+from macropool.time.calendar import Calendar
 from macropool.warehouse import provenance
 from macropool.warehouse.records import store_records
 from macropool.warehouse.series import newest_releases

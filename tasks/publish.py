@@ -1,9 +1,9 @@
 """The last stage: the published file and the report."""
 
+from macropool.tasks.execution.stage import stage
+from macropool.tasks.report import write_report
 from macropool.tasks.run import Run, close_run
-from macropool.tasks.stage import stage
 from macropool.warehouse.provenance import Summary
-from macropool.warehouse.reporting import write_report
 
 
 @stage

@@ -9,9 +9,9 @@ from macropool.interrupts import interruptible
 from macropool.replication.registry import study_named
 from macropool.replication.study import Options, Result
 from macropool.sources.loading import load_archive
-from macropool.tasks.logs import warn_on_stderr
-from macropool.tasks.progress import progress
-from macropool.tasks.workers import open_workers
+from macropool.tasks.execution.logs import warn_on_stderr
+from macropool.tasks.execution.progress import progress
+from macropool.tasks.execution.workers import open_workers
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.records import read_archive

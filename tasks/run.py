@@ -10,9 +10,9 @@ from macropool.config.loading import demo_config, load_config
 from macropool.config.schema import Config
 from macropool.data.archive import Archive
 from macropool.errors import UsageError, require_known
-from macropool.tasks.logs import log, logging_to
+from macropool.tasks.execution.logs import log, logging_to
+from macropool.tasks.execution.workers import Workers, open_workers
 from macropool.tasks.options import Options
-from macropool.tasks.workers import Workers, open_workers
 from macropool.warehouse import provenance
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import (

@@ -6,11 +6,9 @@ from datetime import date
 import pandas as pd
 
 from macropool.data.known import Known
-from macropool.data.outturns import Release, outturns
-from macropool.data.revisions import Revisions
-from macropool.data.targets import Target
+from macropool.data.outturns import outturns_by_use
 from macropool.errors import Skip
-from macropool.tasks.keys import digest
+from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
 from macropool.warehouse import targets as stored
 from macropool.warehouse.provenance import VERSION
@@ -19,30 +17,30 @@ log = logging.getLogger(__name__)
 
 
 def settle_targets(run: Run) -> None:
+    """Store the dates and outturns of each target whose data or definition have changed."""
     archive, database = run.archive, run.database
     held = stored.read_targets(database)
     # A run with an early --as-of leaves the rounds of earlier runs standing.
     newest = max(
         [archive.calendar.newest_origin(run.as_of), *stored.newest_forecast_origins(database)]
     )
-    origins = pd.period_range(run.config.start, newest)
-    dates = [archive.calendar.as_of(origin) for origin in origins]
+    dates = [archive.calendar.round(origin) for origin in pd.period_range(run.config.start, newest)]
     stored.store_as_of_dates(database, archive.calendar)
     for target in run.config.targets.values():
         if target.series not in archive.series:
             continue
         revisions = archive.series[target.series].until(date.today())
         data = (revisions.periods, revisions.known_from, revisions.values, revisions.release_dates)
-        basis = digest(VERSION, target, dates, revisions.dating, data)
+        basis = digest(VERSION, target, [when.day for when in dates], revisions.dating, data)
         before = held.get(target.name)
         if before is not None and before.basis == basis:
             continue
         try:
-            history = _history(target, revisions)
+            history = outturns_by_use(target, revisions)
         except Skip as skip:
             log.warning("%s gets no forecasts: %s.", target.name, skip)
             continue
-        rounds = [origin for origin in origins if Known(archive, origin).has_news(target)]
+        rounds = [when for when in dates if Known(archive, when).has_news(target)]
         redefined = before is not None and before.variable != target.variable
         if redefined:
             log.warning(
@@ -53,11 +51,3 @@ def settle_targets(run: Run) -> None:
                 stored.forget_forecasts(database, target.name)
             stored.store_target(database, target, rounds, history, basis)
     stored.order_targets(database, list(run.config.targets))
-
-
-def _history(target: Target, revisions: Revisions) -> dict[str, pd.DataFrame]:
-    """The latest values rest on every revision to date, so pools learn from first releases."""
-    learnt: Release = "first" if target.outturn == "latest" else target.outturn
-    uses: dict[str, Release] = {"scored": target.outturn, "learnt": learnt, "latest": "latest"}
-    tables = {one: outturns(revisions, target.transform, one) for one in set(uses.values())}
-    return {use: tables[release] for use, release in uses.items()}

@@ -41,7 +41,6 @@ def other_surveys():
                 "bin_high": _EDGES[1:],
                 "probability": rng.dirichlet([1, 2, 4, 8, 4, 2, 1]),
                 "weight": 1.0,
-                "known_from": np.datetime64("NaT", "s"),
             }
         )
         for origin in pd.period_range("1995Q1", "2004Q4", freq="Q")

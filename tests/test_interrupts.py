@@ -5,7 +5,7 @@ from contextlib import suppress
 import pytest
 
 from macropool.interrupts import interruptible, stop_if_interrupted
-from macropool.tasks.workers import Workers
+from macropool.tasks.execution.workers import Workers
 from macropool.warehouse.database import Database
 
 

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from datetime import date
 from typing import Literal, NamedTuple
 
 import pyarrow as pa
 
+from macropool.time.periods import quarter_text
 from macropool.warehouse.database import Database
 
 Kind = Literal["member", "pool"]
@@ -14,7 +16,7 @@ Status = Literal["done", "skipped", "failed"]
 
 class CellId(NamedTuple):
     target: str
-    origin: str
+    as_of: date
     model: str
 
 
@@ -28,7 +30,7 @@ class Cell(NamedTuple):
     """A row of the table of cells."""
 
     target: str
-    origin: str
+    as_of: date
     model: str
     kind: Kind
     key: str
@@ -55,22 +57,22 @@ def read_cells(database: Database, kind: Kind, target: str) -> dict[CellId, Stor
     return {CellId(*row[:3]): StoredCell(*row[3:]) for row in rows}
 
 
-def finished_members(database: Database, target: str) -> dict[tuple[str, str], tuple[str, bool]]:
-    """By origin and model, the key of each member's forecast and whether it is real-time."""
+def finished_members(database: Database, target: str) -> dict[tuple[date, str], tuple[str, bool]]:
+    """Give by day and model the key of each member's forecast, and whether it is real-time."""
     rows = database.rows("finished_members", target=target)
-    return {(origin, model): (key, real_time) for origin, model, key, real_time in rows}
+    return {(day, model): (key, real_time) for day, model, key, real_time in rows}
 
 
 def member_densities(
-    database: Database, target: str, models: Collection[str], origins: Sequence[str]
+    database: Database, target: str, models: Collection[str], days: Sequence[date]
 ) -> pa.Table:
     """The stored forecasts of these members and of their parts."""
-    chosen = {"cells": list(models), "origins": origins, "first": origins[0]}
+    chosen = {"cells": list(models), "days": days, "first": days[0]}
     return database.table("member_densities", target=target, **chosen)
 
 
 def pool_weights(database: Database, target: str, cells: Sequence[CellId]) -> pa.Table:
-    chosen = [f"{cell.origin} {cell.model}" for cell in cells]
+    chosen = [f"{cell.as_of} {cell.model}" for cell in cells]
     return database.table("pool_weights", target=target, cells="\n".join(chosen))
 
 
@@ -80,7 +82,10 @@ def store_batches(database: Database, batches: Sequence[Batch], run_id: int) -> 
     counts = Counter(cell.status for cell in cells)
     with database.transaction():
         _delete(database, [CellId(*cell[:3]) for cell in cells])
-        rows = [cell._asdict() | {"run_id": run_id} for cell in cells]
+        rows = [
+            cell._asdict() | {"origin": quarter_text(cell.as_of), "run_id": run_id}
+            for cell in cells
+        ]
         database.insert("cells", pa.Table.from_pylist(rows))
         if tables:
             database.insert("forecasts", pa.concat_tables(tables))
@@ -100,6 +105,6 @@ def withdraw_unsupported(database: Database, start: str, targets: Collection[str
 def _delete(database: Database, cells: Sequence[CellId]) -> None:
     rows = pa.Table.from_pylist([cell._asdict() | {"cell": cell.model} for cell in cells])
     # Most cells are new, and the small table says so without a scan of the large ones.
-    if database.delete("cells", rows, by=["target", "origin", "model"]):
+    if database.delete("cells", rows, by=["target", "as_of", "model"]):
         for table in ("forecasts", "scores"):
-            database.delete(table, rows, by=["target", "origin", "cell"])
+            database.delete(table, rows, by=["target", "as_of", "cell"])

@@ -14,7 +14,7 @@ from macropool.drafts import replacing
 from macropool.errors import MacropoolError
 from macropool.warehouse.database import Database, interruptible_queries
 from macropool.warehouse.layout import Layout
-from macropool.warehouse.schema import Stamp, migrate, read_stamp
+from macropool.warehouse.schema import Stamp, current_format, migrate, read_stamp
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,23 @@ class UnreadableFile(MacropoolError):
 
 @contextmanager
 def open_published(layout: Layout) -> Iterator[Database]:
-    """Read-only. It stays as it is, even if a run publishes meanwhile."""
+    """Open the published file read-only. It stays as it is, even if a run publishes meanwhile.
+
+    A file of an older format is read through a migrated copy, until a run replaces it.
+    """
+    path = layout.published
+    with _as_stored(layout) as database, ExitStack() as stack:
+        version = read_stamp(database, path).format_version
+        if version < current_format():
+            copy = _scratch_copy(path, stack)
+            with explained_storage_errors(copy.parent), Database.writer(copy) as writer:
+                migrate(writer, version)
+            database = stack.enter_context(Database.reader(copy))
+        yield database
+
+
+@contextmanager
+def _as_stored(layout: Layout) -> Iterator[Database]:
     path = layout.published
     if not path.exists():
         raise UnreadableFile(
@@ -40,7 +56,6 @@ def open_published(layout: Layout) -> Iterator[Database]:
                 f"{path} cannot be opened: {first_line(error)} `macropool update --offline` "
                 "publishes it anew from the working database."
             ) from None
-        read_stamp(database, path)
         yield database
 
 
@@ -116,16 +131,19 @@ def _reader(path: Path) -> Iterator[Database]:
             if not _is_lock_conflict(error):
                 raise
             # A client that opened the file for writing, as they do by default, shuts readers out.
-            copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / path.name
-            shutil.copyfile(path, copy)
-            database = Database.reader(copy)
+            database = Database.reader(_scratch_copy(path, stack))
         yield stack.enter_context(database)
+
+
+def _scratch_copy(path: Path, stack: ExitStack) -> Path:
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    return shutil.copyfile(path, folder / path.name)
 
 
 def _published_stamp(layout: Layout) -> Stamp | None:
     if not layout.published.exists():
         return None
-    with open_published(layout) as database:
+    with _as_stored(layout) as database:
         return read_stamp(database, layout.published)
 
 

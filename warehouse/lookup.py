@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from macropool.errors import MacropoolError, UsageError, suggestion
-from macropool.quarters import quarter_label
+from macropool.time.periods import quarter_label
 from macropool.warehouse.database import Database
 
 PREFERRED_MODELS = ("headline", "centered.equal", "linear.equal")

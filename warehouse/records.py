@@ -11,10 +11,10 @@ import pandas as pd
 import pyarrow as pa
 
 from macropool.data.archive import Archive
-from macropool.data.calendar import Calendar
-from macropool.data.records import Histograms, OutsideForecasts, PointForecasts, Record
+from macropool.data.records import Answers, OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.densities import Density
+from macropool.time.calendar import Calendar
 from macropool.warehouse import surveys
 from macropool.warehouse.database import Database, interruptible_queries
 from macropool.warehouse.rows import OUTSIDE_FORECASTS, densities_of, density_fields
@@ -39,7 +39,7 @@ def store_records(database: Database, records: Iterable[Record]) -> list[str]:
                 batch[record.series] = record
             case Calendar():
                 surveys.store_calendar(database, record)
-            case PointForecasts() | Histograms():
+            case Answers():
                 surveys.store_survey(database, record)
             case OutsideForecasts():
                 _store_outside(database, record)

@@ -1,15 +1,9 @@
-"""Reading what the report shows, and writing it."""
-
-from pathlib import Path
+"""Reading what the report shows."""
 
 import pandas as pd
 
-from macropool.drafts import replacing
 from macropool.report.contents import PANDEMIC, PIT_BINS, YEARS_OF_HISTORY, Contents, Results
-from macropool.report.page import page
 from macropool.warehouse.database import Database
-from macropool.warehouse.files import explained_storage_errors, open_published
-from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import PREFERRED_MODELS
 
 # These keep the file under 10 MB. The unit is a forecast's quantiles and scores, about 28 bytes;
@@ -17,17 +11,7 @@ from macropool.warehouse.lookup import PREFERRED_MODELS
 _LIMITS = {"most_targets": 100, "budget": 320_000, "density_cost": 17, "target_cost": 700}
 
 
-def write_report(layout: Layout) -> Path:
-    """Replace the workspace's report with one of the published file."""
-    with open_published(layout) as database:
-        contents = _read(database)
-    text = page(contents)
-    with explained_storage_errors(layout.root), replacing(layout.report) as draft:
-        draft.write_bytes(text.encode())
-    return layout.report
-
-
-def _read(database: Database) -> Contents:
+def report_contents(database: Database) -> Contents:
     def frame(statement: str, **parameters: object) -> pd.DataFrame:
         table = database.table(statement, **parameters)
         rows: pd.DataFrame = table.to_pandas(strings_to_categorical=True, use_threads=False)

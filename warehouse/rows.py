@@ -22,6 +22,7 @@ _DENSITY_FIELDS = [(name, _NUMBERS) for name in DENSITY_COLUMNS]
 _FORECASTS = pa.schema(
     [
         *((name, pa.string()) for name in ("target", "origin", "target_period", "model", "cell")),
+        ("as_of", pa.date32()),
         ("kind", pa.string()),
         ("horizon", pa.int32()),
         ("real_time", pa.bool_()),

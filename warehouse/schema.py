@@ -19,6 +19,10 @@ class Stamp(NamedTuple):
     generation: int
 
 
+def current_format() -> int:
+    return len(sql.scripts("migrations"))
+
+
 def read_stamp(database: Database, path: Path) -> Stamp:
     """Refuses a file that this release cannot read."""
     try:
@@ -27,7 +31,7 @@ def read_stamp(database: Database, path: Path) -> Stamp:
         raise MacropoolError(
             f"{path} is not a macropool warehouse. Move it away, or choose another --workspace."
         ) from None
-    supported = len(sql.scripts("migrations"))
+    supported = current_format()
     if stamp.format_version > supported:
         raise MacropoolError(
             f"{path} has format {stamp.format_version}, and this macropool reads formats up to "

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 import pyarrow as pa
 
-from macropool.data.calendar import Calendar
 from macropool.data.targets import Target, Variable
+from macropool.time.calendar import Calendar
+from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.database import Database
 
 _FIRST_ORIGIN = "1900Q1"
@@ -17,22 +18,24 @@ _DERIVED_TABLES = ("cells", "forecasts", "scores", "leaderboard", "comparisons",
 
 class StoredTarget(NamedTuple):
     variable: Variable
-    rounds: list[str]
-    """The origins for which its series had news."""
+    dates: list[ForecastDate]
+    """The dates on which its series had news."""
     basis: str
 
 
 def read_targets(database: Database) -> dict[str, StoredTarget]:
     return {
-        name: StoredTarget(Variable(series=series, transform=transform), rounds, basis)
-        for name, series, transform, rounds, basis in database.rows("targets")
+        name: StoredTarget(
+            Variable(series=series, transform=transform), [*map(ForecastDate, days or ())], basis
+        )
+        for name, series, transform, basis, days in database.rows("targets")
     }
 
 
 def store_target(
     database: Database,
     target: Target,
-    rounds: Sequence[pd.Period],
+    rounds: Sequence[ForecastDate],
     history: Mapping[str, pd.DataFrame],
     basis: str,
 ) -> None:
@@ -44,7 +47,7 @@ def store_target(
         "series": target.series,
         "transform": target.transform,
         "outturn": str(target.outturn),
-        "rounds": [str(origin) for origin in rounds],
+        "rounds": [str(when.origin) for when in rounds],
         "basis": basis,
     }
     database.replace("targets", pa.Table.from_pylist([row]), by=["target"])
@@ -56,27 +59,29 @@ def store_target(
 
 
 def order_targets(database: Database, names: Sequence[str]) -> None:
-    """Any others, such as the demo's, come last."""
+    """Put the targets in this order. Any others, such as the demo's, come last."""
     database.run("order_targets", names=list(names))
 
 
 def forget_forecasts(database: Database, target: str) -> None:
-    """They were of another quantity. What was issued stays."""
+    """Remove a target's results. What was issued stays."""
     for table in (*_DERIVED_TABLES, "evaluated"):
         database.clear(table, target=target)
 
 
 def newest_forecast_origins(database: Database) -> list[pd.Period]:
-    """Of each target that has any."""
+    """Give the newest origin of each target that has any."""
     return [pd.Period(origin) for (origin,) in database.rows("newest_cells")]
 
 
 def store_as_of_dates(database: Database, calendar: Calendar) -> None:
+    """A round whose date is corrected takes its forecasts along."""
     origins = pd.period_range(_FIRST_ORIGIN, pd.Period(date.today(), "Q") + 1)
     dates = [calendar.as_of(origin) for origin in origins]
     with database.transaction():
         database.clear("calendar")
         database.insert("calendar", pa.table({"origin": list(map(str, origins)), "as_of": dates}))
+        database.run("redate_rounds")
 
 
 def learnt_outturns(database: Database, target: str) -> dict[str, tuple[float, date]]:

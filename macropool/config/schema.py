@@ -12,9 +12,9 @@ from macropool.errors import UsageError, suggestion
 from macropool.models.base import Model
 from macropool.models.imported import Imported
 from macropool.pools.spec import Pool
-from macropool.quarters import quarter_label
 from macropool.settings import Settings
 from macropool.sources.base import Request, Source
+from macropool.time.periods import quarter_label
 
 
 class General(Settings):

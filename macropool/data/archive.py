@@ -6,11 +6,11 @@ from typing import Self
 
 import pandas as pd
 
-from macropool.data.calendar import Calendar, SurveyDates
-from macropool.data.merging import merge
-from macropool.data.records import Histograms, OutsideForecasts, PointForecasts, Record
+from macropool.data.merging import merge, merge_answers, merge_calendars
+from macropool.data.records import Answers, OutsideForecasts, PointForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.errors import Skip
+from macropool.time.calendar import SPF, Calendar
 
 SurveyKey = tuple[str, str]
 """A survey and one of its variables, such as `("spf", "PGDP")`."""
@@ -37,25 +37,28 @@ class Archive:
 
     @classmethod
     def from_records(cls, records: Iterable[Record]) -> Self:
-        """Where records overlap, the later one stands."""
-        dates: dict[pd.Period, SurveyDates] = {}
+        """Merge the records in their order, by the rules with which the warehouse stores them."""
+        records = list(records)
+        calendars = {SPF: Calendar()}
+        for one in records:
+            if isinstance(one, Calendar):
+                calendars[one.survey] = merge_calendars(calendars.get(one.survey, one), one)
         series: dict[str, Revisions] = {}
         points: dict[SurveyKey, pd.DataFrame] = {}
         histograms: dict[SurveyKey, pd.DataFrame] = {}
         outside: dict[tuple[str, str], OutsideForecasts] = {}
         for record in records:
             match record:
-                case Calendar():
-                    dates.update(record.surveys)
                 case Revisions():
                     series[record.series] = merge(series.get(record.series), record)
-                case PointForecasts() | Histograms():
+                case Answers():
                     tables = points if isinstance(record, PointForecasts) else histograms
                     key = (record.survey, record.variable)
-                    tables[key] = _overlay(tables.get(key), record.rows)
+                    dated = record.dated(calendars.get(record.survey, Calendar({}, record.survey)))
+                    tables[key] = merge_answers(tables.get(key), dated.rows)
                 case OutsideForecasts():
                     outside[record.model, record.target] = record
-        return cls(Calendar(dates), series, points, histograms, outside)
+        return cls(calendars[SPF], series, points, histograms, outside)
 
 
 def survey_rows(
@@ -64,14 +67,3 @@ def survey_rows(
     if (survey, variable) not in tables:
         raise Skip(f"the {survey.upper()} file for {variable} is not stored")
     return tables[survey, variable]
-
-
-def _overlay(held: pd.DataFrame | None, rows: pd.DataFrame) -> pd.DataFrame:
-    """A round's individual answers are replaced as a whole, and so is its mean."""
-    if held is None:
-        return rows
-
-    def blocks(table: pd.DataFrame) -> pd.MultiIndex:
-        return pd.MultiIndex.from_arrays([table["origin"], table["forecaster"].isna()])
-
-    return pd.concat([held[~blocks(held).isin(blocks(rows))], rows], ignore_index=True)

@@ -1,36 +1,53 @@
-"""The archive cut off at one round. This is the one place where the future is hidden."""
+"""The archive cut off at one date. This is the one place where the future is hidden."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from macropool.data.archive import Archive, survey_rows
-from macropool.data.calendar import quarter_of
 from macropool.data.outturns import outturns
+from macropool.data.records import Answers, OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Variable
 from macropool.data.transforms import Transform, transformed, transformed_arrays
 from macropool.densities import Density
 from macropool.errors import Skip
+from macropool.time.calendar import Calendar
+from macropool.time.forecast_date import ForecastDate, quarter_of
 
 # A panel that missed this many days of vintages no longer describes the present.
 _STALE_PANEL_DAYS = 190
 
 
-class Known:
-    """What had been published when a round closed. Asking for anything absent raises `Skip`."""
+def published_by(record: Record, day: date, calendar: Calendar) -> Record:
+    """Drop all that came out after the day. A calendar stays whole, as it dates the rounds."""
+    match record:
+        case Revisions():
+            return record.until(day)
+        case Answers():
+            return replace(record, rows=_until(record.dated(calendar).rows, day))
+        case OutsideForecasts():
+            kept = {o: one for o, one in record.densities.items() if calendar.as_of(o) <= day}
+            return replace(record, densities=kept)
+    return record
 
-    def __init__(self, archive: Archive, origin: pd.Period, as_of: date | None = None) -> None:
+
+class Known:
+    """What had been published by a date. Asking for anything absent raises `Skip`."""
+
+    def __init__(self, archive: Archive, when: ForecastDate) -> None:
         self._archive = archive
-        self.origin = origin
-        self.as_of = as_of or archive.calendar.as_of(origin)
+        self.origin, self.as_of = when.origin, when.day
+        self.round = archive.calendar.newest_origin(when.day)
+        """The origin of the newest round that had closed."""
         self.real_time = True
         """Turns false once revised data have been read in place of a vintage."""
 
     def series(self, name: str) -> "pd.Series[float]":
-        """At its own frequency."""
+        """Give the series at its own frequency."""
         return self._nonempty(name, self._revisions(name).as_of(self.as_of))
 
     def history(self, variable: Variable) -> "pd.Series[float]":
@@ -45,7 +62,7 @@ class Known:
         """Each period as it first appeared, with NaN for a period that never did."""
         revisions = self._revisions(variable.series)
         table = self._archive.derived(_first_releases, revisions.series, variable.transform)
-        values = table["value"][table["known_from"] <= pd.Timestamp(self.as_of)].rename(None)
+        values = _until(table, self.as_of)["value"].rename(None)
         values = self._nonempty(variable.series, self._before_origin(values))
         return values.reindex(pd.period_range(values.index[0], values.index[-1]))
 
@@ -99,31 +116,27 @@ class Known:
             frame = frame[index.asfreq("Q") < self.origin]
         return frame, {name: codes[name] for name in columns}
 
-    def rounds(self, derive: Callable[[Archive, str], pd.DataFrame], variable: str) -> pd.DataFrame:
-        """This round's and the earlier rows of a survey's table; perhaps none.
+    def answers(
+        self, derive: Callable[[Archive, str], pd.DataFrame], variable: str
+    ) -> pd.DataFrame:
+        """Give the published rows of a table that `derive` makes of a survey; perhaps none.
 
-        `derive` sorts the table by its first index, the origin, and mixes no two rounds.
+        The table has an index level `known_from`, and no row of it mixes two surveys.
         """
-        table = self._archive.derived(derive, variable).loc[: self.origin]
-        return table[~table.index.get_level_values(0).isin(self._unreleased())]
+        table = self._archive.derived(derive, variable)
+        published = table.index.get_level_values("known_from") <= pd.Timestamp(self.as_of)
+        return table[published].droplevel("known_from")
 
     def histograms(self, survey: str, variable: str) -> pd.DataFrame:
-        """Histograms of this round and the earlier ones; perhaps none."""
-        rows = survey_rows(self._archive.histograms, survey, variable)
-        later = rows["known_from"] > pd.Timestamp(self.as_of)
-        later |= rows["origin"].isin(self._unreleased())
-        return rows[(rows["origin"] <= self.origin) & ~later]
+        """Give a survey's published histograms; perhaps none."""
+        return _until(survey_rows(self._archive.histograms, survey, variable), self.as_of)
 
     def outside(self, model: str, target: str) -> Mapping[int, Density]:
-        """An imported model's densities for this round, by horizon."""
+        """Give an imported model's densities of the newest round, by horizon."""
         record = self._archive.outside.get((model, target))
-        if record is None or self.origin not in record.densities:
+        if record is None or self.round not in record.densities:
             raise Skip("no forecast was imported for this round")
-        return record.densities[self.origin]
-
-    def _unreleased(self) -> list[pd.Period]:
-        known = self._archive.calendar.answers_known
-        return [origin for origin in (self.origin - 1, self.origin) if known(origin) > self.as_of]
+        return record.densities[self.round]
 
     def _revisions(self, name: str) -> Revisions:
         if name not in self._archive.series:
@@ -148,6 +161,10 @@ class Known:
         whole: Transform = "annual_average" if revisions.frequency == "Y" else "level"
         ordinals, _ = transformed_arrays(*revisions.snapshot(day), revisions.frequency, whole)
         return int(ordinals[-1]) if len(ordinals) else None
+
+
+def _until(rows: pd.DataFrame, day: date) -> pd.DataFrame:
+    return rows[rows["known_from"] <= pd.Timestamp(day)]
 
 
 def _first_releases(archive: Archive, series: str, transform: Transform) -> pd.DataFrame:

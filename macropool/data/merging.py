@@ -1,4 +1,4 @@
-"""Laying a file's copy of a series over the one that is already held.
+"""Laying a file's copy of a series, a survey or a calendar over the one that is already held.
 
 The file corrects what both have, unless it is the older copy. Then it only fills gaps.
 """
@@ -6,9 +6,11 @@ The file corrects what both have, unless it is the older copy. Then it only fill
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from macropool.data.revisions import Revisions, row_keys, split_keys, vintage_dates
 from macropool.errors import SourceError
+from macropool.time.calendar import Calendar
 
 
 def merge(held: Revisions | None, incoming: Revisions, *, older: bool = False) -> Revisions:
@@ -24,6 +26,25 @@ def merge(held: Revisions | None, incoming: Revisions, *, older: bool = False) -
         return held if held.dating == "vintages" else incoming
     under, over = (incoming, held) if older else (held, incoming)
     return _merge_vintages(under, over) if over.dating == "vintages" else _merge_values(under, over)
+
+
+def merge_calendars(held: Calendar, incoming: Calendar) -> Calendar:
+    older = held.surveys and incoming.surveys and max(incoming.surveys) < max(held.surveys)
+    under, over = (incoming, held) if older else (held, incoming)
+    return replace(incoming, surveys={**under.surveys, **over.surveys})
+
+
+def merge_answers(held: pd.DataFrame | None, incoming: pd.DataFrame) -> pd.DataFrame:
+    """A round's individual answers are replaced as a whole, and so is its published mean."""
+    if held is None:
+        return incoming
+    blocks = []
+    for is_mean in (False, True):
+        under, over = (rows[rows["forecaster"].isna() == is_mean] for rows in (held, incoming))
+        if len(under) and len(over) and over["origin"].max() < under["origin"].max():
+            under, over = over, under
+        blocks += [under[~under["origin"].isin(over["origin"].unique())], over]
+    return pd.concat(blocks, ignore_index=True)
 
 
 def _merge_values(under: Revisions, over: Revisions) -> Revisions:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from macropool.arrays import Dates
 from macropool.data.revisions import Revisions, last_days
+from macropool.data.targets import Target
 from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform, transformed_arrays
 
 Release = Literal["first", "latest"] | int
@@ -68,3 +69,14 @@ def _days_with_news(revisions: Revisions) -> Dates:
     near_end = ends - revisions.periods < np.timedelta64(7, "D")
     opens_quarter = np.append(True, np.diff(quarters) > 0)[: len(quarters)]
     return np.unique(revisions.known_from[near_end | opens_quarter])
+
+
+def outturns_by_use(target: Target, revisions: Revisions) -> dict[str, pd.DataFrame]:
+    """Give the outturns that are `scored`, those that are `learnt` from, and the `latest`.
+
+    The latest values rest on every revision to date, so pools then learn from first releases.
+    """
+    learnt: Release = "first" if target.outturn == "latest" else target.outturn
+    uses: dict[str, Release] = {"scored": target.outturn, "learnt": learnt, "latest": "latest"}
+    tables = {one: outturns(revisions, target.transform, one) for one in set(uses.values())}
+    return {use: tables[release] for use, release in uses.items()}

@@ -1,60 +1,59 @@
 """What a file can hold, once it is read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
+import numpy as np
 import pandas as pd
 
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.densities import Density
+from macropool.time.calendar import Calendar
 
 
 @dataclass(frozen=True, eq=False)
-class PointForecasts:
-    """A survey's point forecasts of one variable, in the survey's own units.
+class Answers:
+    """A survey's answers on one variable. Both kinds of `rows` have these columns:
 
-    Columns of `rows`, with no missing `value`:
-
-    - `origin`: quarterly period
+    - `origin`: the quarter of the survey
     - `forecaster`: Int64, missing for the published mean
-    - `annual`: whether the forecast is for a calendar year
-    - `horizon`: quarters after the origin (-1 is last quarter), or years after its year
-    - `value`
+    - `target_period`: text, such as `2025Q1` or `2025`
+    - `known_from`: datetime64. A parser leaves it out where the survey's calendar gives it
     """
 
     survey: str
     variable: str
     rows: pd.DataFrame
 
+    def dated(self, calendar: Calendar) -> Self:
+        """Fill in `known_from` from the survey's calendar, unless the rows have it."""
+        if "known_from" in self.rows:
+            return self
+        codes, origins = pd.factorize(self.rows["origin"])
+        days = np.array([calendar.answers_known(origin) for origin in origins], "datetime64[s]")
+        return replace(self, rows=self.rows.assign(known_from=days[codes]))
 
-@dataclass(frozen=True, eq=False)
-class Histograms:
-    """A survey's probability bins for one variable. Every bin of an answered block has a row.
 
-    Columns of `rows`:
+class PointForecasts(Answers):
+    """Each row has a `value`, in the survey's own units."""
 
-    - `origin`: quarterly period
-    - `forecaster`: Int64, missing for the published mean
-    - `target_period`: text; a year such as `2025` in the SPF
-    - `bin_low`, `bin_high`: infinite for the open bins
-    - `probability`: from 0 to 1
-    - `weight`: the respondent's weight, 1 where the survey has none
-    - `known_from`: datetime64, missing where the answers are known from their own round
+
+class Histograms(Answers):
+    """Every bin of an answered histogram has a row.
+
+    `bin_low` and `bin_high` are infinite for the open bins, `probability` runs from 0 to 1, and
+    `weight` is the respondent's, or 1 where the survey has none.
     """
-
-    survey: str
-    variable: str
-    rows: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
 class OutsideForecasts:
-    """Someone else's densities for one target, by origin and then by horizon."""
+    """Someone else's densities for one target, by origin and horizon. Each round dates its own."""
 
     model: str
     target: str
     densities: Mapping[pd.Period, Mapping[int, Density]]
 
 
-Record = Revisions | Calendar | PointForecasts | Histograms | OutsideForecasts
+Record = Revisions | Calendar | Answers | OutsideForecasts

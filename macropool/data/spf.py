@@ -5,7 +5,6 @@ import pandas as pd
 
 from macropool.data.archive import Archive, survey_rows
 from macropool.data.known import Known
-from macropool.data.targets import HORIZONS
 from macropool.data.transforms import QUARTERS_A_YEAR, Transform, apply_transform
 from macropool.errors import Skip
 
@@ -14,29 +13,31 @@ TBOND_PARTS = ("SPR_TBOND_TBILL", "TBILL")
 
 # The survey asks for these as annualised growth, and for all the others as levels.
 _GROWTH_RATES = ("CPI", "CORECPI", "PCE", "COREPCE")
-_STEPS = (-1, *HORIZONS)
+# It asks about last quarter, its own and the next four.
+_STEPS = (-1, 0, 1, 2, 3, 4)
+_SURVEY = ["origin", "known_from"]
 
 
 def survey_means(known: Known, variable: str, transform: Transform) -> pd.DataFrame:
-    """Origins by horizons, up to this round. Without a published mean, that of the answers."""
-    means = _in_units(known.rounds(_means, variable), variable, transform)
-    if known.origin not in means.index:
-        raise Skip(f"the SPF has no {variable} forecast for {known.origin}")
-    return means.reindex(pd.period_range(means.index[0], known.origin))
+    """Give surveys by horizons, up to the newest round. A published mean comes first."""
+    means = _in_units(known.answers(_means, variable), variable, transform)
+    if known.round not in means.index:
+        raise Skip(f"the SPF has no {variable} forecast for {known.round}")
+    return means.reindex(pd.period_range(means.index[0], known.round))
 
 
 def survey_answers(known: Known, variable: str, transform: Transform) -> pd.DataFrame:
-    """Forecasters by horizons, for this round."""
-    answers = known.rounds(_answers, variable).loc[known.origin :]
+    """Give the newest round's forecasters by horizons."""
+    answers = known.answers(_answers, variable).loc[known.round :]
     answers = _in_units(answers.droplevel("origin"), variable, transform)
     if answers.empty:
-        raise Skip(f"the SPF has no individual {variable} forecasts for {known.origin}")
+        raise Skip(f"the SPF has no individual {variable} forecasts for {known.round}")
     return answers
 
 
 def _means(archive: Archive, variable: str) -> pd.DataFrame:
     published, answers = _wide(archive, variable)
-    return published.combine_first(answers.groupby(level="origin").mean()).sort_index()
+    return published.combine_first(answers.groupby(level=_SURVEY).mean()).sort_index()
 
 
 def _answers(archive: Archive, variable: str) -> pd.DataFrame:
@@ -57,20 +58,13 @@ def _wide(archive: Archive, variable: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _pivot(archive: Archive, variable: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = survey_rows(archive.points, "spf", variable)
-    rows = rows[~rows["annual"] & rows["horizon"].isin(_STEPS)]
-    origins = pd.PeriodIndex(rows["origin"]).asi8
-    forecasters = rows["forecaster"].to_numpy(dtype=np.int64, na_value=-1)
-    keys, first, row = np.unique(
-        (origins << 32) + forecasters + 1, return_index=True, return_inverse=True
-    )
-    values = np.full((len(keys), len(_STEPS)), np.nan)
-    values[row, rows["horizon"].to_numpy(dtype=np.int64) + 1] = rows["value"].to_numpy()
-    index = pd.MultiIndex.from_arrays(
-        [pd.PeriodIndex.from_ordinals(origins[first], freq="Q"), forecasters[first]],
-        names=["origin", "forecaster"],
-    )
-    table = pd.DataFrame(values, index=index, columns=list(_STEPS))
-    is_mean = forecasters[first] < 0
+    rows = rows[rows["target_period"].str.contains("Q")]
+    codes, periods = pd.factorize(rows["target_period"])
+    horizons = pd.PeriodIndex(periods, freq="Q").asi8[codes] - pd.PeriodIndex(rows["origin"]).asi8
+    rows = rows.assign(horizon=horizons, forecaster=rows["forecaster"].fillna(-1).astype(np.int64))
+    table = rows.pivot(index=[*_SURVEY, "forecaster"], columns="horizon", values="value")
+    table = table.reindex(columns=list(_STEPS))
+    is_mean = table.index.get_level_values("forecaster") < 0
     return table[is_mean].droplevel("forecaster"), table[~is_mean]
 
 
@@ -86,5 +80,5 @@ def _in_units(table: pd.DataFrame, variable: str, transform: Transform) -> pd.Da
         values = apply_transform(values, transform, QUARTERS_A_YEAR)
     elif transform != "annualized_growth":
         raise Skip(f"the SPF's {variable} cannot be expressed as {transform}")
-    converted = pd.DataFrame(values[:, 1:], index=table.index, columns=list(HORIZONS))
+    converted = pd.DataFrame(values[:, 1:], index=table.index, columns=list(_STEPS[1:]))
     return converted.dropna(how="all")

@@ -11,7 +11,7 @@ from macropool.errors import suggestion
 from macropool.settings import Settings
 
 SERIES_SOURCES = ("rtdsm", "fred", "fred_md", "fred_qd", "sce", "zew", "user", "shares", "demo")
-HORIZONS = (0, 1, 2, 3, 4)
+ROUND_HORIZONS = (0, 1, 2, 3, 4)
 
 
 class Variable(Settings):
@@ -85,6 +85,11 @@ class Target(Variable):
     @classmethod
     def _upper_case(cls, variable: str | None) -> str | None:
         return variable.upper() if variable else None
+
+    @property
+    def horizons(self) -> tuple[int, ...]:
+        """The horizons at which members are asked to forecast it."""
+        return ROUND_HORIZONS
 
     def period(self, origin: pd.Period, horizon: int) -> pd.Period:
         """The target period: a quarter, or a calendar year for an annual target."""

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from macropool.data.calendar import Calendar
 from macropool.data.records import OutsideForecasts
-from macropool.data.targets import HORIZONS, Target
+from macropool.data.targets import ROUND_HORIZONS, Target
 from macropool.densities import Density
 from macropool.errors import UsageError, suggestion
 from macropool.exchange.forms import read_form
@@ -24,6 +23,7 @@ from macropool.exchange.timing import (
     TARGET_PERIOD,
     read_timing,
 )
+from macropool.time.calendar import Calendar
 
 _FORECAST_LABEL = re.compile(f"{ORIGIN}|{HORIZON}|{TARGET_PERIOD}|{TARGET_DATE}|output_type")
 _HUB_FILE = re.compile(r"\d{4}-\d\d-\d\d-(\w+-\w+)(\.\w+)?")
@@ -94,13 +94,13 @@ class Forecasts:
                 self._postponed
             ),
             "left out for a newer one of the same round": self._superseded,
-            f"left out for a horizon outside {HORIZONS[0]} to {HORIZONS[-1]}": self._out_of_range,
+            f"left out for a horizon outside 0 to {ROUND_HORIZONS[-1]}": self._out_of_range,
         }
         notes = [f"Densities: {'; '.join(self._forms)}."] if self._forms else []
         return notes + [f"Forecasts {what}: {count}." for what, count in counts.items() if count]
 
     def _keep(self, table: Table, position: int, key: _Key, made: int, density: Density) -> None:
-        if key.horizon not in HORIZONS:
+        if key.horizon not in ROUND_HORIZONS:
             self._out_of_range += 1
             return
         held = self._newest.get(key)

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from macropool.data.calendar import Calendar
 from macropool.data.records import Record
 from macropool.data.targets import Target
 from macropool.errors import UsageError, suggestion
@@ -19,6 +18,7 @@ from macropool.exchange.table import Table
 from macropool.sources.base import RawFile
 from macropool.sources.formats import MEGABYTE
 from macropool.sources.sheets import refusal
+from macropool.time.calendar import Calendar
 
 MOST_HUB_FILES = 50_000
 MOST_HUB_BYTES = 1000 * MEGABYTE

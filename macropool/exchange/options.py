@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from macropool.quarters import USUAL_LAG_DAYS
+from macropool.time.periods import USUAL_LAG_DAYS
 
 Kind = Literal["series", "forecasts", "shares"]
 DecimalMark = Literal["point", "comma"]

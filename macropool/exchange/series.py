@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from macropool.arrays import Dates, Floats
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Frequency, Revisions, row_keys
 from macropool.data.targets import Target
 from macropool.exchange.frequencies import FREQUENCY_NAMES, period_label, periods_of
@@ -17,6 +16,7 @@ from macropool.exchange.stamps import Stamps, read_stamps
 from macropool.exchange.table import Table
 from macropool.exchange.vintages import NEVER, Releases, vintages_of
 from macropool.sources.sheets import text_of
+from macropool.time.calendar import Calendar
 
 
 def read_series(

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from macropool.arrays import Floats, Integers
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.errors import UsageError
@@ -17,6 +16,7 @@ from macropool.exchange.spellings import looks_like_date
 from macropool.exchange.stamps import read_stamps
 from macropool.exchange.table import Table
 from macropool.sources.sheets import Sheet
+from macropool.time.calendar import Calendar
 
 _ANSWERS = {
     "up": "up|increase|improve|rise|higher|better|appreciate",

@@ -10,13 +10,14 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from macropool.arrays import Dates, Flags, Integers
-from macropool.data.calendar import Calendar, quarter_of
 from macropool.data.revisions import last_days
 from macropool.errors import SourceError
 from macropool.exchange.options import DateOrder, ImportOptions
 from macropool.exchange.spellings import Spelling, from_codes, needs_order, spelled
 from macropool.sources.dates import month_starts
 from macropool.sources.sheets import Cells, Sheet, text_of
+from macropool.time.calendar import Calendar
+from macropool.time.forecast_date import quarter_of
 
 A_DATE = "a date such as 2024-01-31, 2024-01, 2024Q1 or 2024"
 _YEARS_AHEAD = 10

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates, Flags, Integers
-from macropool.data.calendar import Calendar, mid_quarter, quarter_of
 from macropool.exchange.stamps import Stamps, read_stamps
 from macropool.exchange.table import Table
+from macropool.time.calendar import Calendar, mid_quarter
+from macropool.time.forecast_date import quarter_of
 
 ORIGIN = "origin|round|(origin|survey)_(period|quarter)"
 # When a forecast was really made counts before the date of the round that it was meant for.

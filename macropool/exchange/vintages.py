@@ -6,9 +6,10 @@ from typing import Self
 import numpy as np
 
 from macropool.arrays import Dates, Flags, Floats, Integers
-from macropool.data.calendar import Calendar, quarter_of
 from macropool.data.revisions import Frequency, Revisions, Vintage, last_days, row_keys
 from macropool.exchange.stamps import Stamps
+from macropool.time.calendar import Calendar
+from macropool.time.forecast_date import quarter_of
 
 NEVER = np.datetime64("9999-12-31")
 

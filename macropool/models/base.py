@@ -30,7 +30,7 @@ class Diagnostics:
 
 @dataclass(frozen=True)
 class Forecast:
-    """What a model returns for one target and round."""
+    """What a model returns for one target and date."""
 
     densities: Mapping[int, Density]
     """By horizon."""
@@ -41,7 +41,7 @@ class Forecast:
 
 @dataclass(frozen=True)
 class InformationSet:
-    """All that a model may know in one round: `info[need]` for each need that it declared."""
+    """All that a model may know on one date: `info[need]` for each need that it declared."""
 
     target: Target
     origin: pd.Period
@@ -59,6 +59,11 @@ class InformationSet:
     def history(self) -> "pd.Series[float]":
         """The target in its newest vintage."""
         return self[History(self.target)]
+
+    @property
+    def horizons(self) -> tuple[int, ...]:
+        """The horizons that are asked for. A model may give fewer."""
+        return self.target.horizons
 
     def steps(self, last: pd.Period, horizon: int) -> int:
         """How many periods lie between the last observed one and the horizon's."""

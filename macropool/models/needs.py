@@ -1,4 +1,4 @@
-"""The data that a model can ask for. It gets just that, as it was known at the round."""
+"""The data that a model can ask for. It gets just that, as it was known on the date."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -109,9 +109,9 @@ class SurveyHistograms(_SurveyNeed):
     def read(self, known: Known) -> pd.DataFrame:
         rows = known.histograms("spf", self.spf)
         order = ["forecaster", "target_period", "bin_low"]
-        rows = rows.loc[rows["origin"] == known.origin, [*order, "bin_high", "probability"]]
+        rows = rows.loc[rows["origin"] == known.round, [*order, "bin_high", "probability"]]
         if rows.empty:
-            raise Skip(f"the SPF has no {self.spf} histogram for {known.origin}")
+            raise Skip(f"the SPF has no {self.spf} histogram for {known.round}")
         return rows.sort_values(order, ignore_index=True)
 
 

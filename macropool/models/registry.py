@@ -1,19 +1,19 @@
 """The built-in members, by the names that users know them by."""
 
-from macropool.models.ar import Ar
 from macropool.models.base import Model
-from macropool.models.bvar_sv import BvarSv
-from macropool.models.carlson_parkin import CarlsonParkin
-from macropool.models.factor_regression import FactorRegression
-from macropool.models.gap_var import GapVar
-from macropool.models.kernel import Kernel
-from macropool.models.quantile_regression import QuantileRegression
-from macropool.models.sce import Sce
-from macropool.models.spf_cross_section import SpfCrossSection
-from macropool.models.spf_histogram import SpfHistogram
-from macropool.models.spf_nowcast_sv import SpfNowcastSv
-from macropool.models.spf_sv import SpfSv
-from macropool.models.ucsv import Ucsv
+from macropool.models.surveys.carlson_parkin import CarlsonParkin
+from macropool.models.surveys.sce import Sce
+from macropool.models.surveys.spf_cross_section import SpfCrossSection
+from macropool.models.surveys.spf_histogram import SpfHistogram
+from macropool.models.surveys.spf_nowcast_sv import SpfNowcastSv
+from macropool.models.surveys.spf_sv import SpfSv
+from macropool.models.time_series.ar import Ar
+from macropool.models.time_series.bvar_sv import BvarSv
+from macropool.models.time_series.factor_regression import FactorRegression
+from macropool.models.time_series.gap_var import GapVar
+from macropool.models.time_series.kernel import Kernel
+from macropool.models.time_series.quantile_regression import QuantileRegression
+from macropool.models.time_series.ucsv import Ucsv
 
 MODELS: dict[str, type[Model]] = {
     "ar": Ar,

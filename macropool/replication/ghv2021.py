@@ -15,8 +15,8 @@ from macropool.evaluation.calibration import rossi_sekhposyan
 from macropool.evaluation.events import brier_score
 from macropool.evaluation.pairwise import diebold_mariano
 from macropool.models.base import generator
-from macropool.models.gap_var import GapVar
-from macropool.models.ucsv import Ucsv
+from macropool.models.time_series.gap_var import GapVar
+from macropool.models.time_series.ucsv import Ucsv
 from macropool.pools.adaptive_margin import adaptive_margin
 from macropool.pools.spec import Pool
 from macropool.replication import ghv2021_figures as figures

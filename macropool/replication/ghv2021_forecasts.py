@@ -16,7 +16,7 @@ from macropool.densities.blend import as_grid
 from macropool.evaluation.scores import Scores, score
 from macropool.models.base import Model
 from macropool.models.needs import History
-from macropool.models.rounds import Round
+from macropool.models.outlook import Outlook
 from macropool.pools.adaptive_margin import adaptive_margin
 from macropool.pools.empirical import empirical
 from macropool.pools.linear import linear
@@ -62,7 +62,11 @@ class Inflation:
         return dated_outturns(self.archive, INFLATION)
 
     def vintage(self, origin: pd.Period) -> "pd.Series[float]":
-        history: pd.Series[float] = Round(self.archive, origin).read(History(INFLATION)).value
+        history: pd.Series[float] = (
+            Outlook(self.archive, self.archive.calendar.round(origin))
+            .read(History(INFLATION))
+            .value
+        )
         return history[history.index >= SAMPLE_START]
 
     def scores(self, forecasts: Forecasts) -> dict[str, Floats]:

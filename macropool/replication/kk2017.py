@@ -11,8 +11,8 @@ from macropool.evaluation.pairwise import diebold_mariano
 from macropool.evaluation.regression import uncertainty_regression
 from macropool.evaluation.scores import dawid_sebastiani
 from macropool.models.base import Model
-from macropool.models.bvar_sv import BvarSv
-from macropool.models.spf_nowcast_sv import SpfNowcastSv
+from macropool.models.surveys.spf_nowcast_sv import SpfNowcastSv
+from macropool.models.time_series.bvar_sv import BvarSv
 from macropool.pools.linear import centered, linear
 from macropool.pools.members import decomposition
 from macropool.pools.recursive import Case

@@ -11,7 +11,7 @@ from macropool.errors import SourceError
 from macropool.models.base import generator
 from macropool.models.samplers.regression import Regressions, forecast_regression
 from macropool.models.samplers.sampling import Sampling
-from macropool.models.spf_nowcast_sv import SpfNowcastSv
+from macropool.models.surveys.spf_nowcast_sv import SpfNowcastSv
 from macropool.pools.recursive import Case
 from macropool.replication.study import Options
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from macropool.data.archive import Archive
-from macropool.data.targets import HORIZONS, Target
+from macropool.data.targets import ROUND_HORIZONS, Target
 from macropool.densities import Density
 from macropool.evaluation.pairwise import diebold_mariano
 from macropool.evaluation.scores import dawid_sebastiani, log_score
 from macropool.models.base import Model
-from macropool.models.spf_sv import SpfSv
-from macropool.models.ucsv import Ucsv
+from macropool.models.surveys.spf_sv import SpfSv
+from macropool.models.time_series.ucsv import Ucsv
 from macropool.pools.linear import centered, linear
 from macropool.pools.recursive import PoolRound, TrackRecord
 from macropool.pools.spec import Pool
@@ -35,7 +35,7 @@ POOLS = {
 }
 SCORES = ("dss", "log_score")
 PAIRS = (("LP", "CLP"), ("sLP", "CLP"), ("bLP", "CLP"), ("sLP", "sCLP"), ("bLP", "bCLP"))
-COLUMNS = [f"h{horizon + 1}" for horizon in HORIZONS]
+COLUMNS = [f"h{horizon + 1}" for horizon in ROUND_HORIZONS]
 PAPER = Published("kk2022")
 
 

@@ -11,12 +11,12 @@ from macropool.data.targets import Target
 from macropool.densities import Density
 from macropool.errors import Skip, SourceError
 from macropool.models.base import Model
-from macropool.models.carlson_parkin import CarlsonParkin
-from macropool.models.factor_regression import FactorRegression
-from macropool.models.kernel import Kernel
-from macropool.models.quantile_regression import QuantileRegression
-from macropool.models.rounds import Round
-from macropool.models.spf_cross_section import SpfCrossSection
+from macropool.models.outlook import Outlook
+from macropool.models.surveys.carlson_parkin import CarlsonParkin
+from macropool.models.surveys.spf_cross_section import SpfCrossSection
+from macropool.models.time_series.factor_regression import FactorRegression
+from macropool.models.time_series.kernel import Kernel
+from macropool.models.time_series.quantile_regression import QuantileRegression
 from macropool.pools.recursive import Case, PoolRound
 from macropool.replication.real_time import dated_outturns
 
@@ -84,7 +84,11 @@ def rounds(job: tuple[Archive, pd.PeriodIndex]) -> dict[str, list[PoolRound]]:
     outturns = {column: dated_outturns(archive, target) for column, target in TARGETS.items()}
     result: dict[str, list[PoolRound]] = {column: [] for column in TARGETS}
     for origin in origins:
-        now, after, period = Round(archive, origin), Round(archive, origin + 1), origin + STEPS
+        now, after, period = (
+            Outlook(archive, archive.calendar.round(origin)),
+            Outlook(archive, archive.calendar.round(origin + 1)),
+            origin + STEPS,
+        )
         for column, target in TARGETS.items():
             members = _members(target, now, after)
             case = Case(members, outturns[column][period][0], period.end_time.date())
@@ -92,7 +96,7 @@ def rounds(job: tuple[Archive, pd.PeriodIndex]) -> dict[str, list[PoolRound]]:
     return result
 
 
-def _members(target: Target, now: Round, after: Round) -> dict[str, Density]:
+def _members(target: Target, now: Outlook, after: Outlook) -> dict[str, Density]:
     """The surveys are the origin's. Its own value is first known in the round after it."""
     members = {}
     for name, model in _SURVEYS.items():

@@ -10,7 +10,7 @@ from macropool.data.outturns import outturns
 from macropool.data.targets import Target
 from macropool.densities import Density
 from macropool.models.base import InformationSet, Model
-from macropool.models.rounds import Round, run_model
+from macropool.models.outlook import Outlook, run_model
 from macropool.pools.recursive import Case, PoolRound
 from macropool.replication.study import Options
 
@@ -27,7 +27,9 @@ def pool_rounds(
     options: Options,
 ) -> dict[str, list[PoolRound]]:
     """By target. A horizon whose outturn is not known has no case."""
-    rounds = [Round(archive, origin, seed=options.seed) for origin in origins]
+    rounds = [
+        Outlook(archive, archive.calendar.round(origin), seed=options.seed) for origin in origins
+    ]
     jobs = [
         [(name, model, r.information(t, model)) for t in targets for name, model in models.items()]
         for r in rounds
@@ -37,7 +39,7 @@ def pool_rounds(
     for target in targets:
         known = dated_outturns(archive, target)
         joined[target.name] = [
-            PoolRound(r.origin, r.as_of, _cases(target, r.origin, members, known))
+            PoolRound(r.when.origin, r.when.day, _cases(target, r.when.origin, members, known))
             for r, members in zip(rounds, forecasts, strict=True)
         ]
     return joined

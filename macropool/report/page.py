@@ -8,9 +8,9 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 
 from macropool.data.transforms import ANNUAL_TRANSFORMS
-from macropool.quarters import STALE_DAYS
 from macropool.report.contents import PANDEMIC, YEARS_OF_HISTORY, Contents
 from macropool.report.cubes import target_data
+from macropool.time.periods import STALE_DAYS
 
 _STYLES = ("page", "tables", "charts", "media")
 # They share one scope, and each uses only those before it.

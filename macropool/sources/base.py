@@ -9,10 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import ClassVar, Self
 
-from macropool.data.calendar import Calendar
 from macropool.data.records import Record
 from macropool.errors import SourceError
 from macropool.settings import Settings
+from macropool.time.calendar import Calendar
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
-from macropool.quarters import USUAL_LAG_DAYS
 from macropool.sources.base import Fetched, RawFile, Request, Source
 from macropool.sources.dates import month_starts
 from macropool.sources.formats import text_sheet
 from macropool.sources.mirror import read_all
+from macropool.time.periods import USUAL_LAG_DAYS
 
 
 class Demo(Source):

@@ -13,7 +13,6 @@ from pydantic import Field
 
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError, UsageError
-from macropool.quarters import USUAL_LAG_DAYS
 from macropool.sources.alfred_api import Api
 from macropool.sources.alfred_replies import read_replies
 from macropool.sources.base import Failed, Fetched, RawFile, Request, Unchanged, Validators
@@ -23,6 +22,7 @@ from macropool.sources.publisher import Publisher, Url, missing
 from macropool.sources.redaction import redacted
 from macropool.sources.sheets import refusal
 from macropool.sources.transport import Transport, is_absent
+from macropool.time.periods import USUAL_LAG_DAYS
 
 log = logging.getLogger(__name__)
 

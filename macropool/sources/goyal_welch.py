@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
-from macropool.quarters import USUAL_LAG_DAYS
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.dates import read_months
 from macropool.sources.formats import Workbook
 from macropool.sources.mirror import Mirror
 from macropool.sources.publisher import Publisher, Url, missing
 from macropool.sources.transport import Transport
+from macropool.time.periods import USUAL_LAG_DAYS
 
 log = logging.getLogger(__name__)
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 from datetime import date
 
 from macropool.data.archive import Archive
-from macropool.data.calendar import Calendar
+from macropool.data.merging import merge_calendars
 from macropool.data.records import Record
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.sources.base import Failed, Missing, RawFile, Request, Source
 from macropool.sources.registry import SOURCES
 from macropool.sources.spf_checks import warn_of_wrong_bins
+from macropool.time.calendar import Calendar
 
 
 def load_archive(request: Request, sources: Mapping[str, Source] | None = None) -> Archive:
@@ -40,7 +41,7 @@ def _records(files: list[tuple[Source, RawFile]], request: Request) -> Iterator[
     for source, file in files:
         for record in source.parse(file, replace(request, calendar=calendar, newest=dict(newest))):
             if isinstance(record, Calendar):
-                calendar = Calendar({**calendar.surveys, **record.surveys})
+                calendar = merge_calendars(calendar, record)
             elif isinstance(record, Revisions) and len(record.release_dates):
                 newest[record.series] = record.release_dates[-1].item()
             yield record

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates, Integers
-from macropool.data.calendar import Calendar
 from macropool.data.revisions import Frequency, Revisions, Vintage
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.dates import month_end, month_starts
@@ -18,6 +17,7 @@ from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missing
 from macropool.sources.sheets import Sheet, refusal, text_of
 from macropool.sources.transport import Transport
+from macropool.time.calendar import Calendar
 
 log = logging.getLogger(__name__)
 

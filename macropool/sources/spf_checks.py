@@ -54,10 +54,11 @@ def _histogram_means(rows: pd.DataFrame) -> "pd.Series[float]":
 
 def _annual_forecasts(rows: pd.DataFrame, variable: str) -> "pd.Series[float]":
     """By origin and year. Levels give growth only from the survey's second year on."""
-    rows = rows[rows["annual"]]
-    keys = [rows["origin"], (rows["origin"].dt.year + rows["horizon"]).rename("year")]
+    rows = rows[~rows["target_period"].str.contains("Q")]
+    rows = rows.assign(year=rows["target_period"].astype(int))
+    keys = [rows["origin"], rows["year"]]
     if variable not in _LEVELS_OF_GROWTH:
         return rows["value"].groupby(keys).median()
-    before = rows.groupby(["origin", "forecaster"], dropna=False)[["horizon", "value"]].shift()
+    before = rows.groupby(["origin", "forecaster"], dropna=False)[["year", "value"]].shift()
     growth = 100 * (rows["value"] / before["value"] - 1)
-    return growth.where(rows["horizon"] == before["horizon"] + 1).groupby(keys).median()
+    return growth.where(rows["year"] == before["year"] + 1).groupby(keys).median()

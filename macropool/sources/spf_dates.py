@@ -5,9 +5,9 @@ from datetime import date
 
 import pandas as pd
 
-from macropool.data.calendar import Calendar, SurveyDates
 from macropool.sources.formats import decode
 from macropool.sources.sheets import refusal
+from macropool.time.calendar import Calendar, SurveyDates
 
 _ROW_START = re.compile(r"(\d{4})?[\s:]*Q\d\b|.*\d/\d+/\d")
 _DATE = r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)[\s*]*"

@@ -15,6 +15,7 @@ from macropool.sources.spf_bins import BinEra, BinTable
 
 _KEYS = ("YEAR", "QUARTER", "ID", "INDUSTRY")
 _YEAR_LETTERS = "ABCDEF"
+_QUARTERS = np.array(["Q1", "Q2", "Q3", "Q4"])
 # The questionnaires of these surveys asked about last year and this one, not this and the next.
 _YEARS_START_EARLY = ("1985Q1", "1986Q1", "1990Q1")
 _PERCENT_TOLERANCE = 5
@@ -68,11 +69,11 @@ class SurveyTable:
         values = self.sheet.numbers(self.rows, list(self.columns.values()))
         row, column = np.nonzero(~np.isnan(values))
         early = annual[column] & np.isin(self.origins[row], _ordinals(_YEARS_START_EARLY))
-        answers = {
-            "annual": annual[column],
-            "horizon": horizons[column] - early,
-            "value": values[row, column],
-        }
+        quarters = self.origins[row] + horizons[column]
+        years = self.origins[row] // 4 + horizons[column] - early
+        names = np.char.add((1970 + quarters // 4).astype(str), _QUARTERS[quarters % 4])
+        periods = np.where(annual[column], (1970 + years).astype(str), names)
+        answers = {"target_period": pd.array(periods, dtype="str"), "value": values[row, column]}
         return PointForecasts("spf", self.variable, pd.DataFrame(self._keys(row) | answers))
 
     def histograms(self, table: BinTable) -> Histograms:
@@ -127,7 +128,6 @@ class SurveyTable:
                 "bin_high": np.tile(edges[:-1], len(origins)),
                 "probability": (block[answered] / totals[answered, None]).ravel(),
                 "weight": 1.0,
-                "known_from": np.full(len(origins) * bins, np.datetime64("NaT", "s")),
             }
             yield pd.DataFrame(self._keys(np.repeat(rows[answered], bins)) | answers)
 

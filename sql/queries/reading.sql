@@ -3,7 +3,7 @@ SELECT target, label, unit FROM targets;
 
 -- name: forecast_origins
 SELECT origin, as_of, list(model ORDER BY model)
-FROM store.cells JOIN store.calendar USING (origin)
+FROM store.cells
 WHERE target = $target AND status = 'done'
 GROUP BY ALL ORDER BY origin;
 
@@ -51,11 +51,11 @@ ORDER BY t.position, t.target;
 SELECT split_part(series, ':', 1) AS source, count(*) AS series, max(edition) AS "last published"
 FROM store.series GROUP BY ALL
 UNION ALL
-SELECT survey, count(DISTINCT variable), max(as_of)
+SELECT survey, count(DISTINCT variable), max(known_from)
 FROM (
-    SELECT survey, variable, origin FROM store.survey_points
-    UNION SELECT survey, variable, origin FROM store.survey_bins WHERE survey = 'spf'
-) JOIN store.calendar USING (origin) GROUP BY ALL
+    SELECT survey, variable, known_from FROM store.survey_points
+    UNION SELECT survey, variable, known_from FROM store.survey_bins WHERE survey = 'spf'
+) GROUP BY ALL
 ORDER BY source;
 
 -- name: cells_left_out

@@ -1,38 +1,48 @@
 -- name: cells
-SELECT target, origin, model, status, key, basis FROM store.cells
+SELECT target, as_of, model, status, key, basis FROM store.cells
 WHERE kind = $kind AND target = $target;
 
 -- name: newest_cells
 SELECT max(origin) FROM store.cells GROUP BY target;
 
 -- name: unsupported_cells
-SELECT target, origin, model FROM store.cells JOIN store.targets USING (target)
+SELECT target, as_of, model FROM store.cells JOIN store.targets USING (target)
 WHERE origin >= $start AND target IN (SELECT unnest($targets)) AND NOT list_contains(rounds, origin);
 
 -- name: renew_basis
 UPDATE store.cells c SET basis = rows.basis FROM rows
-WHERE c.target = rows.target AND c.origin = rows.origin AND c.model = rows.model;
+WHERE c.target = rows.target AND c.as_of = rows.as_of AND c.model = rows.model;
 
 -- name: finished_members
-SELECT origin, c.model, any_value(key), bool_and(real_time)
-FROM store.cells c JOIN store.forecasts f USING (target, origin, model)
+SELECT as_of, c.model, any_value(key), bool_and(real_time)
+FROM store.cells c JOIN store.forecasts f USING (target, as_of, model)
 WHERE target = $target AND f.target = $target AND f.kind = 'member'
 GROUP BY ALL;
 
 -- name: member_densities
-SELECT origin, horizon, target_period, model, mixture_weights, mixture_means, mixture_sds,
+SELECT as_of, horizon, target_period, model, mixture_weights, mixture_means, mixture_sds,
        grid_probits, grid_values
 FROM store.forecasts
-WHERE target = $target AND kind = 'member' AND origin >= $first
-  AND origin IN (SELECT unnest($origins)) AND cell IN (SELECT unnest($cells));
+WHERE target = $target AND kind = 'member' AND as_of >= $first
+  AND as_of IN (SELECT unnest($days)) AND cell IN (SELECT unnest($cells));
 
 -- name: pool_weights
-SELECT model, origin, horizon, members, weights FROM store.forecasts
+SELECT model, as_of, horizon, members, weights FROM store.forecasts
 WHERE target = $target AND kind = 'pool'
-  AND origin || ' ' || model IN (SELECT unnest(split($cells, chr(10))));
+  AND as_of || ' ' || model IN (SELECT unnest(split($cells, chr(10))));
 
 -- name: targets
-SELECT target, series, transform, rounds, basis FROM store.targets;
+SELECT target, series, transform, basis,
+       (SELECT list(as_of ORDER BY as_of) FROM store.calendar WHERE list_contains(rounds, origin))
+FROM store.targets;
+
+-- name: redate_rounds
+UPDATE store.cells held SET as_of = c.as_of FROM store.calendar c
+WHERE held.origin = c.origin AND held.as_of <> c.as_of;
+UPDATE store.forecasts held SET as_of = c.as_of FROM store.calendar c
+WHERE held.origin = c.origin AND held.as_of <> c.as_of;
+UPDATE store.scores held SET as_of = c.as_of FROM store.calendar c
+WHERE held.origin = c.origin AND held.as_of <> c.as_of;
 
 -- name: order_targets
 UPDATE store.targets SET position = list_position($names::VARCHAR[], target);
@@ -57,7 +67,7 @@ WHERE o.known_from <= $as_of
 GROUP BY ALL ORDER BY ALL;
 
 -- name: unscored
-SELECT f.target, f.origin, f.horizon, f.target_period, f.model, f.cell, f.kind,
+SELECT f.target, f.as_of, f.origin, f.horizon, f.target_period, f.model, f.cell, f.kind,
        f.real_time AND o.real_time AS real_time, o.value AS outturn, mixture_weights,
        mixture_means, mixture_sds, grid_probits, grid_values
 FROM (

@@ -26,14 +26,10 @@ WHERE r.series = rows.series AND r.period = rows.period AND r.known_from = rows.
 SELECT series, edition FROM store.series;
 
 -- name: survey_dates
-SELECT origin, deadline, release FROM store.survey_dates;
+SELECT origin, deadline, release FROM store.survey_dates WHERE survey = $survey;
 
 -- name: survey_variables
 SELECT DISTINCT survey, variable FROM query_table($table);
-
--- name: survey_rounds
-SELECT DISTINCT origin, forecaster IS NULL FROM query_table($table)
-WHERE survey = $survey AND variable = $variable;
 
 -- name: survey_rows
 SELECT * EXCLUDE (survey, variable) FROM query_table($table)
@@ -46,14 +42,14 @@ SELECT DISTINCT model, target FROM store.outside_forecasts ORDER BY ALL;
 SELECT * FROM store.outside_forecasts WHERE model = $model AND target = $target ORDER BY origin, horizon;
 
 -- name: daily_digests
--- A hash of everything that became known on each day. A survey counts from its quarter's start.
+-- A hash of everything that became known on each day. A round's dates and imports count from its quarter's start.
 SELECT day, sum(digest)::VARCHAR FROM (
     SELECT known_from AS day, hash(series, period, value) AS digest FROM store.revisions
     UNION ALL SELECT known_from, hash(series, name, code) FROM store.vintages
     UNION ALL SELECT DATE '1000-01-01', hash(series, frequency, dating) FROM store.series
     UNION ALL SELECT store.period_start(origin), hash(d) FROM store.survey_dates d
-    UNION ALL SELECT store.period_start(origin), hash(p) FROM store.survey_points p
-    UNION ALL SELECT store.period_start(origin), hash(b) FROM store.survey_bins b
+    UNION ALL SELECT known_from, hash(p) FROM store.survey_points p
+    UNION ALL SELECT known_from, hash(b) FROM store.survey_bins b
     UNION ALL SELECT store.period_start(origin), hash(o) FROM store.outside_forecasts o
 ) GROUP BY day ORDER BY day;
 
@@ -65,12 +61,10 @@ FROM store.downloads WHERE status = 'stored' ORDER BY run_id, fetched_at;
 UPDATE store.downloads SET address = $address, etag = $etag, last_modified = $last_modified
 WHERE source = $source AND name = $name AND sha256 = $sha256;
 
--- name: delete_survey_points
-DELETE FROM store.survey_points
-WHERE survey = $survey AND variable = $variable AND (forecaster IS NULL) = $is_mean
-  AND origin IN (SELECT unnest($origins));
+-- name: redate_survey_points
+UPDATE store.survey_points held SET known_from = rows.known_from FROM rows
+WHERE held.survey = rows.survey AND held.origin = rows.origin AND held.known_from <> rows.known_from;
 
--- name: delete_survey_bins
-DELETE FROM store.survey_bins
-WHERE survey = $survey AND variable = $variable AND (forecaster IS NULL) = $is_mean
-  AND origin IN (SELECT unnest($origins));
+-- name: redate_survey_bins
+UPDATE store.survey_bins held SET known_from = rows.known_from FROM rows
+WHERE held.survey = rows.survey AND held.origin = rows.origin AND held.known_from <> rows.known_from;

@@ -1,7 +1,9 @@
 CREATE OR REPLACE MACRO store.period_start(label) AS
     make_date(label[1:4]::INTEGER, coalesce(3 * try_cast(label[6:6] AS INTEGER) - 2, 1), 1);
 
-CREATE OR REPLACE MACRO store.quarter_label(day) AS year(day) || 'Q' || quarter(day);
+-- A year's label gives NULL.
+CREATE OR REPLACE MACRO store.quarter_number(label) AS
+    4 * label[1:4]::INTEGER + try_cast(label[6:6] AS INTEGER);
 
 CREATE OR REPLACE VIEW observations AS
 SELECT series AS series, period AS period, value AS value, known_from AS known_from,
@@ -34,21 +36,16 @@ LEFT JOIN (
 
 CREATE OR REPLACE VIEW survey_forecasts AS
 SELECT survey AS survey, variable AS variable, origin AS origin, forecaster AS forecaster,
-       CASE WHEN annual THEN (origin[1:4]::INTEGER + p.horizon)::VARCHAR
-            ELSE store.quarter_label(store.period_start(origin) + to_months(3 * p.horizon))
-       END AS target_period,
-       CASE WHEN NOT annual THEN p.horizon END AS horizon,
-       value AS value, greatest(c.as_of, d.release) AS known_from
-FROM store.survey_points p
-LEFT JOIN store.calendar c USING (origin) LEFT JOIN store.survey_dates d USING (origin);
+       target_period AS target_period,
+       (store.quarter_number(target_period) - store.quarter_number(origin))::INTEGER AS horizon,
+       value AS value, known_from AS known_from
+FROM store.survey_points;
 
 CREATE OR REPLACE VIEW survey_histograms AS
 SELECT survey AS survey, variable AS variable, origin AS origin, forecaster AS forecaster,
        target_period AS target_period, bin_low AS bin_low, bin_high AS bin_high,
-       probability AS probability, weight AS weight,
-       coalesce(b.known_from, greatest(c.as_of, d.release)) AS known_from
-FROM store.survey_bins b
-LEFT JOIN store.calendar c USING (origin) LEFT JOIN store.survey_dates d USING (origin);
+       probability AS probability, weight AS weight, known_from AS known_from
+FROM store.survey_bins;
 
 CREATE OR REPLACE VIEW survey_uncertainty AS
 WITH widths AS (

@@ -8,9 +8,8 @@ FROM store.scores;
 
 -- Revisions never end, so an outturn that is the latest value counts from its first release.
 CREATE OR REPLACE VIEW store.dated_scores AS
-SELECT s.*, c.as_of AS as_of, h.known_from AS known_from
+SELECT s.*, h.known_from AS known_from
 FROM store.scores s
-JOIN store.calendar c USING (origin)
 JOIN (
     SELECT target, target_period, min(known_from) AS known_from FROM store.history
     WHERE release IN ('scored', 'learnt') GROUP BY target, target_period

@@ -1,4 +1,4 @@
-"""Members' cells of one round."""
+"""Members' cells of one date."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from macropool.densities import Density, Mixture
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
-from macropool.models.rounds import run_model
+from macropool.models.outlook import run_model
 from macropool.tasks.jobs.outcomes import Outcomes, Rows
 from macropool.warehouse.cells import Batch, Cell
 from macropool.warehouse.rows import forecast_fields

@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from macropool.errors import Skip
+from macropool.time.periods import quarter_text
 from macropool.warehouse.cells import Batch, Cell
 from macropool.warehouse.rows import forecast_table
 
@@ -32,8 +33,8 @@ class Outcomes:
             cell = failed(cell, error)
             self._tracebacks.append(traceback.format_exc())
         else:
-            identity = {"target": cell.target, "origin": cell.origin, "kind": cell.kind}
-            self._rows += [identity | {"cell": cell.model} | row for row in rows]
+            place = {"target": cell.target, "as_of": cell.as_of, "origin": quarter_text(cell.as_of)}
+            self._rows += [place | {"cell": cell.model, "kind": cell.kind} | row for row in rows]
         self._cells.append(cell)
         if len(self._rows) > _ROWS_A_TABLE:
             self._tables.append(forecast_table(self._rows))

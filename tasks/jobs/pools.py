@@ -14,6 +14,7 @@ from macropool.densities import Density
 from macropool.pools.recursive import Case, PoolRound, TrackRecord
 from macropool.pools.spec import Pool
 from macropool.tasks.jobs.outcomes import Outcomes, Rows
+from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.cells import Batch, Cell
 from macropool.warehouse.rows import densities_of, forecast_fields
 
@@ -29,8 +30,7 @@ class PoolCell(NamedTuple):
 @dataclass(frozen=True)
 class PoolJob:
     cells: Sequence[PoolCell]
-    as_of: Mapping[str, date]
-    """By origin."""
+    dates: Mapping[date, ForecastDate]
     members: pa.Table
     outturns: Mapping[str, tuple[float, date]]
     """By target period. A pool sees each only from the day on which it came out."""
@@ -45,12 +45,12 @@ class PoolJob:
         return outcomes.batch()
 
     def _compute(self, record: TrackRecord, one: PoolCell) -> tuple[Cell, Rows]:
-        origin = self._origins[one.cell.origin]
+        origin = self.dates[one.cell.as_of].origin
         rows = [
             {
                 "model": one.cell.model,
                 "horizon": horizon,
-                "target_period": self._periods[one.cell.origin, horizon],
+                "target_period": self._periods[one.cell.as_of, horizon],
                 "real_time": one.real_time,
                 "members": list(pooled.weights),
                 "weights": list(pooled.weights.values()),
@@ -66,36 +66,29 @@ class PoolJob:
         return one.cell, rows
 
     @cached_property
-    def _origins(self) -> dict[str, pd.Period]:
-        return {origin: pd.Period(origin) for origin in self.as_of}
-
-    @cached_property
-    def _periods(self) -> dict[tuple[str, int], str]:
-        """The target period of each origin and horizon."""
-        return {
-            (o, h): period for o, h, period in self._columns("origin", "horizon", "target_period")
-        }
+    def _periods(self) -> dict[tuple[date, int], str]:
+        """The target period of each day and horizon."""
+        rows = self._columns("as_of", "horizon", "target_period")
+        return {(day, horizon): period for day, horizon, period in rows}
 
     def _columns(self, *names: str) -> Iterator[tuple[Any, ...]]:
         return zip(*(self.members[name].to_pylist() for name in names), strict=True)
 
     def _rounds(self) -> list[PoolRound]:
-        members: defaultdict[tuple[str, int], dict[str, Density]] = defaultdict(dict)
-        places = self._columns("origin", "horizon", "model")
-        for (origin, horizon, model), density in zip(
-            places, densities_of(self.members), strict=True
-        ):
-            members[origin, horizon][model] = density
-        cases: defaultdict[str, dict[int, Case]] = defaultdict(dict)
-        for (origin, horizon), densities in sorted(members.items()):
-            outturn = self.outturns.get(self._periods[origin, horizon], (None, None))
-            cases[origin][horizon] = Case(densities, *outturn)
-        return [PoolRound(self._origins[o], day, cases[o]) for o, day in self.as_of.items()]
+        members: defaultdict[tuple[date, int], dict[str, Density]] = defaultdict(dict)
+        places = self._columns("as_of", "horizon", "model")
+        for (day, horizon, model), density in zip(places, densities_of(self.members), strict=True):
+            members[day, horizon][model] = density
+        cases: defaultdict[date, dict[int, Case]] = defaultdict(dict)
+        for (day, horizon), densities in sorted(members.items()):
+            outturn = self.outturns.get(self._periods[day, horizon], (None, None))
+            cases[day][horizon] = Case(densities, *outturn)
+        return [PoolRound(when.origin, day, cases[day]) for day, when in self.dates.items()]
 
     def _issued(self) -> Issued:
         issued: Issued = {}
         for row in self.weights.to_pylist():
-            origin = self._origins[row["origin"]]
+            origin = self.dates[row["as_of"]].origin
             by_horizon = issued.setdefault(row["model"], {}).setdefault(origin, {})
             by_horizon[row["horizon"]] = dict(zip(row["members"], row["weights"], strict=True))
         return issued

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 from macropool.data.archive import Archive
-from macropool.data.calendar import Calendar
-from macropool.data.cutoff import published_by
-from macropool.data.known import Known
+from macropool.data.known import Known, published_by
 from macropool.data.records import PointForecasts
 from macropool.data.revisions import Revisions
 from macropool.data.spf import survey_answers, survey_means
 from macropool.data.targets import Variable
 from macropool.errors import Skip
+from macropool.time.calendar import Calendar, SurveyDates
+from macropool.time.forecast_date import ForecastDate
 from tests.data.histories import PERIODS, published
 from tests.sources import files
 from tests.sources.reading import load, read
@@ -21,14 +21,14 @@ Y = Variable(series="user:y")
 
 
 def at(origin, *records):
-    return Known(Archive.from_records(records), pd.Period(origin))
+    return Known(Archive.from_records(records), Calendar().round(pd.Period(origin)))
 
 
 def points(variable, answers):
     individual = isinstance(next(iter(answers)), tuple)
     name = f"Individual_{variable}.xlsx" if individual else f"Mean_{variable}_Level.xlsx"
     rows = read("spf", name, files.spf(variable, answers)).points["spf", variable]
-    return PointForecasts("spf", variable, rows)
+    return PointForecasts("spf", variable, rows.drop(columns="known_from"))
 
 
 def everything(known):
@@ -51,8 +51,12 @@ def test_a_round_sees_just_what_the_files_of_its_day_held(tmp_path):
     then = load(files.write_mirror(tmp_path / "then", "2000Q2"), *wanted)
     later = load(files.write_mirror(tmp_path / "later", "2001Q1"), *wanted)
     origin = pd.Period("2000Q2")
-    assert everything(Known(later, origin)) == everything(Known(then, origin))
-    assert everything(Known(later, origin + 1)) != everything(Known(later, origin))
+    assert everything(Known(later, later.calendar.round(origin))) == everything(
+        Known(then, then.calendar.round(origin))
+    )
+    assert everything(Known(later, later.calendar.round(origin + 1))) != everything(
+        Known(later, later.calendar.round(origin))
+    )
 
 
 def test_history_is_the_newest_vintage_and_first_releases_are_not():
@@ -91,11 +95,13 @@ def test_what_is_absent_or_not_yet_published_is_a_skip():
 def test_a_panel_is_borrowed_only_on_request_and_never_used_stale():
     levels = pd.DataFrame({"A": 1.0}, pd.period_range("1999-01", "1999-12", freq="M"))
     archive = read("fred_md", "2000-01.csv", files.panel(levels))
-    early = Known(archive, pd.Period("1999Q3"))
+    early = Known(archive, archive.calendar.round(pd.Period("1999Q3")))
     frame, _ = early.panel("fred_md", allow_later=True)
     assert (str(frame.index[-1]), early.real_time) == ("1999-06", False)
     with pytest.raises(Skip, match="stale"):
-        Known(archive, pd.Period("2000Q4")).panel("fred_md", allow_later=True)
+        Known(archive, archive.calendar.round(pd.Period("2000Q4"))).panel(
+            "fred_md", allow_later=True
+        )
 
 
 def test_the_published_mean_comes_before_the_mean_of_the_answers():
@@ -123,3 +129,22 @@ def test_the_survey_of_1990q2_is_known_only_from_its_release_in_august():
         survey_means(at("1990Q2", answers), "CPI", "annualized_growth")
     later = survey_means(at("1990Q4", answers), "CPI", "annualized_growth")
     assert later.loc[pd.Period("1990Q2"), 0] == 4
+
+
+@pytest.mark.parametrize(
+    ("day", "newest"), [("04-01", 1), ("05-14", 1), ("05-15", 2), ("07-31", 2)]
+)
+def test_a_day_between_rounds_sees_the_survey_that_was_out(day, newest):
+    archive = Archive.from_records([points("CPI", {"2000Q1": [0, 1], "2000Q2": [0, 2]})])
+    known = Known(archive, ForecastDate(date.fromisoformat(f"2000-{day}")))
+    assert survey_means(known, "CPI", "annualized_growth")[0].iloc[-1] == newest
+
+
+def test_each_survey_is_dated_by_its_own_calendar():
+    ours = points("CPI", {"2000Q1": [0, 1]})
+    theirs = Calendar(
+        {pd.Period("2000Q1"): SurveyDates(date(2000, 1, 9), date(2000, 1, 26))}, "ecb"
+    )
+    archive = Archive.from_records([ours, PointForecasts("ecb", "CPI", ours.rows), theirs])
+    days = {key: rows["known_from"].max().date() for (key, _), rows in archive.points.items()}
+    assert days == {"spf": date(2000, 2, 15), "ecb": date(2000, 1, 26)}

@@ -5,10 +5,10 @@ from datetime import date
 
 import xlsxwriter
 
-from macropool.data.calendar import Calendar
 from macropool.data.targets import Target
 from macropool.exchange.importing import read_import
 from macropool.exchange.options import ImportOptions
+from macropool.time.calendar import Calendar
 
 TARGETS = {
     "gdp": Target(name="gdp", series="user:Output", transform="log_growth"),

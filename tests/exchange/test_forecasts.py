@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macropool.data.calendar import Calendar, SurveyDates
 from macropool.errors import SourceError, UsageError
+from macropool.time.calendar import Calendar, SurveyDates
 
 LATE_SURVEY = Calendar({pd.Period("2024Q1"): SurveyDates(date(2024, 2, 13), date(2024, 2, 22))})
 NORMAL = "origin,horizon,mean,sd\n2024Q1,0,1,2\n"

@@ -7,12 +7,12 @@ from hubdata import connect_hub
 from hubdata.connect_target_data import connect_target_data
 from hubdata.create_target_data_schema import TargetType
 
-from macropool.data.calendar import Calendar, SurveyDates
 from macropool.densities import Mixture
 from macropool.errors import MacropoolError, UsageError
 from macropool.exchange.hubverse import HUB_LEVELS, write_hub
 from macropool.exchange.importing import read_import
 from macropool.exchange.options import ImportOptions
+from macropool.time.calendar import Calendar, SurveyDates
 from tests.exchange.reading import TARGETS
 
 CALENDAR = Calendar({pd.Period("2024Q1"): SurveyDates(date(2024, 2, 13), date(2024, 2, 22))})

@@ -58,7 +58,7 @@ def test_cluster_gives_the_local_numbers_though_a_worker_dies_halfway(
 
 
 def test_unreachable_scheduler_is_named(workspace, tmp_path, monkeypatch):
-    monkeypatch.setattr("macropool.tasks.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("macropool.tasks.execution.cluster._CONNECT_SECONDS", 0.2)
     with Server(tmp_path) as closed:
         address = closed.url.replace("http", "tcp")
     with pytest.raises(MacropoolError, match=f"No Dask workers can be reached at {address}"):

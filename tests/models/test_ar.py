@@ -5,7 +5,7 @@ from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.ar_model import AutoReg
 
 from macropool.errors import Skip
-from macropool.models.ar import Ar
+from macropool.models.time_series.ar import Ar
 from tests.models.made_up import ar1, forecast, moments, quarters
 
 

@@ -4,8 +4,8 @@ import pytest
 from scipy.stats import norm
 
 from macropool.errors import Skip
-from macropool.models.carlson_parkin import CarlsonParkin
 from macropool.models.needs import Published
+from macropool.models.surveys.carlson_parkin import CarlsonParkin
 from tests.models.made_up import forecast, quarters
 
 HISTORY = quarters(np.arange(40) / 3 - 8)

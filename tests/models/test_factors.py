@@ -10,10 +10,11 @@ from statsmodels.regression.linear_model import OLS
 from macropool.data.archive import Archive
 from macropool.data.revisions import Revisions, Vintage
 from macropool.errors import Skip
-from macropool.models.factor_regression import FactorRegression
-from macropool.models.factors import principal_components, stationary_quarters
+from macropool.models.estimation.factors import principal_components, stationary_quarters
 from macropool.models.needs import Panel, PanelVintage
-from macropool.models.rounds import Round
+from macropool.models.outlook import Outlook
+from macropool.models.time_series.factor_regression import FactorRegression
+from macropool.time.calendar import Calendar
 from tests.models.made_up import TARGET, ar1, forecast, moments, panel, quarters
 
 ORIGIN = pd.Period("2020Q1")
@@ -118,7 +119,9 @@ def archive(vintages):
 
 def nowcasts(vintages, origin=ORIGIN, **settings):
     return moments(
-        Round(archive(vintages), origin).forecast(TARGET, "f", FactorRegression(**settings))
+        Outlook(archive(vintages), Calendar().round(origin)).forecast(
+            TARGET, "f", FactorRegression(**settings)
+        )
     )
 
 

@@ -10,11 +10,12 @@ from statsmodels.tsa.filters.api import bkfilter, cffilter, hpfilter
 from macropool.data.archive import Archive
 from macropool.data.revisions import Revisions, Vintage
 from macropool.errors import Skip
-from macropool.models.gap_var import GapVar
-from macropool.models.gaps import output_gaps
-from macropool.models.rounds import Round
-from macropool.models.trend_cycle import TrendCycle
-from macropool.models.trend_cycle_kernel import deviance
+from macropool.models.estimation.output_gaps import output_gaps
+from macropool.models.estimation.trend_cycle import TrendCycle
+from macropool.models.estimation.trend_cycle_kernel import deviance
+from macropool.models.outlook import Outlook
+from macropool.models.time_series.gap_var import GapVar
+from macropool.time.calendar import Calendar
 from tests.models.made_up import OUTPUT, TARGET, ar1, forecast, moments, output, quarters
 
 LOG_OUTPUT = 100 * np.log(output().to_numpy())
@@ -130,6 +131,7 @@ def test_gaps_use_no_later_vintage():
             Revisions.from_triangle("rtdsm:routput", "Q", starts, stamps, np.c_[then, later]),
             Revisions.from_lag("user:y", "Q", starts, ar1(160), lag_days=30, revised=False),
         ]
-        return moments(Round(Archive.from_records(records), origin).forecast(TARGET, "g", GapVar()))
+        outlook = Outlook(Archive.from_records(records), Calendar().round(origin))
+        return moments(outlook.forecast(TARGET, "g", GapVar()))
 
     assert (round_with(output()) == round_with(np.exp(ar1(160)))).all()

@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 from statsmodels.nonparametric.kernel_density import KDEMultivariateConditional
 
-from macropool.models.kernel import Kernel
+from macropool.models.time_series.kernel import Kernel
 from tests.models.made_up import ar1, forecast, quarters
 
 

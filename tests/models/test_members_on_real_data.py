@@ -4,10 +4,10 @@ import pytest
 from scipy.stats import iqr
 
 from macropool.data.targets import Target
-from macropool.models.carlson_parkin import CarlsonParkin
 from macropool.models.needs import Published, SurveyAnswers
+from macropool.models.outlook import Outlook
 from macropool.models.registry import MODELS
-from macropool.models.rounds import Round
+from macropool.models.surveys.carlson_parkin import CarlsonParkin
 from macropool.sources.base import Request
 from macropool.sources.loading import load_archive
 from tests.models.made_up import forecast, moments
@@ -26,7 +26,7 @@ def archive(real_data):
 
 @pytest.mark.parametrize("origin", ["2014Q1", "2020Q3", "2020Q4", "2023Q1"])
 def test_time_series_members_stay_sane_through_zero_rates_and_2020(archive, origin):
-    this_round = Round(archive, pd.Period(origin))
+    this_round = Outlook(archive, archive.calendar.round(pd.Period(origin)))
     widest = 30 if origin.startswith("2020") else 8
     for name in TIME_SERIES:
         for target, least in ((GDP, 1), (PRODUCTION, 1), (TBILL, 0.02)):
@@ -41,7 +41,7 @@ def test_carlson_parkin_recovers_the_mean_and_spread_of_real_spf_answers(archive
     """Each forecaster says "same" within a fixed band around the survey's median."""
     band, errors, ratios = {"gdp": 0.4, "tbill": 0.2}[target.name], [], []
     for origin in pd.period_range("1990Q1", "2009Q4", freq="Q"):
-        this_round = Round(archive, origin)
+        this_round = Outlook(archive, archive.calendar.round(origin))
         answers = this_round.read(SurveyAnswers(target.spf, target.transform)).value[2].dropna()
         lower, upper = answers.median() - band, answers.median() + band
         columns = {"up": (answers >= upper).mean(), "down": (answers < lower).mean()}

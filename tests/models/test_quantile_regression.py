@@ -5,8 +5,12 @@ from scipy.optimize import linprog
 from scipy.special import ndtri
 
 from macropool.errors import Skip
-from macropool.models.quantile_kernel import quantile_coefficients
-from macropool.models.quantile_regression import QuantileRegression, monotone, with_normal_tails
+from macropool.models.estimation.quantile_kernel import quantile_coefficients
+from macropool.models.time_series.quantile_regression import (
+    QuantileRegression,
+    monotone,
+    with_normal_tails,
+)
 from tests.models.made_up import ar1, forecast, quarters
 
 LEVELS = np.arange(1, 200) / 200

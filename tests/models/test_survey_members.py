@@ -6,11 +6,11 @@ from scipy import optimize, stats
 
 from macropool.data.targets import Target
 from macropool.errors import Skip
-from macropool.models.histograms import beta_shapes, closed_edges, fitted_cdfs
 from macropool.models.needs import Published, SurveyAnswers, SurveyHistograms
-from macropool.models.sce import Sce
-from macropool.models.spf_cross_section import SpfCrossSection
-from macropool.models.spf_histogram import SpfHistogram
+from macropool.models.surveys.histogram_fits import beta_shapes, closed_edges, fitted_cdfs
+from macropool.models.surveys.sce import Sce
+from macropool.models.surveys.spf_cross_section import SpfCrossSection
+from macropool.models.surveys.spf_histogram import SpfHistogram
 from tests.models.made_up import ar1, forecast, quarters
 
 CPI = Target(name="cpi", series="rtdsm:cpi", transform="annualized_growth", spf="CPI")

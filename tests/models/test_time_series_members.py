@@ -7,12 +7,12 @@ from pydantic import ValidationError
 
 from macropool.data.targets import Target, Variable
 from macropool.errors import Skip
-from macropool.models.ar import Ar
-from macropool.models.factor_regression import FactorRegression
-from macropool.models.gap_var import GapVar
-from macropool.models.kernel import Kernel
 from macropool.models.needs import History
-from macropool.models.quantile_regression import QuantileRegression
+from macropool.models.time_series.ar import Ar
+from macropool.models.time_series.factor_regression import FactorRegression
+from macropool.models.time_series.gap_var import GapVar
+from macropool.models.time_series.kernel import Kernel
+from macropool.models.time_series.quantile_regression import QuantileRegression
 from tests.models.made_up import TARGET, ar1, forecast, moments, quarters
 
 WITH_PREDICTORS = [FactorRegression(), QuantileRegression(), GapVar(gaps=("hp", "bn"))]

@@ -11,14 +11,15 @@ from macropool.data.archive import Archive
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target, Variable
 from macropool.errors import Skip
-from macropool.models.bvar_sv import BvarSv
 from macropool.models.needs import FirstReleases, History, Published, SurveyMeans
-from macropool.models.rounds import Round
-from macropool.models.spf_nowcast_sv import SpfNowcastSv
-from macropool.models.spf_sv import SpfSv, survey_news
-from macropool.models.ucsv import Ucsv
+from macropool.models.outlook import Outlook
+from macropool.models.surveys.spf_nowcast_sv import SpfNowcastSv
+from macropool.models.surveys.spf_sv import SpfSv, survey_news
+from macropool.models.time_series.bvar_sv import BvarSv
+from macropool.models.time_series.ucsv import Ucsv
 from macropool.sources.base import Request
 from macropool.sources.loading import load_archive
+from macropool.time.calendar import Calendar
 from tests.models.made_up import TARGET, ar1, forecast, moments, quarters
 
 SURVEYED = Target(name="y", series="user:y", spf="UNEMP")
@@ -167,7 +168,9 @@ def test_bvar_sv_fits_its_core_once_and_in_any_order():
     )
     model = BvarSv(variables=[*names, "user:absent"])
     a, b = (Target(name=name, series=name) for name in names)
-    round_, other = (Round(archive, pd.Period("2020Q1")) for _ in range(2))
+    round_, other = (
+        Outlook(archive, archive.calendar.round(pd.Period("2020Q1"))) for _ in range(2)
+    )
     round_.forecast(a, "bvar_sv", model)
     assert len(round_.information(b, model).round_cache) == 1
     shared, alone = round_.forecast(b, "bvar_sv", model), other.forecast(b, "bvar_sv", model)
@@ -184,7 +187,7 @@ def test_settings_can_be_read_without_numba():
 def test_survey_news_is_close_to_that_of_clark_mccracken_and_mertens(real_data):
     request = Request(frozenset({"rtdsm:p"}), frozenset({"PGDP"}), real_data / "2024")
     target = Target(name="inflation", series="rtdsm:p", transform="annualized_growth", spf="PGDP")
-    round_ = Round(load_archive(request), pd.Period("2018Q1"))
+    round_ = Outlook(load_archive(request), Calendar().round(pd.Period("2018Q1")))
     means = round_.read(SurveyMeans("PGDP", target.transform)).value
     ours = survey_news(means, round_.read(FirstReleases(target)).value.reindex(means.index))
     theirs = pd.read_csv(real_data / "reference" / "cmm_eta_PGDP.csv", index_col=0).to_numpy()[1:]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from macropool.densities import from_samples
-from macropool.models.gap_var import GapVar
+from macropool.models.time_series.gap_var import GapVar
 from macropool.pools.spec import Pool
 from macropool.replication import ghv2021
 from macropool.replication.ghv2021_forecasts import (

@@ -4,8 +4,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+from macropool.tasks.report import write_report
 from macropool.warehouse.files import open_published
-from macropool.warehouse.reporting import write_report
 from tests.report.reader import Reader
 from tests.report.simulated import TARGETS, simulate
 

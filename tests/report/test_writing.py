@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from macropool.errors import MacropoolError
 from macropool.report.packing import packed, rounded
+from macropool.tasks.report import write_report
 from macropool.warehouse.layout import Layout
-from macropool.warehouse.reporting import write_report
 
 
 @given(st.floats(-1e100, 1e100), st.floats(1e-100, 1e100) | st.just(0.0))

@@ -1,8 +1,8 @@
 from macropool.data.archive import Archive
-from macropool.data.calendar import Calendar
 from macropool.sources.base import RawFile, Request
 from macropool.sources.loading import load_archive
 from macropool.sources.registry import SOURCES
+from macropool.time.calendar import Calendar
 
 
 def read(source, name, content, calendar=None, **settings):

@@ -21,7 +21,9 @@ def levels(vintage, frequency="M", **columns):
 
 
 def panel_at(archive, origin):
-    return Known(archive, pd.Period(origin)).panel("fred_md", allow_later=False)
+    return Known(archive, archive.calendar.round(pd.Period(origin))).panel(
+        "fred_md", allow_later=False
+    )
 
 
 @pytest.mark.parametrize(

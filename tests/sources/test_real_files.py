@@ -98,7 +98,7 @@ def test_every_individual_answer_is_kept(archive, real_data):
     sheet = excel(real_data / "2024" / "spf" / "Individual_UNEMP.xlsx")
     rows = archive.points["spf", "UNEMP"].dropna(subset="forecaster")
     assert len(rows) == sheet.filter(like="UNEMP").count().sum()
-    nowcasts = rows[~rows["annual"] & (rows["horizon"] == 0)]
+    nowcasts = rows[rows["target_period"] == rows["origin"].astype(str)]
     assert nowcasts["value"].tolist() == sheet["UNEMP2"].dropna().tolist()
     assert nowcasts["forecaster"].tolist() == sheet["ID"][sheet["UNEMP2"].notna()].tolist()
 
@@ -159,7 +159,9 @@ def test_fred_md_vintages_come_back_exactly(real_data, archive_name, months):
 
 def test_fred_qd_is_dated_by_the_start_of_the_quarter(real_data):
     panel = load(real_data / "samples", "fred_qd:*")
-    levels, codes = Known(panel, pd.Period("2024Q2")).panel("fred_qd", allow_later=False)
+    levels, codes = Known(panel, panel.calendar.round(pd.Period("2024Q2"))).panel(
+        "fred_qd", allow_later=False
+    )
     assert levels["GDPC1"].iloc[[0, -1]].to_dict() == {
         pd.Period("1959Q1"): 3352.129,
         pd.Period("2024Q1"): 22768.866,

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from macropool.data.calendar import Calendar, SurveyDates
 from macropool.errors import SourceError
+from macropool.time.calendar import Calendar, SurveyDates
 from tests.sources import files
 from tests.sources.reading import known, load, read
 

@@ -34,14 +34,14 @@ def test_a_wrong_release_date_is_named_by_line(wrong):
         read("spf", "spf-release-dates.txt", files.release_dates(DATES).replace(b"2/22/00", wrong))
 
 
-def test_columns_become_horizons_in_quarters_and_years():
+def test_columns_become_target_periods_in_quarters_and_years():
     content = files.spf("CPI", {("2020Q1", 7): [1, 2, np.nan, 4, 5]}, [1, 2, 3, "A", "B"])
     rows = read("spf", "individual_cpi.xlsx", content).points["spf", "CPI"]
-    assert rows[["annual", "horizon", "value"]].to_numpy().tolist() == [
-        [False, -1, 1],
-        [False, 0, 2],
-        [True, 0, 4],
-        [True, 1, 5],
+    assert rows[["target_period", "value"]].to_numpy().tolist() == [
+        ["2019Q4", 1],
+        ["2020Q1", 2],
+        ["2020", 4],
+        ["2021", 5],
     ]
     assert set(rows["forecaster"]) == {7}
 

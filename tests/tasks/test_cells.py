@@ -170,3 +170,14 @@ def test_target_that_left_the_config_keeps_its_results_and_comes_last(workspace,
     stages(workspace)
     assert rows(workspace, "SELECT target FROM targets") == [("tbill",), ("inflation",)]
     assert_same_results(workspace, finished)
+
+
+def test_corrected_release_date_moves_a_round_and_redates_its_survey(workspace, mirror, tmp_path):
+    corrected = shutil.copytree(mirror, tmp_path / "corrected")
+    dates = corrected / "spf-release-dates.txt"
+    dates.write_bytes(dates.read_bytes().replace(b"11/14/04", b"11/22/04"))
+    stages(workspace, corrected)
+    known = "SELECT DISTINCT known_from FROM survey_forecasts WHERE origin = '2004Q4'"
+    assert value(workspace, known) == date(2004, 11, 22)
+    stages(configure(tmp_path / "fresh"), corrected)
+    assert_same_results(workspace, tmp_path / "fresh")

@@ -1,6 +1,7 @@
 """Walks the registries, so every model and pool that is ever added is covered."""
 
 import shutil
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import duckdb
@@ -8,12 +9,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from macropool.config.loading import load_config
+from macropool.errors import Skip
 from macropool.exchange.options import ImportOptions
+from macropool.models.outlook import Outlook
 from macropool.models.registry import MODELS
 from macropool.pools.registry import METHODS, WEIGHTINGS
 from macropool.pools.spec import DEFAULT_POOLS
+from macropool.tasks.cells.keys import digest
 from macropool.tasks.importing import import_file
+from macropool.time.forecast_date import ForecastDate
+from macropool.warehouse.database import Database
 from macropool.warehouse.layout import Layout
+from macropool.warehouse.records import read_archive
 from tests import economy
 from tests.pipeline import configure, rows, stages, value
 
@@ -33,9 +41,9 @@ UPDATE store.vintages SET code = 1 WHERE known_from > '{closed}' AND code IS NOT
 UPDATE store.revisions SET value = 0.2 + (series LIKE '%.same')::INTEGER * 0.4
 WHERE known_from > '{closed}' AND series LIKE 'shares:%';
 UPDATE store.survey_points SET value = 50 + hash(origin, forecaster, horizon) % 100
-WHERE origin > '{last_clean}';
+WHERE known_from > '{closed}';
 UPDATE store.survey_bins SET bin_low = bin_low + 7, bin_high = bin_high + 7
-WHERE origin > '{last_clean}';
+WHERE known_from > '{closed}';
 """
 POOLS = {f"{method}-{weights}": (method, weights) for method in METHODS for weights in WEIGHTINGS}
 FORECASTS = "FROM store.forecasts WHERE origin <= ? ORDER BY target, origin, horizon, model"
@@ -110,3 +118,29 @@ def test_the_garbage_does_change_the_next_round(setting, clean_and_dirty):
     clean, dirty = (set(rows(one, later, setting.first_dirty)) for one in clean_and_dirty)
     assert clean
     assert not clean & dirty
+
+
+def inputs_on(database, config, day):
+    """A hash of everything that any member reads on the day."""
+    outlook, read = Outlook(read_archive(database), ForecastDate(day)), {}
+    for target in config.targets.values():
+        for need in (need for model in config.models.values() for need in model.needs(target)):
+            try:
+                read[need] = digest(outlook.read(need).value)
+            except Skip as skip:
+                read[need] = str(skip)
+    return read
+
+
+@pytest.mark.parametrize("days", [-44, -15, -1, 1, 13, 29, 45, 46, 75, 88])
+def test_garbage_after_any_day_reaches_no_member_on_it(setting, clean_and_dirty, days):
+    layout = Layout(clean_and_dirty[0])
+    day, config = date.fromisoformat(setting.closed) + timedelta(days), load_config(layout.config)
+    later = day + timedelta(100)
+    with Database.writer(layout.working) as database:
+        clean = [inputs_on(database, config, one) for one in (day, later)]
+        database.connection.begin()
+        database.connection.execute(GARBAGE.format(closed=day))
+        assert inputs_on(database, config, day) == clean[0]
+        assert inputs_on(database, config, later) != clean[1]
+        database.connection.rollback()

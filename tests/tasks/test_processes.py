@@ -8,7 +8,7 @@ from contextlib import closing
 import numba
 import pytest
 
-from macropool.tasks.processes import Processes
+from macropool.tasks.execution.processes import Processes
 from tests.flows.processes import wait_until
 
 

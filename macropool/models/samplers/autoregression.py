@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from macropool.arrays import Floats
-from macropool.models.samplers.outlook import Outlook
+from macropool.models.samplers.projection import Projection
 from macropool.models.samplers.regression import RegressionDraws
 
 
-def var_outlook(
+def var_projection(
     draws: RegressionDraws, start: Floats, later: Floats, cells: Sequence[tuple[int, int]]
-) -> Outlook:
+) -> Projection:
     """The (row, column) `cells` of `later`, which follows the complete rows `start`.
 
     Whatever `later` holds besides NaN is known, as at a ragged edge, and is conditioned on.
@@ -39,4 +39,4 @@ def var_outlook(
         means += gains * (later[step, i] - means[step, i])
         loadings -= gains[:, :, None, None] * known
     rows, columns = np.transpose(cells)
-    return Outlook(means[rows, columns], loadings[rows, columns] ** 2, draws.volatility)
+    return Projection(means[rows, columns], loadings[rows, columns] ** 2, draws.volatility)

@@ -10,7 +10,7 @@ from macropool.models.base import Diagnostics
 from macropool.models.samplers.diagnostics import mixing, sd_error
 from macropool.models.samplers.lanes import CHAINS
 from macropool.models.samplers.outliers import INFLATIONS, MEAN_INFLATION, PROBABILITIES
-from macropool.models.samplers.outlook import Outlook
+from macropool.models.samplers.projection import Projection
 
 
 class Moments(NamedTuple):
@@ -30,8 +30,8 @@ class Moments(NamedTuple):
     """Of the whole block's mixture, with outliers."""
 
     @classmethod
-    def of(cls, outlook: Outlook, outliers: bool, rng: np.random.Generator) -> Self:
-        means, exposures, volatility, state_variances = outlook
+    def of(cls, projection: Projection, outliers: bool, rng: np.random.Generator) -> Self:
+        means, exposures, volatility, state_variances = projection
         surprises = volatility.surprises(exposures.shape[1], rng)
         at_risk = exposures.sum(axis=(1, 2))
         expected = state_variances + at_risk

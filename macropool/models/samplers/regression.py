@@ -7,7 +7,7 @@ import numpy as np
 from macropool.arrays import Floats
 from macropool.models.base import Forecast
 from macropool.models.samplers.lanes import allocate
-from macropool.models.samplers.outlook import Outlook, Volatility
+from macropool.models.samplers.projection import Projection, Volatility
 from macropool.models.samplers.regression_kernel import sample_regressions
 from macropool.models.samplers.sampling import Sampling, typical_size
 from macropool.models.samplers.starts import draws_last, first_path, volatility_prior
@@ -113,9 +113,9 @@ def forecast_regression(
     errors = problem.responses - problem.regressors @ problem.prior_means.T
     sizes = np.array([typical_size(errors, problem.responses, name)])
 
-    def look_ahead(draws: RegressionDraws) -> Outlook:
+    def look_ahead(draws: RegressionDraws) -> Projection:
         exposures = draws.volatility.expected(1)[None]
-        return Outlook(latest @ draws.coefficients, exposures, draws.volatility)
+        return Projection(latest @ draws.coefficients, exposures, draws.volatility)
 
     chains = RegressionChains(problem, sizes, settings, rng)
     return sample_forecasts(chains, look_ahead, [0], settings, rng)[0]

@@ -9,8 +9,8 @@ import numpy as np
 from macropool.errors import Skip
 from macropool.models.base import Diagnostics, Forecast
 from macropool.models.samplers.lanes import CHAINS
-from macropool.models.samplers.outlook import Outlook
 from macropool.models.samplers.predictive import Moments
+from macropool.models.samplers.projection import Projection
 from macropool.models.samplers.sampling import Sampling
 
 Draws_co = TypeVar("Draws_co", covariant=True)
@@ -32,17 +32,17 @@ class Chains(Protocol[Draws_co]):
 
 def sample_forecasts(
     chains: Chains[Draws],
-    look_ahead: Callable[[Draws], Outlook],
+    look_ahead: Callable[[Draws], Projection],
     horizons: Sequence[int],
     settings: Sampling,
     rng: np.random.Generator,
 ) -> list[Forecast]:
-    """A forecast for each variable. The outlook's quantities run by variable, then horizon."""
+    """A forecast for each variable. The projection's quantities run by variable, then horizon."""
 
     def batch(iterations: int, halvings: int) -> Moments:
         with np.errstate(all="ignore"):
-            outlook = look_ahead(chains.advance(iterations << halvings, _THIN))
-            moments = Moments.of(outlook, settings.outliers, rng)
+            projection = look_ahead(chains.advance(iterations << halvings, _THIN))
+            moments = Moments.of(projection, settings.outliers, rng)
         if not np.isfinite(moments).all():
             raise Skip("the sampler diverged: the data are far from what the priors allow")
         for _ in range(halvings):

@@ -7,7 +7,7 @@ import numpy as np
 
 from macropool.arrays import Floats
 from macropool.models.samplers.lanes import allocate
-from macropool.models.samplers.outlook import Outlook, Volatility
+from macropool.models.samplers.projection import Projection, Volatility
 from macropool.models.samplers.sampling import Sampling
 from macropool.models.samplers.starts import draws_last, first_path, volatility_prior
 from macropool.models.samplers.streams import new_stream
@@ -21,14 +21,14 @@ class TrendDraws(NamedTuple):
     variance: Floats
     volatility: Volatility
 
-    def outlook(self, steps: Sequence[int]) -> Outlook:
+    def projection(self, steps: Sequence[int]) -> Projection:
         """The series so many periods on: all the trend's shocks until then, and that one noise."""
         loadings = np.zeros((len(steps), max(steps), 2, 1))
         for loading, step in zip(loadings, steps, strict=True):
             loading[:step, TREND] = loading[step - 1, NOISE] = 1
         exposures = loadings * self.volatility.expected(max(steps))
         means = np.tile(self.mean, (len(steps), 1))
-        return Outlook(means, exposures, self.volatility, self.variance)
+        return Projection(means, exposures, self.volatility, self.variance)
 
 
 class TrendChains:

@@ -4,9 +4,9 @@ from scipy import stats
 from statsmodels.tsa.vector_ar.var_model import VARProcess, forecast
 
 from macropool.errors import Skip
-from macropool.models.samplers.autoregression import var_outlook
+from macropool.models.samplers.autoregression import var_projection
 from macropool.models.samplers.outliers import INFLATIONS, PROBABILITIES
-from macropool.models.samplers.outlook import Volatility
+from macropool.models.samplers.projection import Volatility
 from macropool.models.samplers.regression import RegressionDraws
 from macropool.models.samplers.sampling import Sampling
 from macropool.models.samplers.stopping import sample_forecasts
@@ -29,10 +29,10 @@ DRAWS = RegressionDraws(
 
 
 def test_var_forecasts_and_variances_agree_with_statsmodels():
-    outlook = var_outlook(DRAWS, START, np.full((5, 2), np.nan), list(np.ndindex(5, 2)))
-    np.testing.assert_allclose(outlook.means[:, 0], MEANS)
+    projection = var_projection(DRAWS, START, np.full((5, 2), np.nan), list(np.ndindex(5, 2)))
+    np.testing.assert_allclose(projection.means[:, 0], MEANS)
     variances = np.diagonal(PEER.mse(5), axis1=1, axis2=2).ravel()
-    np.testing.assert_allclose(outlook.exposures.sum(axis=(1, 2, 3)), variances)
+    np.testing.assert_allclose(projection.exposures.sum(axis=(1, 2, 3)), variances)
 
 
 def test_a_ragged_edge_is_conditioned_on():
@@ -42,10 +42,12 @@ def test_a_ragged_edge_is_conditioned_on():
     covariance = loadings @ np.kron(np.eye(3), PEER.sigma_u) @ loadings.T
     means, known = MEANS[:6], [1, 2]
     gains = covariance[4:, known] @ np.linalg.inv(covariance[np.ix_(known, known)])
-    outlook = var_outlook(DRAWS, START, later, [(2, 0), (2, 1)])
-    np.testing.assert_allclose(outlook.means[:, 0], means[4:] + gains @ ([3, 0.5] - means[known]))
+    projection = var_projection(DRAWS, START, later, [(2, 0), (2, 1)])
+    np.testing.assert_allclose(
+        projection.means[:, 0], means[4:] + gains @ ([3, 0.5] - means[known])
+    )
     variances = np.diag(covariance[4:, 4:] - gains @ covariance[known, 4:])
-    np.testing.assert_allclose(outlook.exposures.sum(axis=(1, 2, 3)), variances)
+    np.testing.assert_allclose(projection.exposures.sum(axis=(1, 2, 3)), variances)
 
 
 class KnownTrend:
@@ -63,7 +65,7 @@ class KnownTrend:
 
 def forecast_of(chains, **settings):
     rng = np.random.default_rng(0)
-    return sample_forecasts(chains, lambda d: d.outlook([4]), [3], Sampling(**settings), rng)[0]
+    return sample_forecasts(chains, lambda d: d.projection([4]), [3], Sampling(**settings), rng)[0]
 
 
 @pytest.mark.parametrize("outliers", [False, True])

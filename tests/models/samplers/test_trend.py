@@ -4,7 +4,7 @@ import pytest
 from macropool.models.samplers import trend_kernel
 from macropool.models.samplers.starts import volatility_prior
 from macropool.models.samplers.trend import TrendChains
-from macropool.models.ucsv import Ucsv
+from macropool.models.time_series.ucsv import Ucsv
 from tests.models.samplers import twins
 from tests.models.samplers.ranks import smallest_p_value
 from tests.models.samplers.replay import Replay

@@ -1,0 +1,1 @@
+"""Samples, regressions and filters that several members share."""

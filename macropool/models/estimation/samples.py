@@ -1,0 +1,130 @@
+"""The rows on which the time-series members are fitted."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import AfterValidator, Field
+
+from macropool.arrays import Floats, Integers
+from macropool.errors import Skip, UsageError
+from macropool.models.base import InformationSet, Model
+from macropool.models.needs import History
+from macropool.time.periods import quarter_label
+
+PANDEMIC = ("2020Q2", "2020Q3", "2020Q4")
+
+# A regressor whose newest value is more quarters before the origin says nothing of the present.
+_MAX_AGE = 3
+
+
+def _label(text: str) -> str:
+    try:
+        return quarter_label(text)
+    except UsageError as error:
+        raise ValueError(str(error)) from None
+
+
+Quarter = Annotated[str, AfterValidator(_label)]
+
+
+class FittedModel(Model):
+    """A member that is fitted to the target's history."""
+
+    leave_out: tuple[Quarter, ...] = PANDEMIC
+    """Outlying quarters. Rows that touch one are left out of the fit; [] keeps all."""
+    min_rows: int = Field(default=30, ge=5)
+    """The fewest rows on which the model is fitted."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Quarters by series, the target first. Every series has its newest value in the last row."""
+
+    names: tuple[str, ...]
+    values: Floats
+    fitted: Floats
+    """The same, with NaN in the quarters that are left out."""
+
+    @classmethod
+    def of(cls, columns: Mapping[str, "pd.Series[float]"], leave_out: Sequence[str]) -> Self:
+        """A series that ends early is shifted, so that each enters with the lag it has now."""
+        length = len(next(iter(columns.values())))
+        values = np.full((length, len(columns)), np.nan)
+        fitted = values.copy()
+        for column, series in enumerate(columns.values()):
+            held = min(length, len(series))
+            values[-held:, column] = series.to_numpy()[-held:]
+            fitted[-held:, column] = without(series, leave_out)[-held:]
+        return cls(tuple(columns), values, fitted)
+
+    def newest(self, quarters: int) -> Floats:
+        """The last rows, from which a forecast starts."""
+        rows = self.values[-quarters:]
+        for name, column in zip(self.names, rows.T, strict=True):
+            if np.isnan(column).any():
+                raise Skip(f"{name} lacks one of its last {quarters} quarters")
+        return rows
+
+    def direct(self, steps: int, window: int, min_rows: int) -> tuple[Floats, Floats]:
+        """Every series, and the target `steps` quarters later, for its last `window` quarters."""
+        return self.complete(
+            self.fitted[:-steps][-window:], self.fitted[steps:, 0][-window:], min_rows
+        )
+
+    def complete(self, x: Floats, y: Floats, min_rows: int) -> tuple[Floats, Floats]:
+        """The rows of a regression that have no hole."""
+        whole = ~np.isnan(np.column_stack([x, y])).any(axis=1)
+        needed = max(min_rows, 2 * (x.shape[1] + 1))
+        if whole.sum() < needed:
+            shortest = self.names[int(np.isnan(self.fitted).sum(axis=0).argmax())]
+            raise Skip(f"{shortest} is too short: {whole.sum()} usable rows, {needed} are needed")
+        return x[whole], y[whole]
+
+
+def without(series: "pd.Series[float]", quarters: Iterable[str]) -> Floats:
+    """The values of consecutive quarters, with NaN in place of those named."""
+    values = np.array(series, dtype=np.float64)
+    first = series.index[0].ordinal
+    for quarter in quarters:
+        if 0 <= (position := _ordinal(quarter) - first) < len(values):
+            values[position] = np.nan
+    return values
+
+
+@cache
+def _ordinal(quarter: str) -> int:
+    return pd.Period(quarter, freq="Q").ordinal
+
+
+def quarterly(info: InformationSet) -> "pd.Series[float]":
+    """The target's history, for a member that counts in quarters."""
+    if info.target.annual:
+        raise Skip(f"{info.target.name} is a calendar-year target, and this member is quarterly")
+    return info.history
+
+
+def steps_ahead(info: InformationSet) -> Integers:
+    """By horizon, the quarters since the target's last value."""
+    return np.array([info.steps(info.history.index[-1], horizon) for horizon in info.horizons])
+
+
+def predictors(info: InformationSet) -> dict[str, "pd.Series[float]"]:
+    """The histories of the target's predictors."""
+    columns = {}
+    for variable in info.target.predictors:
+        name = f"the predictor {variable.series} ({variable.transform})"
+        if variable.annual:
+            raise Skip(f"{name} is yearly, and this member is quarterly")
+        columns[name] = current(name, info[History(variable)], info.origin)
+    return columns
+
+
+def current(name: str, series: "pd.Series[float]", origin: pd.Period) -> "pd.Series[float]":
+    """The series, unless it is stale."""
+    if origin.ordinal - series.index[-1].ordinal > _MAX_AGE:
+        raise Skip(f"{name} is stale: it ends in {series.index[-1]}")
+    return series

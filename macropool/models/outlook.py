@@ -1,0 +1,56 @@
+"""Running members on what was known on one date."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from macropool.data.archive import Archive
+from macropool.data.known import Known
+from macropool.data.targets import Target
+from macropool.errors import Skip
+from macropool.models.base import Forecast, InformationSet, Model, generator
+from macropool.models.needs import Need
+from macropool.time.forecast_date import ForecastDate
+
+
+@dataclass(frozen=True)
+class Reading:
+    value: Any
+    real_time: bool
+
+
+class Outlook:
+    """Reads each need once, and hands every model just the needs that it declared."""
+
+    def __init__(self, archive: Archive, when: ForecastDate, *, seed: int = 0) -> None:
+        self.when = when
+        self._archive = archive
+        self._seed = seed
+        self._readings: dict[Need[Any], Reading | Skip] = {}
+        self._cache: dict[str, Any] = {}
+
+    def read(self, need: Need[Any]) -> Reading:
+        if need not in self._readings:
+            known = Known(self._archive, self.when)
+            try:
+                self._readings[need] = Reading(need.read(known), known.real_time)
+            except Skip as skip:
+                self._readings[need] = skip
+        reading = self._readings[need]
+        if isinstance(reading, Skip):
+            raise Skip(str(reading))
+        return reading
+
+    def information(self, target: Target, model: Model) -> InformationSet:
+        inputs = {need: self.read(need).value for need in model.needs(target)}
+        return InformationSet(
+            target, self.when.origin, self.when.day, inputs, self._seed, self._cache
+        )
+
+    def forecast(self, target: Target, name: str, model: Model) -> Forecast:
+        """Compute one cell. This raises `Skip` where the data do not allow it."""
+        return run_model(name, model, self.information(target, model))
+
+
+def run_model(name: str, model: Model, info: InformationSet) -> Forecast:
+    """Run a model with the random numbers that belong to its cell."""
+    return model.forecast(info, generator(info.seed, info.target.name, str(info.origin), name))

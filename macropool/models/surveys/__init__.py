@@ -1,0 +1,1 @@
+"""Members that read a survey."""

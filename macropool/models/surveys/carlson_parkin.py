@@ -1,0 +1,94 @@
+"""A normal density from the shares of respondents who answer up, same and down."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PositiveFloat
+from scipy.special import ndtri
+
+from macropool.data.targets import ROUND_HORIZONS, Target
+from macropool.densities import Density, normal
+from macropool.errors import Skip
+from macropool.models.base import Forecast, InformationSet, Model
+from macropool.models.needs import History, Maybe, Need, Published
+
+_ANSWERS = ("up", "same", "down")
+_THRESHOLDS = ("lower", "upper")
+# The default band rests on the changes of this many quarters.
+_BAND_QUARTERS = 40
+
+
+class CarlsonParkin(Model):
+    """Carlson and Parkin's (1975) quantification of imported shares (Krüger and Nolte 2011)."""
+
+    horizon: int = Field(default=2, ge=0, le=max(ROUND_HORIZONS))
+    """How many quarters ahead the survey asks."""
+    thresholds: Literal["auto", "level", "change"] = "auto"
+    """Values of the target, or changes from its last value; auto: changes if all straddle zero."""
+    band: PositiveFloat | None = None
+    """Without thresholds, "same" is this near the last value; by default half a usual change."""
+    min_share: float = Field(default=0.01, gt=0, lt=0.25)
+    """An "up" or "down" that nobody gave counts as this share."""
+
+    def needs(self, target: Target) -> Sequence[Need[Any]]:
+        answers = [_column(target, name) for name in _ANSWERS]
+        thresholds = [Maybe(_column(target, name)) for name in _THRESHOLDS]
+        return [*answers, *thresholds, History(target)]
+
+    def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
+        name = _name(info.target)
+        answers = pd.DataFrame({key: info[_column(info.target, key)] for key in _ANSWERS}).dropna()
+        if answers.empty or info.target.annual:
+            raise Skip(f"{name} has no survey with all three shares for a quarterly target")
+        survey = answers.index[-1]
+        age = info.origin.ordinal - survey.asfreq("Q").ordinal
+        if not 0 <= age <= min(1, self.horizon):
+            raise Skip(f"{name} is stale: its newest survey is of {survey}")
+        up, same, down = answers.iloc[-1]
+        if same <= 0:
+            raise Skip(f'nobody answered "same" in {name} of {survey}, so the spread is unbounded')
+        shares = np.array([up or self.min_share, same, down or self.min_share])
+        up, _, down = shares / shares.sum()
+        return Forecast({self.horizon - age: quantify(up, down, *self._limits(info, survey))})
+
+    def _limits(self, info: InformationSet, survey: pd.Period) -> tuple[float, float]:
+        """Between which values a forecast counts as "same"."""
+        history = info.history[info.history.index < survey.asfreq("Q")].dropna()
+        if history.empty:
+            raise Skip(f"{info.target.series} has no value from before the survey of {survey}")
+        last = history.iloc[-1]
+        lower, upper = (info[Maybe(_column(info.target, name))] for name in _THRESHOLDS)
+        if lower is None and upper is None:
+            band = self.band or _half_a_usual_change(history, self.horizon + 1, info.target.series)
+            return last - band, last + band
+        low, high = (np.nan if s is None else s.get(survey, np.nan) for s in (lower, upper))
+        if lower is None or upper is None or not low < high:
+            raise Skip(f"{_name(info.target)} has thresholds, but none for the survey of {survey}")
+        straddle_zero = lower.max() <= 0 <= upper.min()
+        changes = straddle_zero if self.thresholds == "auto" else self.thresholds == "change"
+        return (last + low, last + high) if changes else (low, high)
+
+
+def quantify(up: float, down: float, lower: float, upper: float) -> Density:
+    """The normal with the share `down` below `lower` and the share `up` above `upper`."""
+    sd = (upper - lower) / (ndtri(1 - up) - ndtri(down))
+    return normal(lower - sd * ndtri(down), sd)
+
+
+def _half_a_usual_change(history: "pd.Series[float]", quarters: int, name: str) -> float:
+    changes = history.diff(quarters).dropna().abs().iloc[-_BAND_QUARTERS:]
+    if len(changes) < _BAND_QUARTERS / 4 or not changes.median() > 0:
+        raise Skip(
+            f"{name} is too short or too still to imply thresholds; import some, or set `band`"
+        )
+    return float(changes.median()) / 2
+
+
+def _name(target: Target) -> str:
+    return f"shares:{target.shares or target.name}"
+
+
+def _column(target: Target, name: str) -> Published:
+    return Published(f"{_name(target)}.{name}")

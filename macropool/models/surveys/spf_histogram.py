@@ -1,0 +1,82 @@
+"""The probabilities that the professional forecasters themselves give."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PositiveFloat
+from scipy.special import ndtr
+
+from macropool.arrays import Floats
+from macropool.data.targets import Target
+from macropool.densities import Density, QuantileGrid
+from macropool.errors import Skip
+from macropool.models.base import Forecast, InformationSet, Model
+from macropool.models.needs import Need, SurveyHistograms
+from macropool.models.surveys.histogram_fits import closed_edges, fitted_cdfs
+
+_FIRST_REAL_GDP = pd.Period("1981Q3")
+_FOURTH_QUARTER_RATES = ("PRCCPI", "PRCPCE")
+_POINTS = 161
+# The normal that is mixed in is this many times as wide as the pool.
+_TAIL_WIDTH = 2.0
+
+
+class SpfHistogram(Model):
+    """The SPF's histograms, each smoothed, in an equal-weight pool. Horizons count years."""
+
+    version: ClassVar[int] = 2
+
+    open_bin_widths: PositiveFloat = 1.0
+    """An open bin is taken to be this many times as wide as its neighbour."""
+    tail_weight: float = Field(default=0.01, ge=1e-4, le=0.5)
+    """The weight of a normal with twice the pool's sd, so that no outcome counts as impossible."""
+
+    def suits(self, target: Target) -> bool:
+        return target.annual and target.spf_histogram is not None
+
+    def needs(self, target: Target) -> Sequence[Need[Any]]:
+        return [SurveyHistograms(target.spf_histogram)] if target.spf_histogram else []
+
+    def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
+        variable = info.target.spf_histogram
+        if variable is None or not info.target.annual:
+            raise Skip(f"{info.target.name} is no calendar-year target with an `spf_histogram`")
+        if variable == "PRGDP" and info.origin < _FIRST_REAL_GDP:
+            raise Skip(f"PRGDP asked about nominal output before {_FIRST_REAL_GDP}")
+        if variable in _FOURTH_QUARTER_RATES:
+            raise Skip(f"{variable} asks about growth from Q4 to Q4, not of the annual average")
+        years = info[SurveyHistograms(variable)].groupby("target_period")
+        return Forecast(
+            {int(str(year)) - info.origin.year: self._pool(rows) for year, rows in years}
+        )
+
+    def _pool(self, rows: pd.DataFrame) -> Density:
+        """The published mean serves where there are no individual answers, flat within each bin."""
+        individual = rows["forecaster"].notna().to_numpy()
+        edges, shares = _table(rows[individual] if individual.any() else rows)
+        edges = closed_edges(edges, self.open_bin_widths)
+        used = np.flatnonzero(shares.any(axis=0))
+        x = np.linspace(edges[used[0]], edges[used[-1] + 1], _POINTS)
+        if individual.any():
+            return self._with_tails(x, fitted_cdfs(edges, shares, x).mean(axis=0))
+        return self._with_tails(x, np.interp(x, edges, np.append(0, np.cumsum(shares[0]))))
+
+    def _with_tails(self, x: Floats, cdf: Floats) -> Density:
+        middles, masses = (x[1:] + x[:-1]) / 2, np.diff(cdf)
+        mean = masses @ middles
+        width = _TAIL_WIDTH * np.sqrt(masses @ (middles - mean) ** 2)
+        grid = mean + width * np.linspace(-6, 6, 49)
+        grid = np.concatenate([grid[grid < x[0] - width / 8], x, grid[grid > x[-1] + width / 8]])
+        pool, tails = np.interp(grid, x, cdf), ndtr((grid - mean) / width)
+        return QuantileGrid.from_cdf(grid, (1 - self.tail_weight) * pool + self.tail_weight * tails)
+
+
+def _table(rows: pd.DataFrame) -> tuple[Floats, Floats]:
+    """The bins' edges, and respondents by bins with rows that sum to one."""
+    lows, column = np.unique(rows["bin_low"].to_numpy(), return_inverse=True)
+    row = pd.factorize(rows["forecaster"], use_na_sentinel=False)[0]
+    shares = np.zeros((row.max() + 1, len(lows)))
+    shares[row, column] = rows["probability"].to_numpy()
+    return np.append(lows, rows["bin_high"].max()), shares / shares.sum(axis=1, keepdims=True)

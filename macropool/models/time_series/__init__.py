@@ -1,0 +1,1 @@
+"""Members that read the history of quarterly series."""

@@ -1,0 +1,77 @@
+"""A density from regressions for many quantiles."""
+
+from functools import cache
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+from scipy.special import ndtr, ndtri
+
+from macropool.arrays import Floats
+from macropool.densities import Density, QuantileGrid
+from macropool.errors import Skip
+from macropool.models.estimation.least_squares import Basis, require_variation
+from macropool.models.time_series.direct_regression import DirectRegression
+
+_LEVELS = np.arange(1, 200) / 200
+_KEPT_LEVELS = np.arange(1, 20) / 20
+_TAIL_LEVEL = 0.005
+
+
+class QuantileRegression(DirectRegression):
+    """199 quantiles on the last value and the panel's first factor (Krüger and Nolte 2011)."""
+
+    version: ClassVar[int] = 2
+
+    smoothing: float = Field(default=0.05, ge=0.005, le=0.5)
+    """The bandwidth, in probability, with which the quantiles are smoothed across levels."""
+
+    def _density(self, x: Floats, y: Floats, newest: Floats, name: str) -> Density:
+        # Importing numba takes a while, and only a run of this member needs it.
+        from macropool.models.estimation.quantile_kernel import quantile_coefficients
+
+        basis, centered = Basis.of(x), y - y.mean()
+        design = basis(x)
+        errors = centered - design @ (design.T @ centered)
+        require_variation(errors, y, name)
+        quantiles = quantile_coefficients(design, centered, _LEVELS) @ basis(newest)[0]
+        if np.ptp(np.sort(quantiles)[[9, -10]]) <= 1e-6 * y.std():
+            raise Skip(f"{name} has hardly ever left values like its last: the quantiles coincide")
+        curve = y.mean() + _local_linear(self.smoothing) @ quantiles
+        return with_normal_tails(monotone(curve, errors.std() * self._leverage(x, newest) ** 0.5))
+
+
+@cache
+def _local_linear(bandwidth: float) -> Floats:
+    """The matrix that smooths a curve over the levels by local linear regression."""
+    distance = _LEVELS - _LEVELS[:, None]
+    kernel = np.exp(-((distance / bandwidth) ** 2) / 2)
+    first, second = ((kernel * distance**power).sum(axis=1, keepdims=True) for power in (1, 2))
+    weights: Floats = kernel * (second - first * distance)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights
+
+
+def monotone(curve: Floats, blur: float) -> Floats:
+    """The quantiles at 5% to 95%, strictly rising, from a curve over the 199 levels.
+
+    Dette, Neumeyer and Pilz (2006): the kernel distribution function of the curve's values is
+    the inverse of a rising curve, and of the curve itself if that rises already. The kernel is
+    narrow, or has the sd `blur`: where the fitted lines cross, the curve is nearly flat, and
+    would otherwise claim a certainty that the data do not give.
+    """
+    low, high = np.sort(curve)[[5, -6]]
+    width = max((high - low) / 60, blur)
+    grid = np.linspace(low - 3 * width, high + 3 * width, 100)
+    levels = (0.5 + ndtr((grid[:, None] - curve) / width).sum(axis=1)) / (len(curve) + 1)
+    quantiles: Floats = np.interp(_KEPT_LEVELS, levels, grid)
+    return quantiles
+
+
+def with_normal_tails(quantiles: Floats) -> Density:
+    """Beyond 5% and 95%, the normal that is centred on the median and meets that quantile."""
+    median = quantiles[len(quantiles) // 2]
+    low, high = median + (quantiles[[0, -1]] - median) * ndtri(_TAIL_LEVEL) / ndtri(_KEPT_LEVELS[0])
+    return QuantileGrid.from_quantiles(
+        np.r_[_TAIL_LEVEL, _KEPT_LEVELS, 1 - _TAIL_LEVEL], np.r_[low, quantiles, high]
+    )

@@ -1,0 +1,1 @@
+"""Periods, the dates of forecasts, and the calendars of surveys."""

@@ -1,0 +1,77 @@
+"""A survey's calendar. That of the Philadelphia Fed's SPF also sets the forecast rounds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+import pandas as pd
+
+from macropool.time.forecast_date import ForecastDate, quarter_of
+
+SPF = "spf"
+
+
+class SurveyDates(NamedTuple):
+    """When a round of a survey closed, and when it came out."""
+
+    deadline: date
+    release: date
+
+
+# Rounds delayed by a government shutdown, and one that was collected in the next quarter. Built
+# in, so that they are dated rightly even where the file of release dates is absent.
+LATE_ROUNDS = {
+    pd.Period("1990Q2"): SurveyDates(date(1990, 8, 23), date(1990, 8, 31)),
+    pd.Period("1996Q1"): SurveyDates(date(1996, 3, 2), date(1996, 3, 11)),
+    pd.Period("2013Q4"): SurveyDates(date(2013, 11, 18), date(2013, 11, 25)),
+    pd.Period("2019Q1"): SurveyDates(date(2019, 3, 12), date(2019, 3, 22)),
+    pd.Period("2026Q1"): SurveyDates(date(2026, 3, 2), date(2026, 3, 6)),
+}
+
+
+def mid_quarter(origin: pd.Period) -> date:
+    """The 15th of the quarter's middle month."""
+    return date(origin.year, 3 * origin.quarter - 1, 15)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The survey's dates by origin. A round without them closes on the usual day."""
+
+    surveys: Mapping[pd.Period, SurveyDates] = field(default_factory=dict)
+    survey: str = SPF
+
+    def round(self, origin: pd.Period) -> ForecastDate:
+        return ForecastDate(self.as_of(origin))
+
+    def as_of(self, origin: pd.Period) -> date:
+        """A round closes at mid-quarter, or on a later release that is inside the quarter."""
+        dates = self._dates(origin)
+        if dates is None or quarter_of(dates.release) != origin:
+            return mid_quarter(origin)
+        return max(mid_quarter(origin), dates.release)
+
+    def answers_known(self, origin: pd.Period) -> date:
+        """Answers count from their release, and the SPF's not before their round closes."""
+        dates = self._dates(origin)
+        if dates is None:
+            return mid_quarter(origin)
+        return max(self.as_of(origin), dates.release) if self.survey == SPF else dates.release
+
+    def vintage_date(self, origin: pd.Period) -> date:
+        """When a quarterly vintage was known: mid-quarter, or the deadline of a late survey."""
+        usual = mid_quarter(origin)
+        dates = self._dates(origin)
+        if dates is None or quarter_of(dates.deadline) != origin:
+            return usual
+        late = origin in LATE_ROUNDS or dates.deadline.month > usual.month
+        return max(usual, dates.deadline) if late else usual
+
+    def newest_origin(self, day: date) -> pd.Period:
+        """The last round that had closed by this day."""
+        origin = quarter_of(day)
+        return origin if self.as_of(origin) <= day else origin - 1
+
+    def _dates(self, origin: pd.Period) -> SurveyDates | None:
+        return self.surveys.get(origin) or (LATE_ROUNDS.get(origin) if self.survey == SPF else None)

@@ -1,0 +1,32 @@
+"""Quarters as people write them. Light enough for the commands that only read."""
+
+import re
+from datetime import date
+
+from macropool.errors import UsageError
+
+_YEAR_DAYS = 365.25
+STALE_DAYS = 130
+USUAL_LAG_DAYS = 45
+"""From a period's end until a value without vintages counts as known."""
+
+
+def quarter_label(text: str) -> str:
+    """`2024Q2`, also from `2024-q2`, `2024:Q2` or `Q2 2024`."""
+    match = re.fullmatch(
+        r"(?P<year>[12]\d{3})[-:/ ]?Q(?P<quarter>[1-4])", text.strip(), re.IGNORECASE
+    ) or re.fullmatch(r"Q(?P<quarter>[1-4])[-:/ ]?(?P<year>[12]\d{3})", text.strip(), re.IGNORECASE)
+    if match is None:
+        raise UsageError(f'Expected a quarter such as 2024Q2, found "{text}".')
+    return f"{match['year']}Q{match['quarter']}"
+
+
+def quarter_text(day: date) -> str:
+    return f"{day.year}Q{(day.month + 2) // 3}"
+
+
+def age(as_of: date, today: date) -> str:
+    """How old a round is, in words. It is stale once the next one is well overdue."""
+    days = (today - as_of).days
+    span = f"{days} days" if days < 2 * _YEAR_DAYS else f"{days / _YEAR_DAYS:.0f} years"
+    return f"{'stale: ' if days > STALE_DAYS else ''}{span} old"

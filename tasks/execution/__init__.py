@@ -1,0 +1,1 @@
+"""Where work runs, and how it shows: Prefect tasks, processes, Dask, logs and progress."""
