@@ -86,11 +86,7 @@ def _variances(spreads: pd.DataFrame) -> dict[str, ArrayLike]:
 
 
 def _standings(standings: pd.DataFrame) -> dict[str, ArrayLike]:
-    # A file of format 1 has no relative skill.
-    return {
-        f"standing_{name}": standings.get(name, np.full(len(standings), np.nan))
-        for name in _STANDINGS
-    }
+    return {f"standing_{name}": standings[name] for name in _STANDINGS}
 
 
 def _densities(densities: pd.DataFrame, axes: Axes) -> dict[str, Floats]:

@@ -3,6 +3,8 @@
 import inspect
 import json
 import shutil
+import subprocess
+import sys
 from collections import Counter
 from datetime import date
 from pathlib import Path
@@ -165,3 +167,20 @@ def test_results_keep_their_documented_fields():
     pooled = TrackRecord(rounds).pool("p", Pool(weights="log_score"), pd.Period("2024Q1"))[0]
     assert (pooled.density.mean, pooled.weights) == (2.5, {"mine": 0.5, "yours": 0.5})
     assert pooled.note == "equal weights: 0 of 10 outturns known"
+
+
+KILLED_WHILE_MIGRATING = """
+import os, sys
+from macropool.warehouse import files, layout, schema
+# The comments come last, so every table has been altered by then.
+schema._comment_statements = lambda database: os._exit(9)
+files.open_working(layout.Layout.at(sys.argv[1]))
+"""
+
+
+def test_a_migration_that_is_killed_halfway_loses_nothing(released, copy):
+    (copy / "working.duckdb").unlink(missing_ok=True)
+    assert subprocess.run([sys.executable, "-c", KILLED_WHILE_MIGRATING, copy]).returncode == 9
+    assert stages(copy, targets=["output"], models=["ar"], scored=False).status == "succeeded"
+    assert value(copy, "FROM warehouse") > value(released, "FROM warehouse")
+    assert [row for view in STORED for row in lost_rows(released, copy, view)] == []
