@@ -40,7 +40,7 @@ WHERE known_from > '{closed}';
 UPDATE store.vintages SET code = 1 WHERE known_from > '{closed}' AND code IS NOT NULL;
 UPDATE store.revisions SET value = 0.2 + (series LIKE '%.same')::INTEGER * 0.4
 WHERE known_from > '{closed}' AND series LIKE 'shares:%';
-UPDATE store.survey_points SET value = 50 + hash(origin, forecaster, horizon) % 100
+UPDATE store.survey_points SET value = 50 + hash(origin, forecaster, target_period) % 100
 WHERE known_from > '{closed}';
 UPDATE store.survey_bins SET bin_low = bin_low + 7, bin_high = bin_high + 7
 WHERE known_from > '{closed}';
