@@ -6,12 +6,12 @@ from macropool.arrays import Floats
 
 
 def block_length(n: int, horizon: int) -> int:
-    """n^(1/3) plus twice the overlap, but short enough to leave five blocks."""
+    """Take n^(1/3) plus twice the overlap, but no more than leaves five blocks."""
     return max(1, min(round(float(np.cbrt(n))) + 2 * horizon, n // 5))
 
 
 def block_means(values: Floats, length: int) -> Floats:
-    """For each row, the mean of the block that starts there. The last blocks wrap around."""
+    """Average the block that starts at each row. The last blocks wrap around."""
     wrapped = np.concatenate([np.zeros_like(values[:1]), values, values[: length - 1]])
     sums = np.cumsum(wrapped, axis=0)
     return np.asarray((sums[length:] - sums[:-length]) / length)

@@ -1,7 +1,7 @@
 """Tests that densities are right, from their probability integral transforms (PITs).
 
-PITs are in order of origin, with NaN where there is none. `horizon` is the number of later rounds
-that a forecast overlaps: 0 for a nowcast.
+PITs are in order of origin, with NaN where there is none. `horizon` is the number of later
+forecasts that a forecast overlaps: 0 for a nowcast.
 """
 
 from functools import lru_cache
@@ -20,8 +20,8 @@ def rossi_sekhposyan(
 ) -> Result:
     """Test that PITs are uniform, by sqrt(n) sup_r |F_n(r) - r| (Rossi and Sekhposyan 2019).
 
-    At horizon 0 the statistic has Kolmogorov's distribution. Overlapping forecasts have dependent
-    PITs, so their p-value comes from a block multiplier bootstrap.
+    `pits` is one series. At horizon 0 the statistic has Kolmogorov's distribution. Overlapping
+    forecasts have dependent PITs, so their p-value comes from `draws` block multiplier samples.
     """
     values = _present(pits)
     n, needed = len(values), periods_needed(horizon)
@@ -42,9 +42,10 @@ def rossi_sekhposyan(
 
 
 def coverage(pits: ArrayLike, horizon: int = 0, level: float = 0.9) -> Result:
-    """Two-sided binomial test that the central interval holds `level` of the outturns.
+    """Test that the central interval holds `level` of the outturns, given one series of `pits`.
 
-    The statistic is the share that it held. Overlap shrinks the sample to its effective size.
+    The test is binomial and two-sided, on a sample that overlap shrinks to its effective size. The
+    statistic is the share of outturns that the interval held.
     """
     if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, found {level}")
@@ -70,7 +71,7 @@ def _present(pits: ArrayLike) -> Floats:
 # The models of one table share a seed, and most of them the length of their record.
 @lru_cache(maxsize=4)
 def _multipliers(n: int, length: int, draws: int, seed: int) -> Floats:
-    """Weights of periods by draws, from sums of blocks with random normal weights (Inoue 2001)."""
+    """Draw periods-by-draws weights, as sums of blocks with random normal weights (Inoue 2001)."""
     rng = np.random.default_rng(seed)
     weights = block_means(rng.standard_normal((n, draws)), length)
     # The covariance behind these draws is estimated from few blocks: hence a t, not a normal.
@@ -82,7 +83,7 @@ def _multipliers(n: int, length: int, draws: int, seed: int) -> Floats:
 
 
 def _variance_inflation(centered: Floats, horizon: int) -> float:
-    """1 + twice the autocorrelations within the overlap; the most it can be where none show."""
+    """Add twice the autocorrelations within the overlap to 1. A constant series gets the most."""
     variance = centered @ centered
     if variance == 0:
         return horizon + 1

@@ -17,7 +17,7 @@ FEWEST_WAVES = 4
 
 
 def wave_count(n: int, horizon: int, block: int | None = None) -> int:
-    """One less than the number of stretches of n^(1/3) + `horizon` periods, or of `block`."""
+    """Count the stretches of `block` periods, by default n^(1/3) + `horizon`, less one."""
     return int(n / (block or np.cbrt(max(n, 1)) + horizon)) - 1
 
 
@@ -56,7 +56,7 @@ def eliminate(
 
 
 def _worst(cosines: Floats, rotated: Floats, waves: int) -> tuple[float, float, int]:
-    """The p-value, cosine and position of the worst model, given each rotation's largest cosine."""
+    """Find the worst model's p-value, cosine and position, from each rotation's largest cosine."""
     worst = int(cosines.argmax())
     # The draws cannot resolve tiny p-values, and none is below that of this difference alone.
     alone = 2 * special.stdtr(waves, -_t_statistics(cosines, waves)[worst])
@@ -71,7 +71,7 @@ def _directions(vectors: Floats, noise: Floats | float) -> Floats:
 
 
 def _t_statistics(cosines: Floats, waves: int) -> Floats:
-    """The mean over the root mean square of the waves, from its share of the vector's length."""
+    """Turn the mean's share of a vector's length into its ratio to the waves' root mean square."""
     rest = 1 - cosines**2
     with np.errstate(divide="ignore"):
         return np.asarray(cosines * np.sqrt(waves / np.where(rest > ROUNDING, rest, 0)))

@@ -15,13 +15,13 @@ _LEAST_PROBABILITY = 1e-4
 
 
 def covers(density: Density, y: float, coverage: float) -> bool:
-    """Whether the central interval with this probability holds the outturn."""
+    """Say whether the central interval with probability `coverage` holds the outturn `y`."""
     (outturn,) = vectors(outturn=y)
     return bool(abs(2 * density.cdf(outturn).item() - 1) <= probabilities("coverage", coverage))
 
 
 def interval_coverage(levels: ArrayLike, quantiles: ArrayLike, y: ArrayLike) -> dict[float, float]:
-    """For each central interval that the levels form, the share of outturns in it, ends included.
+    """Give the share of outturns `y` in each central interval of the levels, ends included.
 
     `quantiles` has a row for each outturn and a column for each level.
     """
@@ -43,7 +43,7 @@ def interval_coverage(levels: ArrayLike, quantiles: ArrayLike, y: ArrayLike) -> 
 def brier_score(
     density: Density, y: float, above: float = -math.inf, below: float = math.inf
 ) -> float:
-    """(P(event) - 1{event})² for the event above < Y <= below."""
+    """Score the event above < Y <= below by (P(event) - 1{event})², given the outturn `y`."""
     (outturn,) = vectors(outturn=y)
     if not above < below:
         raise ValueError(f"no outturn is above {above} and below {below}")
@@ -52,13 +52,16 @@ def brier_score(
 
 
 def ranked_probability_score(histogram: ArrayLike, outturn_bin: int) -> float:
-    """sum_k (P_k - 1{outturn_bin <= k})² over cumulative probabilities P; bins count from 0."""
+    """Score a histogram by sum_k (P_k - 1{outturn_bin <= k})², where P is cumulative.
+
+    `histogram` has one probability for each bin, in rising order. Bins count from 0.
+    """
     cumulative = _histogram(histogram, outturn_bin).cumsum()
     return float(((cumulative - (np.arange(len(cumulative)) >= outturn_bin)) ** 2).sum())
 
 
 def expected_ranked_probability_score(histogram: ArrayLike) -> float:
-    """sum_k P_k (1 - P_k): the score that a histogram expects of itself.
+    """Give the score that a histogram expects of itself, sum_k P_k (1 - P_k) for cumulative P.
 
     It measures uncertainty with no assumption on the shape within bins or on open ends.
     """
@@ -67,7 +70,7 @@ def expected_ranked_probability_score(histogram: ArrayLike) -> float:
 
 
 def histogram_log_score(histogram: ArrayLike, outturn_bin: int) -> float:
-    """-log of the bin's probability, which counts as at least 0.0001 so that it stays finite."""
+    """Score a histogram by -log of the bin's probability, which counts as at least 0.0001."""
     return -math.log(max(_histogram(histogram, outturn_bin)[outturn_bin], _LEAST_PROBABILITY))
 
 

@@ -16,7 +16,7 @@ _LARGEST_ROOT = 0.97
 def long_run_covariance(
     moments: Floats, lags: int | None = None, importance: Floats | None = None
 ) -> Floats:
-    """Sum_j k(j) Gamma_j of moments that have mean zero, as (..., components, components).
+    """Sum k(j) Gamma_j over lags j for moments of mean zero, as (..., components, components).
 
     With `lags`, k is Bartlett's kernel (Newey and West 1987). Without, it is the quadratic spectral
     kernel with the bandwidth of Andrews (1991), in which each component counts by its `importance`.
@@ -34,7 +34,7 @@ def long_run_covariance(
 
 
 def long_run_variance(series: Floats, lags: int | None = None, prewhiten: bool = False) -> Floats:
-    """n times the variance of the mean of each (..., periods) series.
+    """Estimate n times the variance of the mean of each (..., periods) series.
 
     `prewhiten` takes out an AR(1) first and puts it back after (Andrews and Monahan 1992).
     """
@@ -57,7 +57,7 @@ def _autocovariances(moments: Floats) -> Floats:
 
 
 def _andrews_bandwidth(moments: Floats, importance: Floats | None) -> Floats:
-    """1.3221 (n alpha)^(1/5), with alpha from an AR(1) fitted to each component."""
+    """Take 1.3221 (n alpha)^(1/5), with alpha from an AR(1) fitted to each component."""
     before, after = (
         part - part.mean(axis=-2, keepdims=True)
         for part in (moments[..., :-1, :], moments[..., 1:, :])

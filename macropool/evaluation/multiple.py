@@ -68,7 +68,7 @@ def model_confidence_set(
 
 
 def best_shares(losses: ArrayLike) -> list[Result]:
-    """The share of periods in which each model had the lowest loss. Ties split a period."""
+    """Give each column of `losses` its share of periods with the lowest loss. Ties split one."""
     shared = _shared_periods(losses)
     n, models = shared.shape
     if n == 0:
@@ -79,7 +79,7 @@ def best_shares(losses: ArrayLike) -> list[Result]:
 
 
 def worst_shares(losses: ArrayLike) -> list[Result]:
-    """The share of periods in which each model had the highest loss. Ties split a period."""
+    """Give each column of `losses` its share of periods with the highest loss. Ties split one."""
     return best_shares(-np.asarray(losses, dtype=float))
 
 
@@ -127,7 +127,7 @@ class Bootstrap:
 
 
 def _obstacle(shared: Floats, needed: int) -> str | None:
-    """The reason why these losses cannot be tested, if there is one."""
+    """Give the reason why these losses cannot be tested, if there is one."""
     n, models = shared.shape
     if np.isinf(shared).any():
         return "a loss is infinite"
@@ -156,7 +156,7 @@ def _results(shared: Floats, statistics: Floats, p_values: Floats) -> list[Resul
 
 
 def _behind(shared: Floats) -> list[float | None]:
-    """Each model's mean loss less the lowest."""
+    """Take the lowest mean loss from each model's."""
     if not len(shared) or np.isinf(shared).any():
         return [None] * shared.shape[1]
     means = shared.mean(axis=0)

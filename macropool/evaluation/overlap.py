@@ -13,7 +13,7 @@ _USUAL_SHARE = 0.9
 
 
 def usual_overlap(as_of: Dates, known_from: Dates) -> int:
-    """The number of later forecasts that nine forecasts in ten overlap at most.
+    """Count the later forecasts that nine forecasts in ten overlap at most.
 
     Both arrays have one date for each forecast, in order of `as_of`.
     """
@@ -22,6 +22,6 @@ def usual_overlap(as_of: Dates, known_from: Dates) -> int:
 
 
 def last_known(as_of: Dates, known_from: Dates) -> Integers:
-    """For each forecast, the position of the newest earlier one whose outturn was out, or -1."""
+    """Give each forecast the position of the newest earlier one whose outturn was out, or -1."""
     settled = np.tril(known_from <= as_of[:, None], -1)
     return np.asarray(np.where(settled, np.arange(len(as_of)), -1).max(axis=1))

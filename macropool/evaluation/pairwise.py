@@ -20,7 +20,7 @@ ROUNDING = 1e-12
 """Losses that agree to this share of their size differ only by rounding."""
 
 _Statistics = Callable[[Floats, Flags], tuple[Floats, Floats]]
-"""From rows of differences and the periods that they all have, statistics and p-values."""
+"""Takes rows of differences and their shared periods, and returns statistics and p-values."""
 
 
 def diebold_mariano(
@@ -32,8 +32,9 @@ def diebold_mariano(
     prewhiten: bool = False,
     small_sample: bool = False,
 ) -> Result:
-    """Two-sided test of equal mean loss (Diebold and Mariano 1995); negative favours `model`.
+    """Test for equal mean loss, two-sided (Diebold and Mariano 1995).
 
+    `model` and `benchmark` are loss series of one length. A negative statistic favours `model`.
     The variance uses Andrews' bandwidth, or Bartlett's kernel with `lags`. `small_sample` applies
     the factor and the t distribution of Harvey, Leybourne and Newbold (1997). With it, and at
     horizon 0, the statistic is that of sandwich's `vcovHAC`, or with `prewhiten` of `kernHAC`.
@@ -68,7 +69,7 @@ def diebold_mariano_many(
     prewhiten: bool = False,
     small_sample: bool = False,
 ) -> list[Result]:
-    """One test for each row of two pairs-by-periods arrays."""
+    """Run `diebold_mariano` on each row of two pairs-by-periods arrays."""
 
     def statistics(differences: Floats, present: Flags) -> tuple[Floats, Floats]:
         shared = differences[:, present]
@@ -89,7 +90,7 @@ def diebold_mariano_many(
 def giacomini_white_many(
     models: Floats, benchmarks: Floats, horizon: int, known: Integers | None = None
 ) -> list[Result]:
-    """One test for each row of two pairs-by-periods arrays."""
+    """Run `giacomini_white` on each row of two pairs-by-periods arrays."""
     differences = _differences(models, benchmarks)
     periods = np.arange(differences.shape[1])
     known = np.maximum(periods - horizon - 1, -1) if known is None else np.asarray(known)

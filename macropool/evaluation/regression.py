@@ -30,8 +30,9 @@ def uncertainty_regression(
     *,
     lags: int | None = 0,
 ) -> Regression:
-    """Least squares of squared errors on either or both parts of a linear pool's variance.
+    """Regress squared errors on either or both parts of a linear pool's variance.
 
+    The first three arguments are series of one length, in order of origin.
     A pool whose variance is right has constant 0 and slopes 1 (Knüppel and Krüger 2017). Errors are
     Newey-West with `lags`, or use Andrews' bandwidth with None. Periods with a NaN are left out.
     """

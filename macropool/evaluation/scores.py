@@ -30,7 +30,7 @@ class WeightedCrps(NamedTuple):
 
 
 def score(density: Density, outturn: float) -> Scores:
-    """Every score of a density against its outturn."""
+    """Compute every score of a density against its outturn."""
     weighted = quantile_weighted_crps(density, outturn)
     return Scores(
         log_score=log_score(density, outturn),
@@ -45,18 +45,18 @@ def score(density: Density, outturn: float) -> Scores:
 
 
 def log_score(density: Density, outturn: float) -> float:
-    """-log f(y)."""
+    """Score a density f by -log f(outturn)."""
     return -density.logpdf(_finite(outturn))
 
 
 def dawid_sebastiani(density: Density, outturn: float) -> float:
-    """The log score of a normal with the same mean and variance."""
+    """Give the log score of a normal with the density's mean and variance (Dawid-Sebastiani)."""
     error = _finite(outturn) - density.mean
     return LOG_ROOT_2PI + 0.5 * math.log(density.variance) + error**2 / (2 * density.variance)
 
 
 def crps(density: Density, outturn: float) -> float:
-    """The continuous ranked probability score, the integral of (F(x) - 1{x >= y})²."""
+    """Give the continuous ranked probability score, the integral of (F(x) - 1{x >= outturn})²."""
     if not isinstance(density, Mixture):
         return quantile_weighted_crps(density, outturn).uniform
     from macropool.evaluation.scores_kernel import mixture_crps
@@ -65,7 +65,7 @@ def crps(density: Density, outturn: float) -> float:
 
 
 def quantile_weighted_crps(density: Density, outturn: float) -> WeightedCrps:
-    """The integral over levels p of v(p) 2 (1{y < Q(p)} - p) (Q(p) - y).
+    """Integrate v(p) 2 (1{y < Q(p)} - p) (Q(p) - y) over levels p, for the outturn y.
 
     The weight v(p) is 1, (2p - 1)², (1 - p)² or p² (Gneiting and Ranjan 2011). By parts, each
     is an integral over x of a polynomial in F(x) below the outturn, and in 1 - F(x) above it.
@@ -80,7 +80,7 @@ def quantile_weighted_crps(density: Density, outturn: float) -> WeightedCrps:
 
 
 def _misses(density: Density, outturn: float) -> tuple[Floats, Floats, int]:
-    """Quadrature weights over x, |F(x) - 1{x >= y}| at the nodes, and how many lie below y."""
+    """Give quadrature weights over x, |F(x) - 1{x >= y}| at the nodes, and the count below y."""
     if isinstance(density, Mixture):
         from macropool.densities.mixture_kernel import add_mixture, panel_edges
 

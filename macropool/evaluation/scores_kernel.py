@@ -11,7 +11,10 @@ from macropool.densities.normal_kernel import height_and_tail
 
 @kernel(VECTOR, VECTOR, VECTOR, NUMBER)
 def mixture_crps(weights: Floats, means: Floats, sds: Floats, y: float) -> float:
-    """E|X - y| - E|X - X'| / 2, from E|N(m, s²)| = |m| + 2 s (phi(z) - z Phi(-z)), z = |m| / s."""
+    """Compute E|X - y| - E|X - X'| / 2.
+
+    It uses E|N(m, s²)| = |m| + 2 s (phi(z) - z Phi(-z)), with z = |m| / s.
+    """
     distances = np.empty(len(weights))
     for j in range(len(weights)):
         z = abs(means[j] - y) / sds[j]
@@ -35,7 +38,7 @@ def mixture_crps(weights: Floats, means: Floats, sds: Floats, y: float) -> float
 def power_sums(
     widths: Floats, misses: Floats, split: int
 ) -> tuple[float, float, float, float, float, float]:
-    """The sums of width x miss^k for k = 2, 3, 4 before the split, and then from it on."""
+    """Sum width x miss^k for k = 2, 3, 4 before the split, and then from it on."""
     before2 = before3 = before4 = after2 = after3 = after4 = 0.0
     for i in range(len(misses)):
         term, miss = widths[i] * misses[i] * misses[i], misses[i]
