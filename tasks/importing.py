@@ -17,7 +17,7 @@ from macropool.errors import UsageError, require_known
 from macropool.exchange.importing import read_import
 from macropool.exchange.options import ImportOptions
 from macropool.tasks.execution.logs import warn_on_stderr
-from macropool.tasks.intake import Intake
+from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.options import Options
 from macropool.tasks.run import close_run, open_run
 from macropool.tasks.targets import settle_targets
@@ -48,9 +48,9 @@ def import_file(
     added = _new_targets(own, transform, config) if transform else []
     # The config may already name the member that this import brings.
     with open_run("import", Options(str(layout.root), workers=1), check_names=False) as run:
-        intake = Intake(run)
-        known = not intake.fresh(_SOURCE, imported.files, repr(options))
-        intake.store(_SOURCE, imported.files, records, repr(options))
+        loader = FileLoader(run)
+        known = not loader.fresh(_SOURCE, imported.files, repr(options))
+        loader.store(_SOURCE, imported.files, records, repr(options))
         if added:
             _append_targets(layout.config, added)
             run.config = load_config(layout.config)

@@ -1,15 +1,17 @@
-"""The first stage: publishers' files into the warehouse."""
+"""The first stage fetches publishers' files and stores them in the warehouse."""
 
 import logging
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from macropool.sources.base import Failed, Missing, RawFile, Request, Source, Unchanged
+from macropool.sources.base import Request, Source
+from macropool.sources.http.background import in_background
 from macropool.sources.publisher import Publisher
-from macropool.sources.spf_checks import warn_of_wrong_bins
+from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from macropool.tasks.execution.progress import progress
 from macropool.tasks.execution.stage import stage
-from macropool.tasks.intake import Intake
+from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.run import Run
 from macropool.tasks.targets import settle_targets
 
@@ -18,27 +20,24 @@ log = logging.getLogger(__name__)
 
 @stage
 def ingest(run: Run) -> None:
-    """Store each new or changed file, wholly or not at all, and work out the outturns."""
-    intake = Intake(run, _request(run))
-    intake.read_outdated_files_again()
-    request = intake.request
-    sources = _sources(run)
-    lacking: list[Missing] = []
-    with progress("Sources", len(sources)) as advance:
-        for source in sources.values():
-            for fetched in source.fetch(request):
-                match fetched:
-                    case RawFile() | Unchanged():
-                        intake.take(source, fetched)
-                    case Failed():
-                        intake.refuse(source, fetched)
-                    case Missing():
-                        lacking.append(fetched)
-            advance(1)
-    if lacking:
-        files = "".join(f"\n  {file.name}, from {file.address}" for file in lacking)
-        log.warning("The mirror %s lacks:%s", run.options.mirror, files)
-    if "spf" in intake.changed:
+    """Store each new or changed file, wholly or not at all, and work out the outturns.
+
+    All sources download at once. This thread alone stores their files, in the registry's order.
+    """
+    loader, sources = FileLoader(run, _request(run)), _sources(run)
+    loader.read_outdated_files_again()
+    with ExitStack() as downloads:
+        files = {name: source.fetch(loader.request) for name, source in sources.items()}
+        for name in [] if run.options.mirror else sources:
+            files[name] = downloads.enter_context(in_background(files[name], run.layout.root))
+        with progress("Sources", len(sources)) as advance:
+            for name in sources:
+                loader.take_all(sources[name], files[name])
+                advance(1)
+    if loader.lacking:
+        lines = "".join(f"\n  {file.name}, from {file.address}" for file in loader.lacking)
+        log.warning("The mirror %s lacks:%s", run.options.mirror, lines)
+    if "spf" in loader.stored_from:
         warn_of_wrong_bins(run.archive)
     settle_targets(run)
 

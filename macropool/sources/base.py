@@ -1,8 +1,8 @@
-"""The protocol that every source follows."""
+"""Every source follows this protocol: it fetches files for a request, and parses them."""
 
 import hashlib
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -17,19 +17,23 @@ from macropool.time.calendar import Calendar
 
 @dataclass(frozen=True)
 class Validators:
-    """What a server said of a file, with which it can later tell that the file is unchanged."""
+    """With these, a server can later tell that a file is unchanged."""
 
     etag: str | None = None
     last_modified: str | None = None
 
 
 @dataclass(frozen=True)
-class RawFile:
-    """A publisher's file, unchanged."""
-
+class _File:
     name: str
     address: str
     """A URL without secrets, or a path."""
+
+
+@dataclass(frozen=True)
+class RawFile(_File):
+    """These are a publisher's bytes, unchanged."""
+
     content: bytes = field(repr=False)
     validators: Validators = Validators()
 
@@ -38,29 +42,18 @@ class RawFile:
         return hashlib.sha256(self.content).hexdigest()
 
 
-@dataclass(frozen=True)
-class Unchanged:
+class Unchanged(_File):
     """The server has nothing newer than the stored copy."""
 
-    name: str
-    address: str
+
+class Missing(_File):
+    """A mirror lacks the file, which is a warning. The address is where it can be had."""
 
 
 @dataclass(frozen=True)
-class Missing:
-    """A file that a mirror lacks: a warning, not a failure."""
+class Failed(_File):
+    """The file could not be fetched or read. The source's other files go on."""
 
-    name: str
-    address: str
-    """Where its publisher offers it."""
-
-
-@dataclass(frozen=True)
-class Failed:
-    """A file that could not be fetched. The source's other files go on."""
-
-    name: str
-    address: str
     error: SourceError
 
 
@@ -69,7 +62,7 @@ Fetched = RawFile | Unchanged | Missing | Failed
 
 @dataclass(frozen=True)
 class Request:
-    """What the config's targets and models need, and what is stored already."""
+    """A request says what the config's targets and models need, and what is stored already."""
 
     series: frozenset[str] = frozenset()
     """Such as `rtdsm:p`. `fred_md:*` stands for a whole panel."""
@@ -89,13 +82,9 @@ class Request:
     """The SPF's stored dates, which also date the quarterly vintages."""
     everything: bool = False
     """Whether to take a mirror's other recognisable files too."""
-    unreachable: dict[str, str] = field(default_factory=dict, compare=False)
-    """Hosts that failed, and why. The sources fill it, so that none waits for the same host."""
 
     def ids(self, source: str) -> list[str]:
-        """What follows the colon in the names of one source's series, sorted."""
-        prefix = f"{source}:"
-        return sorted(name.removeprefix(prefix) for name in self.series if name.startswith(prefix))
+        return ids_of(source, self.series)
 
     def essentials(self) -> Self:
         """Return the request without what is optional."""
@@ -104,7 +93,7 @@ class Request:
 
 
 class Source(Settings):
-    """A publisher. Its fields are its settings under `[sources.NAME]`."""
+    """The fields of a source are its settings under `[sources.NAME]`."""
 
     name: ClassVar[str]
     """Its key in the registry, and what its series' names start with."""
@@ -117,8 +106,13 @@ class Source(Settings):
 
     @abstractmethod
     def fetch(self, request: Request) -> Iterator[Fetched]:
-        """The files that serve the request, one at a time; none if nothing of ours is needed."""
+        """Yield the files that serve the request, one at a time. This may run in a thread."""
 
     @abstractmethod
     def parse(self, file: RawFile, request: Request) -> Iterator[Record]:
-        """Raise `SourceError` at any point, and nothing of the file is stored."""
+        """Yield a file's records. After a `SourceError` at any point, none of them is stored."""
+
+
+def ids_of(source: str, series: Iterable[str]) -> list[str]:
+    """Return what follows the colon in the names of one source's series, sorted."""
+    return sorted(name.partition(":")[2] for name in series if name.startswith(f"{source}:"))

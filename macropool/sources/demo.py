@@ -1,4 +1,4 @@
-"""Quarterly US data from 1959 to 2009, as they ship with statsmodels."""
+"""Read the quarterly US data from 1959 to 2009 that ship with statsmodels."""
 
 from collections.abc import Iterator
 from importlib.util import find_spec

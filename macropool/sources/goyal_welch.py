@@ -1,4 +1,4 @@
-"""Welch and Goyal's (2008) monthly predictors of the equity premium."""
+"""Fetch and read Welch and Goyal's (2008) monthly predictors of the equity premium."""
 
 import logging
 from collections.abc import Iterator
@@ -8,9 +8,9 @@ from macropool.errors import SourceError
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.dates import read_months
 from macropool.sources.formats import Workbook
+from macropool.sources.http.transport import Transport
 from macropool.sources.mirror import Mirror
 from macropool.sources.publisher import Publisher, Url, missing
-from macropool.sources.transport import Transport
 from macropool.time.periods import USUAL_LAG_DAYS
 
 log = logging.getLogger(__name__)
@@ -36,11 +36,9 @@ class GoyalWelch(Publisher):
     """The workbook itself. Amit Goyal's home page links to the newest edition."""
 
     def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]:
-        return mirror.files(
-            r"(PredictorData\d*|Data20\d\d)\.xlsx?",
-            missing(self.url, _FILE),
-            needed=bool(request.ids(self.name)),
-            everything=False,
+        paths = mirror.find(r"(PredictorData\d*|Data20\d\d)\.xlsx?")
+        return self._copies(
+            paths if request.ids(self.name) else [], missing(self.url, _FILE), request
         )
 
     def download(self, request: Request, transport: Transport) -> Iterator[Fetched]:
@@ -70,7 +68,7 @@ class GoyalWelch(Publisher):
 
 
 def _names(labels: list[str]) -> dict[str, str]:
-    """Labels by the name of their series. An original label comes before a later one."""
+    """Return the labels by the name of their series. An original label wins over a later one."""
     present = {label.lower() for label in labels}
     usual = {name.lower(): name for name in _COLUMNS}
     usual |= {later: name for later, name in _RENAMED.items() if name.lower() not in present}

@@ -1,4 +1,4 @@
-"""Publishers' files straight into memory, with no warehouse between."""
+"""Load publishers' files straight into memory, with no warehouse between."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -11,17 +11,17 @@ from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.sources.base import Failed, Missing, RawFile, Request, Source
 from macropool.sources.registry import SOURCES
-from macropool.sources.spf_checks import warn_of_wrong_bins
+from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from macropool.time.calendar import Calendar
 
 
 def load_archive(request: Request, sources: Mapping[str, Source] | None = None) -> Archive:
-    """Everything that the request names. `sources` replace the defaults of the same name.
+    """Load all that the request names. `sources` replace the defaults of the same name.
 
     One `SourceError` names every file that is needed and cannot be had, before any is parsed.
     """
     chosen = {name: kind() for name, kind in SOURCES.items()} | dict(sources or {})
-    afresh = replace(request, validators={}, newest={}, files=frozenset(), unreachable={})
+    afresh = replace(request, validators={}, newest={}, files=frozenset())
     fetched = [(source, file) for source in chosen.values() for file in source.fetch(afresh)]
     problems = [str(file.error) for _, file in fetched if isinstance(file, Failed)]
     absent = [f"  {file.name}: {file.address}" for _, file in fetched if isinstance(file, Missing)]

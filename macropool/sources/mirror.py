@@ -1,4 +1,4 @@
-"""A folder of publishers' files that takes the place of the network."""
+"""A mirror is a folder of publishers' files that takes the place of the network."""
 
 import os
 import re
@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from macropool.errors import SourceError, UsageError
-from macropool.sources.base import Failed, Fetched, Missing, RawFile
+from macropool.sources.base import Failed, RawFile
 
 
 class Mirror:
-    """Finds files by name, in any letter case, anywhere under the folder."""
+    """Files are found by name, in any letter case, anywhere under the folder."""
 
     def __init__(self, folder: Path) -> None:
         if not folder.is_dir():
@@ -18,17 +18,8 @@ class Mirror:
         self._paths = sorted(_files_under(folder.absolute()))
 
     def find(self, pattern: str) -> list[Path]:
-        """Every file whose whole name matches the regular expression, in order of path."""
+        """Return every file whose whole name matches the regular expression, in order of path."""
         return [path for path in self._paths if re.fullmatch(pattern, path.name, re.IGNORECASE)]
-
-    def files(
-        self, pattern: str, absence: Missing, *, needed: bool, everything: bool
-    ) -> Iterator[Fetched]:
-        """The files that match, if they are wanted. Only a needed file is missed."""
-        paths = self.find(pattern) if needed or everything else []
-        yield from read_all(paths)
-        if needed and not paths:
-            yield absence
 
 
 def read_all(paths: Iterable[Path]) -> Iterator[RawFile | Failed]:
@@ -43,7 +34,7 @@ def read_all(paths: Iterable[Path]) -> Iterator[RawFile | Failed]:
 
 
 def _files_under(folder: Path) -> Iterator[Path]:
-    """Follows links, each folder once. Hidden files and Excel's lock files are no data."""
+    """Follow links, to each folder once. Hidden files and Excel's lock files are no data."""
     visited = set()
     for parent, folders, names in os.walk(folder, followlinks=True):
         real = Path(parent).resolve()

@@ -1,17 +1,19 @@
-"""A source whose files come from the network, or from a mirror in its place."""
+"""A publisher is a source whose files come from the network, or from a mirror in its place."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import closing
+from pathlib import Path
 from typing import Annotated
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator
 
 from macropool.sources.base import Failed, Fetched, Missing, Request, Source
-from macropool.sources.mirror import Mirror
-from macropool.sources.redaction import redacted
-from macropool.sources.transport import Limits, Transport, Unreachable, file_name
+from macropool.sources.http.client import Client, Limits
+from macropool.sources.http.redaction import redacted
+from macropool.sources.http.transport import Transport, Unreachable, file_name
+from macropool.sources.mirror import Mirror, read_all
 
 PHILADELPHIA_FED = "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data"
 
@@ -32,8 +34,8 @@ class Publisher(Source, Limits):
             yield from self.look_up(request, Mirror(request.mirror))
             return
         reported: set[tuple[str, bool]] = set()
-        with closing(Transport(self.name, self, request)) as transport:
-            for fetched in self.download(request, transport):
+        with closing(Client(self)) as client:
+            for fetched in self.download(request, Transport(self.name, client, request)):
                 if isinstance(fetched, Failed) and isinstance(fetched.error, Unreachable):
                     # One message speaks for the host's files, but no warning for an error.
                     needed = self.serves(fetched.name, request.essentials())
@@ -43,10 +45,19 @@ class Publisher(Source, Limits):
                 yield fetched
 
     @abstractmethod
-    def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]: ...
+    def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]:
+        """Yield the mirror's files that serve the request, and those that it lacks."""
 
     @abstractmethod
-    def download(self, request: Request, transport: Transport) -> Iterator[Fetched]: ...
+    def download(self, request: Request, transport: Transport) -> Iterator[Fetched]:
+        """Yield the files that serve the request, as the server answers for them."""
+
+    def _copies(self, paths: list[Path], absence: Missing, request: Request) -> Iterator[Fetched]:
+        """Yield a mirror's copies of one file, if it is wanted. Only a requested one is missed."""
+        if self.serves(absence.name, request):
+            yield from read_all(paths) if paths else [absence]
+        elif request.everything:
+            yield from read_all(paths)
 
 
 def missing(url: str, name: str | None = None) -> Missing:

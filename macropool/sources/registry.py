@@ -1,13 +1,13 @@
-"""Every source, by the name that it has under `[sources]` and before its series' colon."""
+"""Each source is listed by the name that it has under `[sources]` and before its series' colon."""
 
 from macropool.sources.base import Source
 from macropool.sources.demo import Demo
-from macropool.sources.fred import Fred
+from macropool.sources.fred.panels import FredMd, FredQd
+from macropool.sources.fred.source import Fred
 from macropool.sources.goyal_welch import GoyalWelch
-from macropool.sources.panels import FredMd, FredQd
 from macropool.sources.rtdsm import Rtdsm
-from macropool.sources.sce import Sce
-from macropool.sources.spf import Spf
+from macropool.sources.sce.source import Sce
+from macropool.sources.spf.source import Spf
 from macropool.sources.zew import Zew
 
 # In the order of ingest: the survey's release dates come first, as they date the rtdsm vintages.

@@ -1,4 +1,4 @@
-"""The Philadelphia Fed's Real-Time Data Set for Macroeconomists: one column a vintage."""
+"""Fetch and read the Philadelphia Fed's Real-Time Data Set, which has a column for each vintage."""
 
 import logging
 import re
@@ -13,10 +13,10 @@ from macropool.data.revisions import Frequency, Revisions, Vintage
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.dates import month_end, month_starts
 from macropool.sources.formats import Workbook
+from macropool.sources.http.transport import Transport
 from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missing
 from macropool.sources.sheets import Sheet, refusal, text_of
-from macropool.sources.transport import Transport
 from macropool.time.calendar import Calendar
 
 log = logging.getLogger(__name__)
@@ -48,17 +48,15 @@ class Rtdsm(Publisher):
             paths = next(filter(None, copies), [])
             yield from read_all(paths)
             if not paths and series in present:
-                log.warning(
-                    "rtdsm:%s is stored with vintages of another frequency than the mirror's "
-                    "file, which is left out.",
-                    series,
-                )
+                problem = "is stored with vintages of another frequency than the mirror's file"
+                log.warning("rtdsm:%s %s, which is left out.", series, problem)
             if not paths and series in wanted:
                 yield missing(self._urls(series, request)[0])
 
     def download(self, request: Request, transport: Transport) -> Iterator[Fetched]:
         for series in sorted(_requested(request)):
-            yield transport.first_of(transport.stored_first(self._urls(series, request)))[1]
+            urls = sorted(self._urls(series, request), key=transport.holds, reverse=True)
+            yield transport.first_of(urls)[1]
 
     def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         named = re.fullmatch(_FILE, file.name, re.IGNORECASE)

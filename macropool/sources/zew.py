@@ -1,4 +1,4 @@
-"""The ZEW's survey of financial market experts: its two balances for Germany."""
+"""Fetch and read the two balances for Germany of the ZEW's survey of financial market experts."""
 
 import re
 from collections.abc import Iterator
@@ -9,10 +9,10 @@ from macropool.data.revisions import Revisions
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.dates import read_dates
 from macropool.sources.formats import Workbook
+from macropool.sources.http.transport import Transport
 from macropool.sources.mirror import Mirror
 from macropool.sources.publisher import Publisher, Url, missing
 from macropool.sources.sheets import text_of
-from macropool.sources.transport import Transport
 
 _FILE = "konjunktur.xls"
 _LABELS = {"expectations": "sentiment|expectation|erwartung", "situation": "situation|lage"}
@@ -27,12 +27,7 @@ class Zew(Publisher):
     """The folder that holds konjunktur.xlsx or konjunktur.xls."""
 
     def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]:
-        return mirror.files(
-            r"konjunktur\.xlsx?",
-            missing(f"{self.url}/{_FILE}"),
-            needed=bool(request.ids(self.name)),
-            everything=request.everything,
-        )
+        return self._copies(mirror.find(f"{_FILE}x?"), missing(f"{self.url}/{_FILE}"), request)
 
     def download(self, request: Request, transport: Transport) -> Iterator[Fetched]:
         if request.ids(self.name):

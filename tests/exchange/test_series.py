@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from macropool.data.revisions import Revisions, Vintage
 from macropool.errors import SourceError, UsageError
 from macropool.sources.base import RawFile, Request
-from macropool.sources.fred_files import Lag, read_fred
+from macropool.sources.fred.series_files import Lag, read_fred
 from macropool.sources.registry import SOURCES
 from tests.exchange.reading import rows
 

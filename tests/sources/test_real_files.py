@@ -13,7 +13,7 @@ import pytest
 
 from macropool.data.known import Known
 from macropool.data.outturns import outturns
-from macropool.sources.spf_checks import warn_of_wrong_bins
+from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from tests.sources import files
 from tests.sources.reading import known, load, read
 

@@ -29,7 +29,7 @@ def test_bad_file_stores_nothing_loses_nothing_and_fails_the_run(
 
 
 def test_file_that_fails_halfway_leaves_none_of_its_records(workspace, mirror, monkeypatch):
-    from macropool.sources.fred import Fred
+    from macropool.sources.fred.source import Fred
 
     whole = Fred.parse
 

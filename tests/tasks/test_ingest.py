@@ -1,11 +1,12 @@
+import threading
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from macropool.sources import sce_charts
-from macropool.sources.sce import Sce
+from macropool.sources.sce import charts
+from macropool.sources.sce.source import Sce
 from macropool.tasks.ingest import ingest
 from macropool.tasks.options import Options
 from macropool.tasks.run import close_run, open_run
@@ -107,9 +108,36 @@ def test_what_an_earlier_version_of_a_source_stored_is_mended_even_offline(
     query = "SELECT known_from::VARCHAR FROM observations WHERE series = 'sce:inflation_1y'"
     with monkeypatch.context() as earlier:
         earlier.setattr(Sce, "version", 1)
-        earlier.setattr(sce_charts, "_FIRST_RELEASE", np.datetime64("2000-01-01"))
+        earlier.setattr(charts, "_FIRST_RELEASE", np.datetime64("2000-01-01"))
         ingested(tmp_path, mirror=str(served), as_of=date(2014, 3, 1))
     assert sorted(rows(tmp_path, query)) == [("2013-07-15",), ("2014-02-15",)]
     assert ingested(tmp_path, offline=True).files_stored == 1
     assert sorted(rows(tmp_path, query)) == [("2014-01-13",), ("2014-02-15",)]
     assert ingested(tmp_path, offline=True).files_stored == 0
+
+
+def test_sources_download_side_by_side_and_are_stored_in_a_fixed_order(tmp_path, served, server):
+    """The SPF's dates are held back until the last source has asked, and still date the vintage."""
+    late = (date(2005, 3, 8), date(2005, 3, 14))
+    (served / "spf-release-dates.txt").write_bytes(files.release_dates({"2005Q1": late}))
+    triangle = pd.DataFrame(
+        {pd.Period("2005Q1"): 1.0}, pd.period_range(end="2004Q4", periods=2, freq="Q")
+    )
+    (served / "pQvQd.xlsx").write_bytes(files.rtdsm("p", triangle))
+    (served / "konjunktur.xlsx").write_bytes(files.zew({date(2020, 1, 21): (1, 2)}))
+    configure(tmp_path, TBOND.format(["rtdsm:p", "zew:*"]) + server.config(timeout=120))
+    answer, last_asked = server.answer, threading.Event()
+
+    def held_back(target, headers):
+        if "konjunktur" in target:
+            last_asked.set()
+        elif "release-dates" in target and not last_asked.wait(60):
+            return Answer(403)
+        return answer(target, headers)
+
+    server.answer = held_back
+    assert ingested(tmp_path).files_failed == 0
+    order = rows(tmp_path, "SELECT source FROM store.downloads ORDER BY rowid")
+    assert order == [("spf",), ("rtdsm",), ("fred",), ("zew",)]
+    query = "SELECT DISTINCT known_from FROM observations WHERE series = 'rtdsm:p'"
+    assert value(tmp_path, query) == late[0]

@@ -1,0 +1,87 @@
+"""Read the files of FRED and ALFRED, which hold a column of dates, then series or vintages."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from macropool.arrays import Dates, Floats
+from macropool.data.revisions import Frequency, Revisions, Vintage
+from macropool.sources.dates import frequency_of, read_dates
+from macropool.sources.formats import Workbook, is_workbook, text_sheet
+from macropool.sources.sheets import Sheet
+
+_DATE_LABELS = ("observation_date", "date")
+_VINTAGE_LABEL = re.compile(r"(\w+)_((?:19|20)\d{6})")
+
+
+class Lag(NamedTuple):
+    """A lag dates a series that has no vintages."""
+
+    days: int
+    revised: bool
+
+    def apply(self, name: str, frequency: Frequency, periods: Dates, values: Floats) -> Revisions:
+        days, revised = self
+        return Revisions.from_lag(name, frequency, periods, values, lag_days=days, revised=revised)
+
+
+def read_fred(file: str, content: bytes, lag_of: Callable[[str], Lag]) -> list[Revisions]:
+    """Return every series of a CSV file or workbook, named as in `fred:GDPC1`.
+
+    Columns such as GDPC1_20240125 are vintages. Any other is dated by the lag for its id.
+    """
+    sheet, header = _find_table(file, content)
+    columns = sheet.columns(header)
+    if not columns:
+        raise sheet.error("expected a column of values beside the dates", header)
+    rows = sheet.rows_below(header)
+    periods = read_dates(sheet, rows)
+    frequency = frequency_of(sheet, periods)
+    table = sheet.numbers(rows, list(columns.values()))
+    series = []
+    triangles: dict[str, dict[Vintage, Floats]] = {}
+    for (label, column), values in zip(columns.items(), table.T, strict=True):
+        name, stamp = _split_label(label, file)
+        if not re.fullmatch(r"\w+", name):
+            raise sheet.unexpected("a series such as GDPC1 or GDPC1_20240125", header, column)
+        if np.isnan(values).all():
+            continue
+        if stamp is None:
+            series.append(lag_of(name).apply(f"fred:{name}", frequency, periods, values))
+            continue
+        try:
+            day = date.fromisoformat(stamp)
+        except ValueError:
+            raise sheet.unexpected("a vintage such as GDPC1_20240125", header, column) from None
+        triangles.setdefault(name, {})[Vintage(day, day.isoformat())] = values
+    for name, vintages in triangles.items():
+        triangle = np.column_stack(list(vintages.values()))
+        series.append(
+            Revisions.from_triangle(f"fred:{name}", frequency, periods, list(vintages), triangle)
+        )
+    if not series:
+        raise sheet.error("every value is missing")
+    return series
+
+
+def series_ids(file: str, content: bytes) -> set[str]:
+    """Return the series that a download's header names."""
+    sheet, header = _find_table(file, content)
+    return {_split_label(label, file)[0] for label in sheet.labels(header)[1:] if label}
+
+
+def _split_label(label: str, file: str) -> tuple[str, str | None]:
+    """Return the series and the vintage. Old files say VALUE, and have the id in their name."""
+    if vintage := _VINTAGE_LABEL.fullmatch(label):
+        return vintage[1].upper(), vintage[2]
+    return (file.rpartition(".")[0] if label.upper() == "VALUE" else label).upper(), None
+
+
+def _find_table(file: str, content: bytes) -> tuple[Sheet, int]:
+    if is_workbook(content):
+        return Workbook(file, content).table(*_DATE_LABELS)
+    sheet = text_sheet(file, content)
+    return sheet, sheet.header(*_DATE_LABELS)

@@ -1,0 +1,1 @@
+"""Every download goes through these modules."""
