@@ -9,8 +9,7 @@ from macropool.sources.base import Request, Source
 from macropool.sources.http.background import in_background
 from macropool.sources.publisher import Publisher
 from macropool.sources.spf.bin_checks import warn_of_wrong_bins
-from macropool.tasks.execution.progress import progress
-from macropool.tasks.execution.stage import stage
+from macropool.tasks.execution.stage import Step, in_parts, stage
 from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.run import Run
 from macropool.tasks.targets import settle_targets
@@ -22,7 +21,8 @@ log = logging.getLogger(__name__)
 def ingest(run: Run) -> None:
     """Store each new or changed file, wholly or not at all, and work out the outturns.
 
-    All sources download at once. This thread alone stores their files, in the registry's order.
+    All sources download at once. Each has a task, which waits for its files and stores them. The
+    tasks run in the registry's order and in this thread, so DuckDB has one writer.
     """
     loader, sources = FileLoader(run, _request(run)), _sources(run)
     loader.read_outdated_files_again()
@@ -30,10 +30,8 @@ def ingest(run: Run) -> None:
         files = {name: source.fetch(loader.request) for name, source in sources.items()}
         for name in [] if run.options.mirror else sources:
             files[name] = downloads.enter_context(in_background(files[name], run.layout.root))
-        with progress("Sources", len(sources)) as advance:
-            for name in sources:
-                loader.take_all(sources[name], files[name])
-                advance(1)
+        steps = (Step(name, 1, loader.take_all(sources[name], files[name])) for name in sources)
+        in_parts("Sources", dict.fromkeys(sources, 1), steps)
     if loader.lacking:
         lines = "".join(f"\n  {file.name}, from {file.address}" for file in loader.lacking)
         log.warning("The mirror %s lacks:%s", run.options.mirror, lines)

@@ -58,7 +58,7 @@ def in_parts(title: str, sizes: Mapping[str, int], steps: Iterator[Step]) -> Non
             left[step.part] -= step.size
             failures[step.part] += step.failures
             advance(step.size)
-        return Failed(message=f"{failures[part]} cells failed.") if failures[part] else Completed()
+        return Failed(message=f"Failures: {failures[part]}.") if failures[part] else Completed()
 
     with progress(title, left.total()) as advance:
         for part in sizes:
