@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from macropool.evaluation.scores import Scores, score
     from macropool.models.base import Forecast, InformationSet, Model
     from macropool.models.needs import History, Maybe, Panel, Published, SurveyMeans
-    from macropool.pools.direct import pool
+    from macropool.pools.registry import pool
     from macropool.warehouse.workspace import Workspace, open_workspace
 
 _MODULES = {
@@ -26,7 +26,7 @@ _MODULES = {
     "evaluation.scores": ("Scores", "score"),
     "models.base": ("Forecast", "InformationSet", "Model"),
     "models.needs": ("History", "Maybe", "Panel", "Published", "SurveyMeans"),
-    "pools.direct": ("pool",),
+    "pools.registry": ("pool",),
     "warehouse.workspace": ("Workspace", "open_workspace"),
 }
 

@@ -40,7 +40,7 @@ class Density(ABC):
     @overload
     def logpdf(self, x: ArrayLike) -> Floats: ...
     def logpdf(self, x: ArrayLike) -> float | Floats:
-        """Finite even where the density is too small for a float."""
+        """Return log f(x), which is finite even where the density is too small for a float."""
         return _elementwise(self._logpdf, x)
 
     @overload
@@ -55,7 +55,7 @@ class Density(ABC):
     @overload
     def quantile(self, level: ArrayLike) -> Floats: ...
     def quantile(self, level: ArrayLike) -> float | Floats:
-        """The inverse of the CDF; infinite at levels 0 and 1."""
+        """Return the inverse of the CDF, which is infinite at levels 0 and 1."""
         return _elementwise(self._quantile, probabilities("levels", level))
 
     @property
@@ -76,16 +76,16 @@ class Density(ABC):
 
     @abstractmethod
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        """Independent draws."""
+        """Return independent draws, of shape (n,)."""
 
     def shift(self, by: float) -> Self:
-        """The density of X + by."""
+        """Return the density of X + by."""
         if not math.isfinite(by):
             raise ValueError(f"a shift must be finite, found {by}")
         return self._affine(by, 1.0) if by else self
 
     def scale(self, factor: float) -> Self:
-        """Stretched about the mean, so that the variance grows by factor²."""
+        """Stretch the density about its mean, so that the variance grows by factor²."""
         if not 0 < factor < math.inf:
             raise ValueError(f"a scale factor must be positive and finite, found {factor}")
         return self._affine((1 - factor) * self.mean, factor) if factor != 1 else self
@@ -141,7 +141,7 @@ class Density(ABC):
 
 
 def vectors(**named: ArrayLike) -> list[Floats]:
-    """Copies of the arguments, which must be lists of finite numbers, all of one length."""
+    """Copy the arguments, which must be lists of finite numbers, all of one length."""
     arrays = [np.array(values, dtype=float, ndmin=1) for values in named.values()]
     for name, array in zip(named, arrays, strict=True):
         if array.ndim != 1 or not array.size:
@@ -162,7 +162,7 @@ def probabilities(name: str, values: ArrayLike) -> Floats:
 
 
 def normalized(weights: ArrayLike) -> Floats:
-    """Weights that sum to 1. Those that do already keep every bit, as stored ones must."""
+    """Make weights sum to 1. Those that do already keep every bit, as stored ones must."""
     array = np.array(weights, dtype=float, ndmin=1)
     numbers = array.tolist() if array.ndim == 1 else []
     # An exact sum, so that the order of the weights cannot matter.

@@ -6,16 +6,13 @@ from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
+from scipy.special import ndtri
 
 from macropool.arrays import Floats
 from macropool.densities.base import Density
 from macropool.densities.grid import FARTHEST, QuantileGrid
 from macropool.densities.mixture import Mixture
-from macropool.densities.tabulation import (
-    probits_from_tails,
-    starting_points,
-    tabulated_with_moments,
-)
+from macropool.densities.tabulation import starting_points, tabulated_with_moments
 
 _NONE = np.empty(0)
 
@@ -49,7 +46,7 @@ class Blend:
         )
 
     def tails(self, x: Floats) -> tuple[Floats, Floats]:
-        """F(x) and 1 - F(x) at rising x."""
+        """Return F(x) and 1 - F(x) at rising x."""
         from macropool.densities import grid_kernel, mixture_kernel
 
         below, above, pdf = np.zeros(len(x)), np.zeros(len(x)), np.zeros(len(x))
@@ -59,10 +56,12 @@ class Blend:
         return below, above
 
     def probit_of(self, x: Floats) -> Floats:
-        return probits_from_tails(*self.tails(x))
+        """Return Phi^-1(F(x)) from F or 1 - F, whichever has the digits."""
+        below, above = self.tails(x)
+        return np.copysign(np.maximum(ndtri(np.minimum(below, above)), -FARTHEST), below - above)
 
     def edges(self) -> Floats:
-        """Rising edges of panels within which every part is smooth."""
+        """Return rising edges of panels within which every part is smooth."""
         from macropool.densities.mixture_kernel import panel_edges
 
         _, means, sds = self._components
@@ -72,16 +71,16 @@ class Blend:
         return np.unique(np.concatenate(edges))
 
     def as_mixture(self, most: int) -> Mixture | None:
-        """The same density, if it is a mixture of at most so many components."""
+        """Return the same density, if it is a mixture of at most so many components."""
         fits = not self._grids and len(self._components[0]) <= most
         return Mixture(*self._components) if fits else None
 
     def as_grid(self) -> QuantileGrid:
-        """A close grid, with the exact mean and variance."""
+        """Return a close grid, with the exact mean and variance."""
         return tabulated_with_moments(self.probit_of, self.points(), *self._mean_and_variance)
 
     def points(self, reach: float = FARTHEST) -> Floats:
-        """Where to start tabulating, out to `reach` sds of every part."""
+        """Return the points from which to tabulate, out to `reach` sds of every part."""
         from macropool.densities.grid_kernel import landmarks
 
         _, means, sds = self._components
@@ -101,7 +100,7 @@ class Blend:
 
 
 def variance_parts(parts: Sequence[Density], weights: Floats) -> tuple[float, float, float]:
-    """m = sum_i w_i m_i, sum_i w_i v_i and sum_i w_i (m_i - m)², whatever the parts' order."""
+    """Return m = sum_i w_i m_i, sum_i w_i v_i and sum_i w_i (m_i - m)², whatever the order."""
     terms = [(w, part.mean, part.variance) for w, part in zip(weights.tolist(), parts, strict=True)]
     mean = math.fsum([w * m for w, m, _ in terms])
     within = math.fsum([w * v for w, _, v in terms])
@@ -109,7 +108,7 @@ def variance_parts(parts: Sequence[Density], weights: Floats) -> tuple[float, fl
 
 
 def as_grid(density: Density) -> QuantileGrid:
-    """Any density in the form of a grid."""
+    """Return any density in the form of a grid."""
     if isinstance(density, QuantileGrid):
         return density
     if is_normal(density):

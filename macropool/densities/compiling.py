@@ -29,6 +29,6 @@ def kernel(*arguments: Any) -> Callable[[_Function], _Function]:
 
 
 def inlined(function: _Function) -> _Function:
-    """For a helper that only kernels call."""
+    """Compile a helper that only kernels call."""
     options: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(function, **options))

@@ -20,7 +20,7 @@ _TAIL_PRIORITY = 100
 def _summary(
     rows: Floats, start: int, end: int, widest: float
 ) -> tuple[float, float, float, float, float]:
-    """A group's weight, mean, average variance, variance of means, and the harm of merging it."""
+    """Return a group's weight, mean, average variance, variance of means, and harm if merged."""
     weight = mean = within = between = third = fourth = 0.0
     holds_widest = False
     for k in range(start, end):
@@ -68,7 +68,7 @@ def _partition(rows: Floats, start: int, end: int, column: int, threshold: float
 def merged(
     weights: Floats, means: Floats, variances: Floats, most: int
 ) -> tuple[Floats, Floats, Floats]:
-    """Weights, means and variances of at most `most` components."""
+    """Return Weights, means and variances of at most `most` components."""
     rows, widest = np.empty((len(weights), 3)), 0.0
     for k in range(len(weights)):
         widest = variances[k] if variances[k] > widest else widest

@@ -27,7 +27,7 @@ FARTHEST = 37.0
 class QuantileGrid(Density):
     """X = Q(Z) for a standard normal Z, with Q linear between the nodes (probit, value).
 
-    The outer segments go on for ever, which makes both tails normal.
+    Both arrays have shape (k,) and rise. The outer segments go on for ever, as normal tails.
     """
 
     probits: Floats
@@ -45,10 +45,10 @@ class QuantileGrid(Density):
 
     @classmethod
     def from_quantiles(cls, levels: ArrayLike, values: ArrayLike) -> Self:
-        """Through given quantiles, in any order. They may tie but not cross.
+        """Pass through `values` at `levels`, both of shape (k,). They may tie but not cross.
 
-        Levels 0 and 1 are left out, and the tails are those of `with_wide_tails`. A tie is a
-        point mass, which is held just below its value: the CDF there is the highest tied level.
+        Levels 0 and 1 are left out, and the tails are those of `with_wide_tails`. A tie is a point
+        mass, which is held just below its value: the CDF there is the highest tied level.
         """
         levels, values = vectors(levels=levels, values=values)
         order = np.argsort(probabilities("levels", levels), kind="stable")
@@ -72,7 +72,7 @@ class QuantileGrid(Density):
 
     @classmethod
     def from_cdf(cls, x: ArrayLike, cdf: ArrayLike) -> "QuantileGrid":
-        """Through the points of a CDF, less those that a broken line passes anyway.
+        """Follow the `cdf` at rising `x`, both of shape (k,), with as few nodes as it needs.
 
         Flat ends and points at 0 and 1 are left out, and the tails are those of `with_wide_tails`.
         """
@@ -107,12 +107,12 @@ class QuantileGrid(Density):
         return self._unchecked(z, strictly_rising(x))
 
     def probit_of(self, x: Floats) -> Floats:
-        """Phi^-1(F(x)), which keeps its digits in both tails."""
+        """Return Phi^-1(F(x)), which keeps its digits in both tails."""
         k = _segments(self.values, x)
         return self.probits[k] + (x - self.values[k]) / self._slopes[k]
 
     def value_at(self, probits: Floats) -> Floats:
-        """Q(z), the quantile at level Phi(z)."""
+        """Return Q(z), the quantile at level Phi(z)."""
         k = _segments(self.probits, probits)
         return self.values[k] + (probits - self.probits[k]) * self._slopes[k]
 
@@ -146,7 +146,7 @@ class QuantileGrid(Density):
 
 
 def thinned(x: Floats, z: Floats, care: float = 1.0) -> QuantileGrid:
-    """A grid through those of the points that it needs: about 100 at most, unless it is jagged."""
+    """Make a grid of those of the points that it needs: about 100, unless it is jagged."""
     from macropool.densities.tabulation_kernel import needed_nodes
 
     inner = np.abs(z) < FARTHEST
@@ -160,7 +160,7 @@ def thinned(x: Floats, z: Floats, care: float = 1.0) -> QuantileGrid:
 
 
 def strictly_rising(values: Floats, step: float = 0.0) -> Floats:
-    """Values that never fall, pushed up where needed to lie `step`, and a few bits, apart."""
+    """Push up values that never fall, where needed, to lie `step` and a few bits apart."""
     if (values[1:] - values[:-1]).min() > step:
         return values
     ramp = max(step, 4 * float(np.spacing(np.abs(values).max()))) * np.arange(len(values))

@@ -44,7 +44,7 @@ def add_grids(
 def landmarks(
     weights: Floats, ends: Integers, probits: Floats, values: Floats, reach: float
 ) -> Floats:
-    """For grids laid end to end: bounds that hold them out to `reach`, then the sharp bends."""
+    """Return bounds that hold grids, laid end to end, out to `reach`, then their sharp bends."""
     z, x, points = probits, values, np.empty(len(values) + 2)
     points[0], points[1], count, first = math.inf, -math.inf, 2, 0
     for grid in range(len(weights)):
@@ -66,7 +66,7 @@ def landmarks(
 def atoms(
     probits: Floats, values: Floats, cut: float
 ) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """Quadrature nodes as z and x, weights for dF and for dx, and |Phi(z) - 1{z > cut}|.
+    """Return quadrature nodes as z and x, weights for dF and for dx, and |Phi(z) - 1{z > cut}|.
 
     No panel straddles a node of the grid or the cut. Closed forms would lose all their digits on
     the steep segment between two distant modes.
@@ -99,7 +99,7 @@ def atoms(
 
 @kernel(VECTOR, VECTOR, VECTOR)
 def moments(z: Floats, x: Floats, masses: Floats) -> tuple[float, ...]:
-    """The atoms' mean, variance and skewness, and how the first two respond to a move of z.
+    """Return the atoms' mean, variance and skewness, and how the first two respond to a move of z.
 
     With u = (x - mean) / sd and z moved to a + (1 + b) z, the derivatives of E g(u) are E[g z]
     in a and E[g (z² - 1)] in b. They follow for g = u, and then for g = u².

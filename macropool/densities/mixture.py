@@ -14,7 +14,7 @@ _MOST_COMPONENTS = 32
 
 
 class Mixture(Density):
-    """f(x) = sum_k w_k N(x; m_k, s_k²). The weights are normalised, and zero ones dropped."""
+    """f(x) = sum_k w_k N(x; m_k, s_k²), from arrays of shape (k,). Weights are normalised."""
 
     weights: Floats
     means: Floats
@@ -31,7 +31,7 @@ class Mixture(Density):
 
     @classmethod
     def from_draws(cls, means: ArrayLike, variances: ArrayLike, weights: ArrayLike = 1.0) -> Self:
-        """A sampler's conditional normals, compressed. Any argument may be one number."""
+        """Compress a sampler's conditional normals. Each argument is a number or of shape (n,)."""
         means, variances, weights = np.broadcast_arrays(means, variances, weights)
         means, variances, weights = vectors(means=means, variances=variances, weights=weights)
         for name, array in (("variances", variances), ("weights", weights)):
@@ -40,7 +40,7 @@ class Mixture(Density):
         return cls._unchecked(weights / weights.sum(), means, np.sqrt(variances)).compressed()
 
     def compressed(self) -> Self:
-        """At most 32 components, with the same mean and variance and nearly the same tails."""
+        """Return at most 32 components, with the same mean and variance and similar tails."""
         if len(self.weights) <= _MOST_COMPONENTS:
             return self
         from macropool.densities.compression_kernel import merged
@@ -93,7 +93,7 @@ def normal(mean: float, sd: float) -> Mixture:
 
 
 def from_samples(draws: ArrayLike) -> Mixture:
-    """A kernel estimate with the mean and variance of the draws.
+    """Make a kernel estimate with the mean and variance of the draws, of shape (n,).
 
     The bandwidth is Silverman's, and the draws shrink toward their mean to make room for it.
     """

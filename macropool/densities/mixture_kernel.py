@@ -37,7 +37,7 @@ def add_mixture(
 
 @kernel(VECTOR, VECTOR, VECTOR, VECTOR)
 def log_density(weights: Floats, means: Floats, sds: Floats, x: Floats) -> Floats:
-    """log f(x), with the largest term taken out of the sum so that nothing underflows."""
+    """Return log f(x), with the largest term taken out of the sum so that nothing underflows."""
     peaks, largest, total = np.empty(len(weights)), np.empty(len(x)), np.empty(len(x))
     for i in range(len(x)):
         largest[i], total[i] = -1e308, 0.0
@@ -60,7 +60,7 @@ def log_density(weights: Floats, means: Floats, sds: Floats, x: Floats) -> Float
 def quantiles(
     weights: Floats, means: Floats, sds: Floats, levels: Floats, probits: Floats, guesses: Floats
 ) -> Floats:
-    """Newton's method on the log of the nearer tail, with bisection where it leaves its bracket."""
+    """Run Newton's method on the log of the nearer tail, and bisect where it leaves its bracket."""
     n = len(levels)
     result, low, high, x = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     below, above, pdf, pending = np.empty(n), np.empty(n), np.empty(n), np.empty(n, np.int64)
@@ -105,7 +105,7 @@ def quantiles(
 
 @kernel(VECTOR, VECTOR)
 def panel_edges(means: Floats, sds: Floats) -> Floats:
-    """Panels that span a mixture, none wider than 2.5 sds of any component that is alive in it."""
+    """Span a mixture with panels, none wider than 2.5 sds of any component alive in it."""
     edges = np.empty(int(2 * _REACH / _PANEL_SDS + 3) * len(means) + 1)
     edge = math.inf
     for k in range(len(means)):

@@ -35,7 +35,7 @@ _MILLS = tuple(
 
 @inlined
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    """Of odd degree, highest power first. Two chains of Horner's rule run side by side."""
+    """Evaluate a polynomial of odd degree, highest power first, by two chains of Horner's rule."""
     odd, even, square = coefficients[0], coefficients[1], x * x
     for k in range(2, len(coefficients), 2):
         odd = odd * square + coefficients[k]
@@ -45,7 +45,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 @inlined
 def decay(x: float) -> float:
-    """exp(x) for x <= 0."""
+    """Return exp(x) for x <= 0."""
     rounded = x * (1 / _LOG_2) + _ROUNDER
     power_of_two = np.int64(np.float64(rounded).view(np.int64) << 52).view(np.float64)
     value: float = _polynomial(_TAYLOR, x - (rounded - _ROUNDER) * _LOG_2) * power_of_two
@@ -54,7 +54,7 @@ def decay(x: float) -> float:
 
 @inlined
 def height_and_tail(z: float) -> tuple[float, float]:
-    """phi(z) and Phi(-|z|)."""
+    """Return phi(z) and Phi(-|z|)."""
     height = _PEAK * decay(-0.5 * z * z)
     inverse = 1 / (abs(z) + _PIVOT)
     return height, height * (inverse * _polynomial(_MILLS, 1 - 2 * _PIVOT * inverse))

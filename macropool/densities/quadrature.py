@@ -8,7 +8,7 @@ from macropool.arrays import Floats
 
 
 def gauss_legendre(edges: Floats, order: int) -> tuple[Floats, Floats]:
-    """Nodes and weights, `order` of each for every panel between two edges, in rising order."""
+    """Return rising nodes and their weights, `order` of each for every panel between two edges."""
     nodes, weights = _unit_rule(order)
     widths = (edges[1:] - edges[:-1])[:, None]
     return (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from macropool.arrays import Floats
 from macropool.densities.grid import FARTHEST, QuantileGrid, thinned
@@ -20,7 +20,7 @@ _STEPS = np.linspace(0, 1, 64)
 
 
 def tabulated(probit_of: Callable[[Floats], Floats], x: Floats, care: float = 1.0) -> QuantileGrid:
-    """The grid of z(x) = Phi^-1(F(x)), refined from rising points that span the density."""
+    """Return the grid of z(x) = Phi^-1(F(x)), refined from rising points that span the density."""
     from macropool.densities.tabulation_kernel import missing_points
 
     z = probit_of(x)
@@ -35,23 +35,18 @@ def tabulated(probit_of: Callable[[Floats], Floats], x: Floats, care: float = 1.
 
 
 def starting_points(center: float, scale: float, low: float, high: float) -> Floats:
-    """Points from low to high, even within `scale` of the centre and ever wider beyond."""
+    """Return points from low to high, even within `scale` of the centre and ever wider beyond."""
     first, last = math.asinh((low - center) / scale), math.asinh((high - center) / scale)
     return center + scale * np.sinh(first + (last - first) * _STEPS)
-
-
-def probits_from_tails(below: Floats, above: Floats) -> Floats:
-    """Phi^-1(F) from F and 1 - F, whichever has the digits."""
-    return np.copysign(np.maximum(ndtri(np.minimum(below, above)), -FARTHEST), below - above)
 
 
 def tabulated_with_moments(
     probit_of: Callable[[Floats], Floats], x: Floats, mean: float, variance: float
 ) -> QuantileGrid:
-    """Like `tabulated`, but corrected for the error that interpolation leaves in the moments.
+    """Tabulate, and correct the error that interpolation leaves in the moments.
 
-    Moving the probits does nearly all of it, since that disturbs the CDF little however sharp
-    its peaks. If the correction shows all the same, a finer grid needs less of it.
+    Moving the probits does nearly all of it, since that disturbs the CDF little however sharp its
+    peaks. If the correction shows all the same, a finer grid needs less of it.
     """
     for care, steps in _ATTEMPTS:
         grid = moved = tabulated(probit_of, x, care)
@@ -65,7 +60,7 @@ def tabulated_with_moments(
 
 
 def _toward_moments(grid: QuantileGrid, mean: float, variance: float) -> QuantileGrid:
-    """A damped Newton step in the probits' location and scale."""
+    """Return a damped Newton step in the probits' location and scale."""
     from macropool.densities.grid_kernel import atoms, moments
 
     z, x, masses, _, _ = atoms(grid.probits, grid.values, 0.0)

@@ -16,10 +16,10 @@ _MOST_PARTS = 6
 
 @inlined
 def _importance(one: float, other: float) -> float:
-    """What an error in the probit costs between two probits.
+    """Return the cost of an error in the probit between two probits.
 
-    It is at least the normal density, so it bounds the error of the CDF, and it falls slowly,
-    so that the log score is right far out too.
+    It is at least the normal density, so it bounds the error of the CDF, and it falls slowly, so
+    that the log score is right far out too.
     """
     nearest = 0.0 if one * other < 0 else (one if abs(one) < abs(other) else other)
     base = 1 + 0.5 * nearest * nearest
@@ -33,7 +33,7 @@ def _chord(x: Floats, z: Floats, left: int, right: int, at: int) -> float:
 
 @kernel(VECTOR, VECTOR, NUMBER)
 def missing_points(x: Floats, z: Floats, care: float) -> Floats:
-    """New points in the gaps on both sides of every point that its neighbours do not predict."""
+    """Return new points on both sides of every point that its neighbours do not predict."""
     points = np.empty(_MOST_PARTS * len(x))
     count, before = 0, 0.0
     for i in range(1, len(x)):
@@ -57,7 +57,7 @@ def missing_points(x: Floats, z: Floats, care: float) -> Floats:
 
 @kernel(VECTOR, VECTOR, NUMBER)
 def needed_nodes(x: Floats, z: Floats, care: float) -> Integers:
-    """The points to keep: from the two ends on, always the one that the line misses most."""
+    """Choose the points to keep: after the two ends, always the one that the line misses most."""
     n = len(x)
     following, culprit, errors = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n)
     nodes = np.empty(n, np.int64)

@@ -12,6 +12,8 @@ from macropool.densities.base import normalized
 from macropool.densities.blend import variance_parts
 
 Members = Sequence[Density]
+Weights = ArrayLike
+"""There is one weight for each member. None is negative, and they are scaled to sum to 1."""
 
 
 class Decomposition(NamedTuple):
@@ -22,8 +24,8 @@ class Decomposition(NamedTuple):
     disagreement: float
 
 
-def participants(members: Members, weights: ArrayLike) -> tuple[list[Density], Floats]:
-    """The members that have weight, with weights that sum to 1.
+def participants(members: Members, weights: Weights) -> tuple[list[Density], Floats]:
+    """Return the members that have weight, with weights that sum to 1.
 
     They are sorted, so that not even rounding depends on the order in which they came.
     """
@@ -32,18 +34,18 @@ def participants(members: Members, weights: ArrayLike) -> tuple[list[Density], F
     return [members[entry[3]] for entry in ranked], np.array([entry[2] for entry in ranked])
 
 
-def decomposition(members: Members, weights: ArrayLike) -> Decomposition:
-    """m = sum_i w_i m_i, sum_i w_i v_i, and D = sum_i w_i (m_i - m)²."""
+def decomposition(members: Members, weights: Weights) -> Decomposition:
+    """Return m = sum_i w_i m_i, sum_i w_i v_i, and D = sum_i w_i (m_i - m)² for n members."""
     return Decomposition(*variance_parts(members, _shares(members, weights)))
 
 
-def recentered(members: Members, weights: ArrayLike) -> Members:
-    """The members, each moved to the pooled mean."""
+def recentered(members: Members, weights: Weights) -> Members:
+    """Return the members, each moved to the pooled mean."""
     center = decomposition(members, weights).mean
     return [member.shift(center - member.mean) for member in members]
 
 
-def _shares(members: Members, weights: ArrayLike) -> Floats:
+def _shares(members: Members, weights: Weights) -> Floats:
     shares = normalized(weights)
     if len(shares) != len(members):
         raise ValueError(f"expected {len(members)} weights, one a member, found {len(shares)}")

@@ -1,78 +1,70 @@
-"""What a weighting learns from: members' forecasts of outturns that are known."""
+"""What a pool may learn from on one date."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from datetime import date
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from macropool.arrays import Flags, Floats, Integers
-from macropool.densities import Density
-from macropool.densities.base import vectors
+from macropool.densities.base import normalized, vectors
+from macropool.pools.ledger import Case, Ledger, Measure
 from macropool.pools.members import Members
 
-Measure = Callable[[Members, float], ArrayLike]
-"""From a round's members and its outturn to a number for each member, or for each pair."""
-
-
-class Ledger:
-    """Forecasts by round and member. A measure is taken once a round, when it is first needed."""
-
-    def __init__(
-        self, forecasts: Sequence[Mapping[int, Density]], outturns: Floats, members: int
-    ) -> None:
-        self.forecasts, self.outturns = forecasts, outturns
-        self.present = np.zeros((len(forecasts), members), dtype=bool)
-        for row, by_column in enumerate(forecasts):
-            self.present[row, list(by_column)] = True
-        self._tables: dict[Measure, tuple[Floats, Flags]] = {}
-
-    def table(self, measure: Measure, rows: Integers, axes: int) -> Floats:
-        if measure not in self._tables:
-            rounds, members = self.present.shape
-            empty = np.full((rounds, *[members] * axes), np.nan)
-            self._tables[measure] = empty, np.ones(rounds, dtype=bool)
-        table, missing = self._tables[measure]
-        for row in rows[missing[rows]].tolist():
-            forecasts = self.forecasts[row]
-            values = measure(list(forecasts.values()), float(self.outturns[row]))
-            table[row][np.ix_(*[list(forecasts)] * axes)] = values
-            missing[row] = False
-        return table.take(rows, axis=0)
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
 class Record:
-    """Tables with a row a round, oldest first, and a column a member; NaN where one was absent."""
+    """Members' past forecasts of known outturns, at one horizon and place in the quarter.
+
+    Tables have a row a forecast, oldest first, a column a member, and NaN where one was absent.
+    """
 
     _ledger: Ledger
-    _rows: Integers
     _columns: Integers
+    _rows: Integers
     importance: Floats
-    """What each round counts for: 1, or less if it is discounted or shares its outturn."""
+    """A row counts for 1, or for less if it is discounted or shares its outturn."""
     ages: Integers
-    """For each round, how many newer outturns are known."""
+    """A row's age is the number of newer outturns that are known."""
+    _weights_then: Callable[[int], Floats]
+    horizon: int = 0
+    place: int = 0
+    others: Callable[[Callable[[int, int], bool]], list["Record"]] = lambda _: []
+    """It lists these members' records on this date at each (horizon, place) that passes a test."""
 
     @classmethod
-    def of(cls, forecasts: Sequence[Members], outturns: ArrayLike) -> Self:
-        """From the same members' densities in every round, and the outturns."""
+    def of(
+        cls, forecasts: Sequence[Members], outturns: ArrayLike, weights: ArrayLike | None = None
+    ) -> Self:
+        """Make a record of T rounds of n densities, T outturns, and the pool's n weights then."""
         (outturns,) = vectors(outturns=outturns)
         if len(forecasts) != len(outturns) or len({len(members) for members in forecasts}) != 1:
             raise ValueError("every outturn needs one forecast from each member")
-        rows, size = np.arange(len(outturns)), len(forecasts[0])
-        ledger = Ledger([dict(enumerate(members)) for members in forecasts], outturns, size)
-        return cls(ledger, rows, np.arange(size), np.ones(len(rows)), rows[::-1])
+        rows, columns = np.arange(len(outturns)), np.arange(len(forecasts[0]))
+        names = [str(column) for column in columns]
+        by_name = [dict(zip(names, members, strict=True)) for members in forecasts]
+        cases = {t: Case(by_name[t], y, date.min) for t, y in enumerate(outturns)}
+        shares = normalized(np.ones(len(names)) if weights is None else weights)
+        ledger = Ledger(cases, names)
+        return cls(ledger, columns, rows, np.ones(len(rows)), rows[::-1], lambda _: shares)
 
     @property
     def size(self) -> int:
-        """The number of members."""
         return len(self._columns)
 
     @property
     def outturns(self) -> int:
         """The number of different outturns."""
         return int(np.count_nonzero(np.bincount(self.ages)))
+
+    @property
+    def values(self) -> Floats:
+        """The outturn of each row."""
+        return self._ledger.outturns[self._rows]
 
     @property
     def present(self) -> Flags:
@@ -97,21 +89,28 @@ class Record:
         table = self._ledger.table(measure, self._rows, 2)
         return table.take(self._columns, axis=1).take(self._columns, axis=2)
 
+    def by_pool(self, measure: Callable[..., _Result], *options: Hashable) -> list[_Result]:
+        """Return measure(members, weights, outturn, *options) for each row's pool as it was."""
+        ledger, positions, results = self._ledger, self._ledger.positions.tolist(), []
+        done = ledger.results.setdefault((measure, options), {})
+        for row in self._rows.tolist():
+            weights = self._weights_then(positions[row])
+            if (key := (row, weights.tobytes())) not in done:
+                done[key] = measure(ledger.members[row], weights, ledger.outturns[row], *options)
+            results.append(done[key])
+        return results
+
     def mean(self, table: Floats) -> Floats:
-        """The average over rounds, by their importance."""
+        """Average a table over its rows, by their importance."""
         total = self.importance.dot(table.reshape(len(table), -1))
         return np.asarray(total.reshape(table.shape[1:]) / self.importance.sum())
 
     def shared_by(self, members: Integers) -> Self:
-        """The record of some members, in the rounds that all of them took part in."""
-        shared = self.present.take(members, axis=1).all(axis=1)
-        return replace(
-            self,
-            _rows=self._rows[shared],
-            _columns=self._columns[members],
-            importance=self.importance[shared],
-            ages=self.ages[shared],
-        )
+        """Return the record of some members, in the rows that all of them took part in."""
+        kept = self.present.take(members, axis=1).all(axis=1)
+        rows, importance, ages = self._rows[kept], self.importance[kept], self.ages[kept]
+        columns = self._columns[members]
+        return replace(self, _columns=columns, _rows=rows, importance=importance, ages=ages)
 
 
 def _errors(members: Members, y: float) -> list[float]:

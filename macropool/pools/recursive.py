@@ -1,7 +1,11 @@
-"""Pools through time, each round learning from the outturns published by its as-of date."""
+"""Pools through time. Each forecast learns from the outturns published by its date."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,161 +14,159 @@ from macropool.arrays import Floats
 from macropool.densities import Density
 from macropool.densities.base import normalized
 from macropool.errors import Skip
-from macropool.pools.history import History
+from macropool.pools.ledger import Case, Ledger
 from macropool.pools.members import decomposition
-from macropool.pools.past import Past, Verified
 from macropool.pools.record import Record
 from macropool.pools.registry import METHODS, WEIGHTINGS
 from macropool.pools.spec import Pool
-from macropool.pools.timeline import Case, PoolRound, Timeline
 
 __all__ = ["Case", "PoolRound", "Pooled", "TrackRecord"]
 
-IssuedWeights = Mapping[pd.Period, Mapping[int, Mapping[str, float]]]
-"""By origin, horizon and member."""
+
+@dataclass(frozen=True)
+class PoolRound:
+    """Members' forecasts as of one date in the period `origin`, with a case for each horizon.
+
+    `place` is 0 for the round, and 1 to 3 for the ends of the quarter's months. A forecast learns
+    from the earlier ones at its place that are `scheduled`, and never from an ad hoc one.
+    """
+
+    origin: pd.Period
+    as_of: date
+    cases: Mapping[int, Case]
+    place: int = 0
+    scheduled: bool = True
 
 
 @dataclass(frozen=True)
 class Pooled:
+    """A pooled density and how it was made. The variance's parts are those of the raw members."""
+
     density: Density
     weights: dict[str, float]
     average_variance: float
     disagreement: float
-    """Like the average variance, of the members as they came."""
     history: int
-    """How many outturns the pool had to learn from; 0 if it does not learn."""
+    """The pool had this many outturns to learn from, or 0 if it does not learn."""
     parameters: dict[str, float]
     note: str | None
-    """Says so where the pool could not do all that its settings ask."""
+    """A note says where the pool could not do all that its settings ask."""
 
 
 class TrackRecord:
-    """One target's rounds, from which any pool can be formed at any origin.
+    """One target's forecasts, from which any pool can be formed on any of their dates.
 
-    A result depends on that round and earlier ones alone, never on what was asked before.
-    `issued` holds weights of earlier rounds by the pool's name, which are then not fitted again.
+    A result depends on that forecast and earlier ones alone, never on what was asked before.
+    `issued` holds earlier weights, which are then not fitted again, by the pool's name, the
+    date (or a round's origin), the horizon and the member.
     """
 
     def __init__(
-        self, rounds: Sequence[PoolRound], issued: Mapping[str, IssuedWeights] | None = None
+        self,
+        rounds: Sequence[PoolRound],
+        issued: Mapping[str, Mapping[Any, Mapping[int, Mapping[str, float]]]] | None = None,
     ) -> None:
-        self._rounds = sorted(rounds, key=lambda round_: round_.origin)
-        self._positions = {round_.origin: k for k, round_ in enumerate(self._rounds)}
-        if len(self._positions) < len(self._rounds):
-            raise ValueError("two rounds have the same origin")
+        self._rounds = sorted(rounds, key=lambda one: (one.origin, one.as_of, one.scheduled))
         self._issued = issued or {}
-        cases = [case for round_ in rounds for case in round_.cases.values()]
-        self._names = sorted({name for case in cases for name in case.members})
-        self._horizons = sorted({horizon for round_ in rounds for horizon in round_.cases})
-        self._rosters: dict[tuple[str, ...], _Roster] = {}
-        self._runs: dict[tuple[str, str], _Run] = {}
+        self._positions: dict[pd.Period | date, int] = {}
+        self._cases: dict[tuple[int, int], dict[int, Case]] = defaultdict(dict)
+        places = [(one.origin, one.place) for one in rounds if one.scheduled]
+        if len(set(places)) < len(places):
+            raise ValueError("two rounds have the same origin and place")
+        for position, one in enumerate(self._rounds):
+            self._positions[one.as_of] = position
+            if one.scheduled and one.place == 0:
+                self._positions[one.origin] = position
+            for horizon, case in one.cases.items():
+                self._cases[horizon, one.place][position] = case if one.scheduled else Case({})
+        self._names = {name for one in rounds for c in one.cases.values() for name in c.members}
+        self._ledgers: dict[tuple[str, ...], dict[tuple[int, int], Ledger]] = {}
+        self._runs: dict[tuple[str, str], _PoolRun] = {}
 
-    def pool(self, name: str, pool: Pool, origin: pd.Period) -> dict[int, Pooled]:
-        """The pool at each horizon that has a member."""
-        run, position = self._run(name, pool), self._positions.get(origin)
-        pooled = {} if position is None else run.pooled(position)
-        if not pooled:
+    def pool(self, name: str, pool: Pool, origin: pd.Period | date) -> dict[int, Pooled]:
+        """Return the pool by horizon as of a date, or at the round of a period."""
+        position = self._positions.get(origin, -1)
+        cases = self._rounds[position].cases if position >= 0 else {}
+        horizons = [h for h in sorted(cases) if any(map(pool.admits, cases[h].members))]
+        if not horizons:
             raise Skip("none of the pool's members has a forecast")
-        return pooled
-
-    def _run(self, name: str, pool: Pool) -> "_Run":
-        key = name, pool.model_dump_json()
-        if key not in self._runs:
-            names = tuple(filter(pool.admits, self._names))
-            if names not in self._rosters:
-                timelines = {h: Timeline(self._rounds, h, names) for h in self._horizons}
-                self._rosters[names] = _Roster(timelines, {})
-            issued = self._issued.get(name, {})
-            by_position = [issued.get(round_.origin, {}) for round_ in self._rounds]
-            self._runs[key] = _Run(pool, self._rosters[names], by_position)
-        return self._runs[key]
+        if (key := (name, pool.model_dump_json())) not in self._runs:
+            # Pools of the same members share their ledgers, and so all that is measured.
+            names = tuple(sorted(filter(pool.admits, self._names)))
+            if names not in self._ledgers:
+                self._ledgers[names] = {k: Ledger(c, names) for k, c in sorted(self._cases.items())}
+            given = self._issued.get(name, {})
+            issued = {self._positions[day]: given[day] for day in given if day in self._positions}
+            self._runs[key] = _PoolRun(pool, self._rounds, self._ledgers[names], issued)
+        return {horizon: self._runs[key].pooled(horizon, position) for horizon in horizons}
 
 
-@dataclass(frozen=True)
-class _Roster:
-    """What pools of the same members share."""
-
-    timelines: dict[int, Timeline]
-    verified: dict[tuple[int, int, bytes], Verified]
-
-
-class _Run:
-    """One pool through all rounds."""
+class _PoolRun:
+    """One pool on all dates, which it knows by their position. It remembers its weights."""
 
     def __init__(
-        self, pool: Pool, roster: _Roster, issued: Sequence[Mapping[int, Mapping[str, float]]]
+        self,
+        pool: Pool,
+        rounds: Sequence[PoolRound],
+        ledgers: Mapping[tuple[int, int], Ledger],
+        issued: Mapping[int, Mapping[int, Mapping[str, float]]],
     ) -> None:
-        self._pool, self._roster, self._issued = pool, roster, issued
-        self._timelines = roster.timelines
+        self._pool, self._rounds, self._ledgers, self._issued = pool, rounds, ledgers, issued
         self._fitted: dict[tuple[int, int], Floats] = {}
-        self._verified: dict[int, dict[int, Verified]] = {h: {} for h in self._timelines}
 
-    def pooled(self, position: int) -> dict[int, Pooled]:
-        return {
-            horizon: self._combined(horizon, position)
-            for horizon, timeline in self._timelines.items()
-            if timeline.members[position]
-        }
-
-    def _combined(self, horizon: int, position: int) -> Pooled:
-        pool, method, timeline = self._pool, METHODS[self._pool.method], self._timelines[horizon]
-        names, members = list(timeline.members[position]), [*timeline.members[position].values()]
-        rows, record = timeline.known(position, pool, names)
-        weights = self._fitted[horizon, position] = self._weights(horizon, position, record)
-        history = record.outturns if pool.learns else 0
-        notes = _shortfalls(pool, names, record)
+    def pooled(self, horizon: int, position: int) -> Pooled:
+        pool, method = self._pool, METHODS[self._pool.method]
+        names, case = self._names(horizon, position), self._rounds[position].cases[horizon]
+        members = [case.members[name] for name in names]
+        record = self._record(position, names, horizon, self._rounds[position].place)
+        weights = self._fitted[horizon, position] = self._weights(names, record)
+        history, notes = record.outturns if pool.learns else 0, _shortfalls(pool, names, record)
         fitted: Mapping[str, float | Density] = {}
         if method.fit and history >= pool.min_history:
-            past = Past(horizon, self._earlier(horizon, rows.tolist()), record.importance)
             try:
-                fitted = method.fit(past, pool)
+                fitted = method.fit(record, pool)
             except Skip as reason:
                 notes.append(f"no recalibration: {reason}")
-        _, average_variance, disagreement = decomposition(members, weights)
         return Pooled(
-            density=method.combine(members, weights, **fitted),
-            weights=dict(zip(names, weights.tolist(), strict=True)),
-            average_variance=average_variance,
-            disagreement=disagreement,
+            method.combine(members, weights, **fitted),
+            dict(zip(names, weights.tolist(), strict=True)),
+            *decomposition(members, weights)[1:],
             history=history,
             parameters={key: value for key, value in fitted.items() if isinstance(value, float)},
             note="; ".join(notes) or None,
         )
 
-    def _weights(self, horizon: int, position: int, record: Record) -> Floats:
-        pool, members = self._pool, self._timelines[horizon].members[position]
+    def _names(self, horizon: int, position: int) -> list[str]:
+        return sorted(filter(self._pool.admits, self._rounds[position].cases[horizon].members))
+
+    def _record(self, position: int, names: Sequence[str], horizon: int, place: int) -> Record:
+        def others(wanted: Callable[[int, int], bool]) -> list[Record]:
+            records = (self._record(position, names, *k) for k in self._ledgers if wanted(*k))
+            return [record for record in records if len(record.ages)]
+
+        ledger = self._ledgers[horizon, place]
+        columns = np.array([ledger.columns[name] for name in names])
+        known = ledger.known(position, self._rounds[position].as_of, self._pool)
+        weights_then = partial(self._weights_then, horizon)
+        return Record(ledger, columns, *known, weights_then, horizon, place, others)
+
+    def _weights(self, names: Sequence[str], record: Record) -> Floats:
+        pool = self._pool
         if not isinstance(pool.weights, str):
-            return normalized([pool.weights[name] for name in members])
-
-        def records() -> dict[int, Record]:
-            lines = self._timelines.items()
-            every = {h: timeline.known(position, pool, list(members))[1] for h, timeline in lines}
-            return {h: known for h, known in every.items() if known.outturns}
-
+            return normalized([pool.weights[name] for name in names])
         name = pool.weights if record.outturns >= pool.min_history else "equal"
-        return normalized(WEIGHTINGS[name](History(pool, horizon, members, records, record)))
-
-    def _earlier(self, horizon: int, positions: list[int]) -> list[Verified]:
-        verified, timeline = self._verified[horizon], self._timelines[horizon]
-        for position in positions:
-            if position not in verified:
-                weights = self._weights_then(horizon, position)
-                members, outturn = timeline.members[position], float(timeline.outturns[position])
-                verified[position] = self._roster.verified.setdefault(
-                    (horizon, position, weights.tobytes()),
-                    Verified(list(members.values()), weights, outturn),
-                )
-        return [verified[position] for position in positions]
+        return normalized(WEIGHTINGS[name](record, pool))
 
     def _weights_then(self, horizon: int, position: int) -> Floats:
-        if (horizon, position) in self._fitted:
-            return self._fitted[horizon, position]
-        timeline = self._timelines[horizon]
-        members, issued = timeline.members[position], self._issued[position].get(horizon, {})
-        if issued.keys() == members.keys():
-            return normalized([issued[name] for name in members])
-        _, record = timeline.known(position, self._pool, list(members))
-        return self._weights(horizon, position, record)
+        if (horizon, position) not in self._fitted:
+            names, place = self._names(horizon, position), self._rounds[position].place
+            issued = self._issued.get(position, {}).get(horizon, {})
+            self._fitted[horizon, position] = (
+                normalized([issued[name] for name in names])
+                if sorted(issued) == names
+                else self._weights(names, self._record(position, names, horizon, place))
+            )
+        return self._fitted[horizon, position]
 
 
 def _shortfalls(pool: Pool, names: Sequence[str], record: Record) -> list[str]:
@@ -174,10 +176,6 @@ def _shortfalls(pool: Pool, names: Sequence[str], record: Record) -> list[str]:
         return [f"{' and '.join(lacks)}: {record.outturns} of {pool.min_history} outturns known"]
     if not pool.learns_weights or len(names) == 1:
         return []
-    seen = np.zeros((record.ages.max() + 1, record.size), dtype=bool)
-    rounds, columns = np.nonzero(record.present)
-    seen[record.ages[rounds], columns] = True
-    new = [
-        name for name, own in zip(names, seen.sum(axis=0), strict=True) if own < pool.min_history
-    ]
+    seen = [np.count_nonzero(np.bincount(record.ages[rows])) for rows in record.present.T]
+    new = [name for name, own in zip(names, seen, strict=True) if own < pool.min_history]
     return [f"an equal share for {', '.join(new)}: under {pool.min_history} outturns"] * bool(new)

@@ -4,28 +4,32 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
+from numpy.typing import ArrayLike
+
 from macropool.densities import Density
-from macropool.pools.adaptive import adaptive, fit_adaptive
-from macropool.pools.beta import beta_centered, beta_linear, fit_beta
-from macropool.pools.empirical import empirical, fit_empirical
-from macropool.pools.history import Weighting, by_seniority
+from macropool.errors import suggestion
 from macropool.pools.learning import Learning
-from macropool.pools.linear import centered, linear
-from macropool.pools.logarithmic import logarithmic
-from macropool.pools.optimal import bates_granger, optimal_crps, optimal_dss, optimal_log
-from macropool.pools.past import Past
-from macropool.pools.quantile import quantile_average
-from macropool.pools.shrunk import shrunk_crps_across_horizons
-from macropool.pools.spread import fit_spread, spread_centered, spread_linear
-from macropool.pools.unbiased import fit_unbiased, variance_unbiased
-from macropool.pools.weights import best, equal, inverse_mse, log_score
+from macropool.pools.members import Members
+from macropool.pools.methods.adaptive import adaptive, fit_adaptive
+from macropool.pools.methods.beta import beta_centered, beta_linear, fit_beta
+from macropool.pools.methods.empirical import empirical, fit_empirical
+from macropool.pools.methods.linear import centered, linear
+from macropool.pools.methods.logarithmic import logarithmic
+from macropool.pools.methods.quantile import quantile_average
+from macropool.pools.methods.spread import fit_spread, spread_centered, spread_linear
+from macropool.pools.methods.variance_unbiased import fit_unbiased, variance_unbiased
+from macropool.pools.record import Record
+from macropool.pools.weightings.closed_form import best, equal, inverse_mse, log_score
+from macropool.pools.weightings.newcomers import Weighting, by_seniority
+from macropool.pools.weightings.optimal import bates_granger, optimal_crps, optimal_dss, optimal_log
+from macropool.pools.weightings.shrunk_crps import shrunk_crps_across_horizons
 
 
 class Method(NamedTuple):
     combine: Callable[..., Density]
     """combine(members, weights, **fitted). With nothing fitted it does not recalibrate."""
-    fit: Callable[[Past, Learning], Mapping[str, float | Density]] | None = None
-    """Learns those arguments, or raises Skip. The numbers among them are stored."""
+    fit: Callable[[Record, Learning], Mapping[str, float | Density]] | None = None
+    """It learns those arguments, or raises Skip. The numbers among them are stored."""
 
 
 METHODS: dict[str, Method] = {
@@ -43,7 +47,7 @@ METHODS: dict[str, Method] = {
 }
 
 WEIGHTINGS: dict[str, Weighting] = {
-    "equal": lambda history: equal(history.record),
+    "equal": lambda record, _: equal(record),
     "inverse_mse": by_seniority(inverse_mse),
     "bates_granger": by_seniority(bates_granger),
     "log_score": by_seniority(log_score),
@@ -53,3 +57,21 @@ WEIGHTINGS: dict[str, Weighting] = {
     "optimal_dss": by_seniority(optimal_dss),
     "shrunk_crps": shrunk_crps_across_horizons,
 }
+
+
+def pool(
+    members: Members,
+    weights: ArrayLike | None = None,
+    method: str = "linear",
+    **recalibration: float | Density,
+) -> Density:
+    """Pool n densities by a method's name, with n weights that are equal by default.
+
+    A method that recalibrates takes what it would otherwise learn, such as `kappa=1.2`.
+    """
+    if method not in METHODS:
+        raise ValueError(f'unknown method "{method}". {suggestion(method, METHODS)}')
+    if METHODS[method].fit is not None and not recalibration:
+        raise ValueError(f"{method} needs its parameters; docs/python.md lists them.")
+    shares = [1] * len(members) if weights is None else weights
+    return METHODS[method].combine(members, shares, **recalibration)

@@ -33,7 +33,7 @@ class Pool(Learning):
         return isinstance(self.weights, str) and self.weights != "equal"
 
     def admits(self, member: str) -> bool:
-        """Whether a member belongs. Parts of an ensemble, `gap_var.hp_1`, do only where named."""
+        """Say whether a member belongs. A part such as `gap_var.hp_1` does only where named."""
         if not isinstance(self.weights, str):
             return self.weights.get(member, 0) > 0
         return "." not in member if self.members is None else member in self.members
@@ -44,7 +44,7 @@ class Pool(Learning):
         return self.members or (() if isinstance(self.weights, str) else tuple(self.weights))
 
     def draws_on(self, models: Iterable[str]) -> tuple[str, ...]:
-        """Those of the models that belong, or that are an ensemble with a part that does."""
+        """Return the models that belong, or that are an ensemble with a part that does."""
         ensembles = {name.partition(".")[0] for name in self.named if self.admits(name)}
         return tuple(sorted(name for name in models if self.admits(name) or name in ensembles))
 

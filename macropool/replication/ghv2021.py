@@ -17,7 +17,7 @@ from macropool.evaluation.pairwise import diebold_mariano
 from macropool.models.base import generator
 from macropool.models.time_series.gap_var import GapVar
 from macropool.models.time_series.ucsv import Ucsv
-from macropool.pools.adaptive_margin import adaptive_margin
+from macropool.pools.methods.adaptive_margin import adaptive_margin
 from macropool.pools.spec import Pool
 from macropool.replication import ghv2021_figures as figures
 from macropool.replication.ghv2021_forecasts import (

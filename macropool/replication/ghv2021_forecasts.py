@@ -17,9 +17,9 @@ from macropool.evaluation.scores import Scores, score
 from macropool.models.base import Model
 from macropool.models.needs import History
 from macropool.models.outlook import Outlook
-from macropool.pools.adaptive_margin import adaptive_margin
-from macropool.pools.empirical import empirical
-from macropool.pools.linear import linear
+from macropool.pools.methods.adaptive_margin import adaptive_margin
+from macropool.pools.methods.empirical import empirical
+from macropool.pools.methods.linear import linear
 from macropool.pools.recursive import Case, PoolRound, TrackRecord
 from macropool.pools.spec import Pool
 from macropool.replication.real_time import dated_outturns, pool_rounds

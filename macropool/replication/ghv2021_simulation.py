@@ -9,11 +9,10 @@ from macropool.densities import Density, normal
 from macropool.evaluation.calibration import rossi_sekhposyan
 from macropool.evaluation.scores import crps
 from macropool.models.base import generator
-from macropool.pools.optimal import optimal_log
-from macropool.pools.past import Past, Verified
 from macropool.pools.record import Record
 from macropool.pools.registry import METHODS
 from macropool.pools.spec import Pool
+from macropool.pools.weightings.optimal import optimal_log
 
 POOLS = {"LOP": "linear", "EtLOP": "empirical", "BLOP": "beta_linear"}
 
@@ -37,8 +36,7 @@ def simulate(experiment: Experiment) -> Floats:
     rng = generator(experiment.seed, *map(str, experiment[:3]))
     experts, outturns = _sample(experiment, rng)
     weights = optimal_log(Record.of(experts, outturns))
-    verified = [Verified(three, weights, y) for three, y in zip(experts, outturns, strict=True)]
-    past = Past(0, verified, np.ones(experiment.size))
+    past = Record.of(experts, outturns, weights)
     experts, outturns = _sample(experiment, rng)
     rows = []
     for name in POOLS.values():

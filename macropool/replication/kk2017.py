@@ -13,8 +13,8 @@ from macropool.evaluation.scores import dawid_sebastiani
 from macropool.models.base import Model
 from macropool.models.surveys.spf_nowcast_sv import SpfNowcastSv
 from macropool.models.time_series.bvar_sv import BvarSv
-from macropool.pools.linear import centered, linear
 from macropool.pools.members import decomposition
+from macropool.pools.methods.linear import centered, linear
 from macropool.pools.recursive import Case
 from macropool.replication.kk2017_equity import EQUITY_SERIES, FULL_LENGTH, equity_cases
 from macropool.replication.panels import panels

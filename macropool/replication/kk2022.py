@@ -13,7 +13,7 @@ from macropool.evaluation.scores import dawid_sebastiani, log_score
 from macropool.models.base import Model
 from macropool.models.surveys.spf_sv import SpfSv
 from macropool.models.time_series.ucsv import Ucsv
-from macropool.pools.linear import centered, linear
+from macropool.pools.methods.linear import centered, linear
 from macropool.pools.recursive import PoolRound, TrackRecord
 from macropool.pools.spec import Pool
 from macropool.replication import kk2022_figures as figures

@@ -11,9 +11,9 @@ from scipy.special import gammaincinv
 from macropool.arrays import Floats, Integers
 from macropool.densities import Mixture, normal
 from macropool.models.base import generator
-from macropool.pools.linear import centered, linear
 from macropool.pools.members import decomposition
-from macropool.pools.unbiased import variance_unbiased
+from macropool.pools.methods.linear import centered, linear
+from macropool.pools.methods.variance_unbiased import variance_unbiased
 from macropool.replication.published import Published
 from macropool.replication.study import Entry, Options
 

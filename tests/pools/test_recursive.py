@@ -1,5 +1,5 @@
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -64,23 +64,66 @@ def test_a_pool_reads_earlier_rounds_exactly_if_it_says_that_it_learns(name):
     assert pool.learns or newest(ROUNDS, pool) == newest(ROUNDS[-1:], pool)
 
 
-def test_issued_weights_spare_every_fit_but_the_new_one(monkeypatch):
+def month_ends(days, scheduled=True):
+    """The same cases some days later, with every member moved and two more horizons."""
+
+    def moved(case):
+        return replace(case, members={n: one.shift(len(n)) for n, one in case.members.items()})
+
+    return [
+        PoolRound(
+            one.origin,
+            one.as_of + timedelta(days),
+            {new: moved(one.cases[old]) for new, old in {-1: 0, 0: 0, 2: 2, 5: 2}.items()},
+            place=1,
+            scheduled=scheduled,
+        )
+        for one in ROUNDS
+    ]
+
+
+@pytest.mark.parametrize("name", ["adaptive.shrunk_crps", "beta_linear.best"])
+def test_other_places_horizons_and_ad_hoc_days_change_no_round(name, shared):
+    pool, now, ends = EVERY_POOL[name], ROUNDS[-1], month_ends(10)
+    wider = [
+        replace(one, cases={**end.cases, **one.cases})
+        for one, end in zip(ROUNDS, ends, strict=True)
+    ]
+    record = TrackRecord(wider + ends + month_ends(5, scheduled=False))
+    pooled = record.pool(name, pool, now.as_of)
+    assert {h: pooled[h] for h in (0, 2)} == shared.pool(name, pool, now.origin)
+    assert record.pool(name, pool, ends[-1].as_of) == TrackRecord(ends).pool(
+        name, pool, ends[-1].as_of
+    )
+
+
+def test_an_ad_hoc_day_learns_from_the_scheduled_ones_at_its_place():
+    pool, ends, day = Pool(weights="inverse_mse"), month_ends(10), month_ends(5, False)[-1]
+    record = TrackRecord([*ROUNDS, *ends, day])
+    assert record.pool("p", pool, day.as_of) == record.pool("p", pool, ends[-1].as_of)
+    assert record.pool("p", pool, day.as_of)[0].history == 13
+
+
+@pytest.mark.parametrize("key", ["origin", "as_of"])
+def test_issued_weights_spare_every_fit_but_the_new_one(key, monkeypatch):
     pool, fits = Pool(method="beta_linear", weights="best", min_history=4), []
     record, weigh = TrackRecord(ROUNDS), WEIGHTINGS["best"]
     issued = {
-        round_.origin: {h: one.weights for h, one in record.pool("p", pool, round_.origin).items()}
+        getattr(round_, key): {
+            h: one.weights for h, one in record.pool("p", pool, round_.origin).items()
+        }
         for round_ in ROUNDS[:-1]
     }
-    monkeypatch.setitem(WEIGHTINGS, "best", lambda seen: fits.append(seen.horizon) or weigh(seen))
+    monkeypatch.setitem(WEIGHTINGS, "best", lambda r, p: fits.append(r.horizon) or weigh(r, p))
     TrackRecord(ROUNDS, {"p": issued}).pool("p", pool, ROUNDS[-1].origin)
     assert fits == [0, 2]
 
 
 def test_a_weighting_sees_every_horizon_as_far_as_it_is_published(monkeypatch):
     seen = []
-    monkeypatch.setitem(WEIGHTINGS, "best", lambda history: seen.append(history) or np.ones(3))
+    monkeypatch.setitem(WEIGHTINGS, "best", lambda record, _: seen.append(record) or np.ones(3))
     newest(ROUNDS, Pool(weights="best"))
-    assert {h: record.outturns for h, record in seen[0].records().items()} == {0: 13, 2: 11}
+    assert {one.horizon: one.outturns for one in seen[0].others(lambda *_: True)} == {0: 13, 2: 11}
 
 
 def test_until_ten_outturns_weights_are_equal_and_nothing_is_recalibrated():

@@ -7,9 +7,9 @@ from macropool import pools
 from macropool.densities import normal
 from macropool.evaluation.scores import crps
 from macropool.pools import Record
-from macropool.pools.optimal_kernel import dss_loss, log_loss
 from macropool.pools.registry import WEIGHTINGS
 from macropool.pools.spec import Pool
+from macropool.pools.weightings.optimal_kernel import dss_loss, log_loss
 from tests.densities.examples import skewed
 from tests.pools.rounds import newest, rounds_of
 

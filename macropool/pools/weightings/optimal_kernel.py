@@ -13,7 +13,7 @@ _LEAST_DAMPING = 1e-8
 
 @kernel(VECTOR, VECTOR, MATRIX)
 def log_loss(weights: Floats, shares: Floats, likelihoods: Floats) -> tuple[float, Floats, Floats]:
-    """-sum_t share_t log(w . likelihoods_t), with its gradient and Hessian."""
+    """Return -sum_t share_t log(w . likelihoods_t), with its gradient and Hessian."""
     n = len(weights)
     loss, gradient, hessian = 0.0, np.zeros(n), np.zeros((n, n))
     for t in range(len(shares)):
@@ -36,7 +36,7 @@ def log_loss(weights: Floats, shares: Floats, likelihoods: Floats) -> tuple[floa
 def dss_loss(
     weights: Floats, shares: Floats, errors: Floats, variances: Floats
 ) -> tuple[float, Floats, Floats]:
-    """sum_t share_t (log v_t + e_t² / v_t) for the linear pool, with its gradient and Hessian."""
+    """Return sum_t share_t (log v_t + e_t² / v_t) for the linear pool, with two derivatives."""
     n = len(weights)
     loss, gradient, hessian = 0.0, np.zeros(n), np.zeros((n, n))
     # Along the simplex, e moves by gaps and v by spreads, and v curves by -2 gaps gaps'.
@@ -64,7 +64,7 @@ def dss_loss(
 def _solve_on_face(
     curvature: Floats, slope: Floats, free: Integers, count: int, system: Floats, move: Floats
 ) -> bool:
-    """Newton's move for the free members, the last of whom balances the others.
+    """Return Newton's move for the free members, the last of whom balances the others.
 
     False if the model is not convex on this face.
     """
@@ -95,7 +95,7 @@ def _solve_on_face(
 
 @kernel(VECTOR, VECTOR, MATRIX)
 def newton_point(weights: Floats, gradient: Floats, hessian: Floats) -> Floats:
-    """The minimum on the simplex of the quadratic model at `weights`, by the active-set method.
+    """Minimise on the simplex the quadratic model at `weights`, by the active-set method.
 
     The model is damped as far as is needed to make it convex on the faces that are visited.
     """

@@ -29,7 +29,7 @@ _ENDS = np.minimum(_LATTICE + _HALF_WIDTHS + 1, _BINS)
 
 
 def adaptive_margin(sample: ArrayLike, weights: ArrayLike | None = None) -> QuantileGrid:
-    """The density of a sample, smoothed little where it is dense and much where it is sparse."""
+    """Estimate the density of a sample of shape (T,), smoothing most where it is sparse."""
     sample, weights = vectors(
         sample=sample, weights=np.ones(np.shape(sample)) if weights is None else weights
     )
@@ -62,12 +62,12 @@ def adaptive_margin(sample: ArrayLike, weights: ArrayLike | None = None) -> Quan
 
 
 def _costs(estimates: Floats, bandwidths: Floats, counts: Floats, own: Floats) -> Floats:
-    """Each bin's part of the integrated squared error, with no observation predicting itself."""
+    """Split the integrated squared error by bin, with no observation predicting itself."""
     return estimates * (estimates - 2 * counts) + 2 * _PEAK * own / bandwidths
 
 
 def _local_bandwidths(costs: Floats) -> Floats:
-    """A row for each stiffness, from the costs of the fixed bandwidths."""
+    """Return a row for each stiffness, from the costs of the fixed bandwidths."""
     running = np.zeros((_BINS + 1, len(_BANDWIDTHS)))
     running[1:] = costs.T.cumsum(axis=0)
     best = [
@@ -85,7 +85,7 @@ def _local_bandwidths(costs: Floats) -> Floats:
 
 
 def _covering(windows: Integers, heights: Floats) -> Floats:
-    """At each point, the sum of the heights of the windows that cover it."""
+    """Sum at each point the heights of the windows that cover it."""
     offsets, size = (_BINS + 1) * np.arange(len(windows))[:, None], (_BINS + 1) * len(windows)
     opened, closed = (
         np.bincount((bounds[windows, _LATTICE] + offsets).ravel(), heights.ravel(), size)
@@ -96,7 +96,7 @@ def _covering(windows: Integers, heights: Floats) -> Floats:
 
 @cache
 def _kernels() -> tuple[Floats, Floats]:
-    """For each bandwidth: the kernel's spectrum, and each bin's mass beyond the lattice's start."""
+    """Return each bandwidth's spectrum, and each bin's mass beyond the lattice's start."""
     lags = np.fft.fftfreq(2 * _BINS, 1 / (2 * _BINS))
     sds = _BANDWIDTHS[:, None]
     spectra = np.fft.rfft(_PEAK / sds * np.exp(-0.5 * (lags / sds) ** 2)).real

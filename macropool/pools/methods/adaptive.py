@@ -5,14 +5,13 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from macropool.arrays import Floats
 from macropool.densities import Density
 from macropool.pools.learning import Learning
-from macropool.pools.linear import linear
-from macropool.pools.members import Members, decomposition, participants
-from macropool.pools.past import Past
+from macropool.pools.members import Members, Weights, decomposition, participants
+from macropool.pools.methods.linear import linear
+from macropool.pools.record import Record
 
 # No member, error or lead counts as farther off than so many sds.
 _REACH = 3.0
@@ -34,11 +33,12 @@ class _Position(NamedTuple):
 
 
 def adaptive(
-    members: Members, weights: ArrayLike, bias: float = 0.0, lean: float = 0.0, kappa: float = 1.0
+    members: Members, weights: Weights, bias: float = 0.0, lean: float = 0.0, kappa: float = 1.0
 ) -> Density:
-    """The linear pool of reined-in members, moved by bias + lean * lead sds and scaled by kappa.
+    """Rein in and pool n densities with n weights, then scale by kappa and move.
 
-    A positive lean goes on in the direction in which the better members differ from the rest.
+    The move is bias + lean * lead sds. A positive lean goes on in the direction in which the better
+    members differ from the rest.
     """
     members = _reined_in(members, weights)
     pooled = linear(members, weights)
@@ -48,9 +48,9 @@ def adaptive(
     return pooled.scale(kappa).shift((bias + lean * lead) * sd)
 
 
-def fit_adaptive(past: Past, _: Learning) -> dict[str, float]:
-    """Each correction from the uncorrected pool's errors, in its own sds, shrunk toward none."""
-    (errors, leads), importance = np.array(past.each(_error_and_lead)).T.copy(), past.importance
+def fit_adaptive(past: Record, _: Learning) -> dict[str, float]:
+    """Learn each correction from the uncorrected pool's errors, shrunk toward none."""
+    (errors, leads), importance = np.array(past.by_pool(_error_and_lead)).T.copy(), past.importance
     newer_outturns = importance[::-1].cumsum()[::-1] - importance
     recency = importance * (1 - _MEMORY) * _MEMORY**newer_outturns
     variance = (importance.dot(errors**2) + _KAPPA_PRIOR) / (importance.sum() + _KAPPA_PRIOR)
@@ -61,8 +61,8 @@ def fit_adaptive(past: Past, _: Learning) -> dict[str, float]:
     }
 
 
-def _reined_in(members: Members, weights: ArrayLike) -> Members:
-    """The members, with any minority that lies far from the rest moved to within reach."""
+def _reined_in(members: Members, weights: Weights) -> Members:
+    """Return the members, with any minority that lies far from the rest moved to within reach."""
     ranked, shares = participants(members, weights)
     reach = _REACH * math.exp(shares.dot(np.log([member.sd for member in ranked])))
     low = ranked[shares.cumsum().searchsorted(_MINORITY)].mean - reach
@@ -71,7 +71,7 @@ def _reined_in(members: Members, weights: ArrayLike) -> Members:
     return [one.shift(move) if move else one for one, move in zip(members, moves, strict=True)]
 
 
-def _position(members: Members, weights: ArrayLike) -> _Position:
+def _position(members: Members, weights: Weights) -> _Position:
     mean, average_variance, disagreement = decomposition(members, weights)
     sd = math.sqrt(average_variance + disagreement)
     return _Position(mean, sd, _bounded((mean - fmean(member.mean for member in members)) / sd))

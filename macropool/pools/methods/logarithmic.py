@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import exprel, ndtri_exp
 
 from macropool.arrays import Floats
@@ -12,15 +11,15 @@ from macropool.densities.blend import Blend, is_normal
 from macropool.densities.grid import FARTHEST, thinned
 from macropool.densities.quadrature import gauss_legendre
 from macropool.densities.tabulation import MOST_REFINEMENTS
-from macropool.pools.members import Members, participants
+from macropool.pools.members import Members, Weights, participants
 
 _NODES, _WEIGHTS = gauss_legendre(np.array([0.0, 1.0]), 3)
 # The outer edges cut the integral off, so they lie beyond the last probit that is kept.
 _REACH = FARTHEST + 3
 
 
-def logarithmic(members: Members, weights: ArrayLike) -> Density:
-    """f is proportional to prod_i f_i^w_i. Normal members give a normal."""
+def logarithmic(members: Members, weights: Weights) -> Density:
+    """Pool n densities with n weights as prod_i f_i^w_i, normalised. Normals give a normal."""
     members, weights = participants(members, weights)
     if len(members) == 1:
         return members[0]
@@ -53,7 +52,7 @@ def _integrated(members: Members, weights: Floats) -> Density:
 
 
 def _log_masses(members: Members, weights: Floats, lefts: Floats, widths: Floats) -> Floats:
-    """Gauss-Legendre, rescaled so as to be exact for an exponential, which a far tail nearly is."""
+    """Integrate by a Gauss-Legendre rule made exact for exponentials, as far tails nearly are."""
     x = lefts + _NODES[:, None] * widths
     log_product = weights.dot([member.logpdf(x.ravel()) for member in members]).reshape(x.shape)
     largest = log_product.max(axis=0)
@@ -67,7 +66,7 @@ def _log_masses(members: Members, weights: Floats, lefts: Floats, widths: Floats
 
 
 def _probits(log_masses: Floats) -> Floats:
-    """At the edges of the cells. Logs keep the tails when the members lie far apart."""
+    """Return the probits at the cells' edges. Logs keep the tails of members far apart."""
     below = np.logaddexp.accumulate(np.concatenate([[-np.inf], log_masses]))
     above = np.logaddexp.accumulate(np.concatenate([[-np.inf], log_masses[::-1]]))[::-1]
     nearer = ndtri_exp(np.minimum(below, above) - below[-1])

@@ -1,4 +1,4 @@
-"""Weightings with a closed form. Each takes a record in which no forecast is missing."""
+"""Weightings with a closed form (Krüger and Nolte 2011). Each takes a complete record."""
 
 import numpy as np
 
@@ -14,20 +14,20 @@ def equal(record: Record) -> Floats:
 
 
 def inverse_mse(record: Record) -> Floats:
-    """w_i is proportional to 1 / MSE_i. Members that never erred share all the weight."""
+    """Return n weights proportional to 1 / MSE_i. Members that never erred share them all."""
     mse = record.mean(record.errors**2)
     return _shares(mse.min() / mse if mse.min() > 0 else mse == 0)
 
 
 def log_score(record: Record) -> Floats:
-    """w_i is proportional to exp(-sum_t log score), the member's predictive likelihood."""
+    """Return n weights proportional to the members' predictive likelihoods."""
     totals = _total_log_scores(record)
     likelihoods = np.exp(totals.min() - totals)
     return _shares(likelihoods * (likelihoods > _NEGLIGIBLE))
 
 
 def best(record: Record) -> Floats:
-    """All weight on the member with the best log score; a tie is shared."""
+    """Return n weights, with all on the best log score. A tie is shared."""
     totals = _total_log_scores(record)
     return _shares(totals == totals.min())
 

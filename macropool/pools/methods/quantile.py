@@ -1,17 +1,16 @@
 """The quantile pool, or Vincent average."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from macropool.densities import Density, normal
 from macropool.densities.blend import as_grid, is_normal
 from macropool.densities.grid import thinned
 from macropool.densities.tabulation import OUTER_PROBITS
-from macropool.pools.members import Members, participants
+from macropool.pools.members import Members, Weights, participants
 
 
-def quantile_average(members: Members, weights: ArrayLike) -> Density:
-    """Q(p) = sum_i w_i Q_i(p). Normal members give a normal."""
+def quantile_average(members: Members, weights: Weights) -> Density:
+    """Pool n densities with n weights as Q(p) = sum_i w_i Q_i(p). Normals give a normal."""
     members, weights = participants(members, weights)
     if len(members) == 1:
         return members[0]

@@ -32,7 +32,7 @@ def optimal_crps(record: Record) -> Floats:
 
 def optimal_log(record: Record) -> Floats:
     """Maximise sum_t log sum_i w_i f_it(y_t) (Hall and Mitchell 2007)."""
-    from macropool.pools.optimal_kernel import log_loss
+    from macropool.pools.weightings.optimal_kernel import log_loss
 
     scores, shares = record.log_scores, record.importance / record.importance.sum()
     likelihoods = np.exp(scores.min(axis=1, keepdims=True) - scores)
@@ -45,7 +45,7 @@ def optimal_dss(record: Record) -> Floats:
 
     The loss is not convex, so the search starts from equal weights and from the best member.
     """
-    from macropool.pools.optimal_kernel import dss_loss
+    from macropool.pools.weightings.optimal_kernel import dss_loss
 
     errors, variances = record.errors, record.variances
     shares = record.importance / record.importance.sum()
@@ -65,7 +65,7 @@ def crps_products(members: Members, y: float) -> Floats:
 
 
 def least_quadratic(matrix: Floats) -> Floats:
-    from macropool.pools.optimal_kernel import newton_point
+    from macropool.pools.weightings.optimal_kernel import newton_point
 
     start = np.full(len(matrix), 1 / len(matrix))
     # The second step removes the trace that the first one's damping leaves.
@@ -74,8 +74,8 @@ def least_quadratic(matrix: Floats) -> Floats:
 
 
 def _least(expand: Callable[[Floats], Expansion], weights: Floats) -> tuple[Floats, float]:
-    """Newton's method on the simplex, halving any step that does not lower the loss."""
-    from macropool.pools.optimal_kernel import newton_point
+    """Run Newton's method on the simplex, halving any step that does not lower the loss."""
+    from macropool.pools.weightings.optimal_kernel import newton_point
 
     loss, gradient, hessian = expand(weights)
     for _ in range(200):

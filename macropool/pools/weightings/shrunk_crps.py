@@ -7,10 +7,11 @@ import numpy as np
 
 from macropool.arrays import Floats, Integers
 from macropool.evaluation.scores import crps
-from macropool.pools.history import History, newest_first
+from macropool.pools.learning import Learning
 from macropool.pools.members import Members
-from macropool.pools.optimal import crps_products, least_quadratic
 from macropool.pools.record import Record
+from macropool.pools.weightings.newcomers import newest_first
+from macropool.pools.weightings.optimal import crps_products, least_quadratic
 
 # The pull toward equal weights, for each step ahead: overlapping forecasts teach less.
 _SHRINKAGE = 4.0
@@ -28,24 +29,23 @@ def shrunk_crps(record: Record) -> Floats:
     return _least_loss(np.tensordot(record.importance, _bounded_products(record), 1), horizon=0)
 
 
-def shrunk_crps_across_horizons(history: History) -> Floats:
-    """`shrunk_crps` on every horizon's record."""
-    records, size = history.records(), history.record.size
-    products = np.concatenate([_bounded_products(record) for record in records.values()])
-    present = np.concatenate([record.present for record in records.values()])
-    importance = np.concatenate(
-        [
-            record.importance * _NEIGHBOUR ** abs(h - history.horizon)
-            for h, record in records.items()
-        ]
-    )
+def shrunk_crps_across_horizons(own: Record, pool: Learning) -> Floats:
+    """Apply `shrunk_crps` to the records of all horizons at this place in the quarter."""
+    # Horizons 0 to 4 learn from each other alone, so that adding others changes no round.
+    inner = 0 <= own.horizon <= 4
+    records = own.others(lambda h, place: place == own.place and (0 <= h <= 4 or not inner))
+    products = np.concatenate([_bounded_products(record) for record in records])
     products = products.reshape(len(products), -1)
+    present = np.concatenate([record.present for record in records])
+    importance = np.concatenate(
+        [record.importance * _NEIGHBOUR ** abs(record.horizon - own.horizon) for record in records]
+    )
 
     def weigh(_: Record, members: Integers) -> Floats:
-        total = (importance * present[:, members].all(axis=1)).dot(products).reshape(size, size)
-        return _least_loss(total[members][:, members], history.horizon)
+        total = (importance * present[:, members].all(axis=1)).dot(products)
+        return _least_loss(total.reshape(own.size, -1)[members][:, members], max(own.horizon, 0))
 
-    return newest_first(history, present.sum(axis=0), weigh)
+    return newest_first(own, pool, present.sum(axis=0), weigh)
 
 
 def _least_loss(products: Floats, horizon: int) -> Floats:
@@ -56,7 +56,7 @@ def _least_loss(products: Floats, horizon: int) -> Floats:
 
 
 def _bounded_products(record: Record) -> Floats:
-    """For each round the C of the pool's CRPS, w'Cw, free of units; 0 for absent members."""
+    """Return each round's C of the pool's CRPS w'Cw, free of units and 0 for absent members."""
     factors = record.by_member(_inverse_root_units)
     products = record.by_pair(crps_products) * factors[:, :, None] * factors[:, None, :]
     products[np.isnan(products)] = 0

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtri_exp
 
 from macropool.arrays import Floats
@@ -12,11 +11,11 @@ from macropool.densities.blend import as_grid
 from macropool.densities.grid import FARTHEST, thinned
 from macropool.densities.tabulation import OUTER_PROBITS, tabulated
 from macropool.errors import Skip
-from macropool.pools.adaptive_margin import adaptive_margin
 from macropool.pools.learning import Learning
-from macropool.pools.linear import linear
-from macropool.pools.members import Members
-from macropool.pools.past import Past
+from macropool.pools.members import Members, Weights
+from macropool.pools.methods.adaptive_margin import adaptive_margin
+from macropool.pools.methods.linear import linear
+from macropool.pools.record import Record
 
 # Each tail keeps at least this share of the probability that the linear pool gives it.
 _KEPT_TAIL = 0.001
@@ -24,18 +23,17 @@ _KEPT_TAIL = 0.001
 
 def empirical(
     members: Members,
-    weights: ArrayLike,
+    weights: Weights,
     forecasts: Density | None = None,
     outturns: Density | None = None,
 ) -> Density:
-    """The density of F^-1(phi(X)), for X from the linear pool.
+    """Return the density of F^-1(phi(X)), for X from the linear pool of n densities and n weights.
 
     phi is the CDF of `forecasts`, all past pools taken together, and F that of `outturns`. They
     must cover the same dates, or the transform mistakes a change of era for a bias.
 
-    The transform knows nothing beyond past outturns, and would all but rule out a new record.
-    So each tail keeps at least a thousandth of the linear pool's, which moves no quantile
-    between 0.1% and 99.9%.
+    The transform would all but rule out a new record. So each tail keeps at least a thousandth of
+    the linear pool's, which moves no quantile between 0.1% and 99.9%.
     """
     if forecasts is None and outturns is None:
         return linear(members, weights)
@@ -58,15 +56,15 @@ def _with_tails_of(pool: QuantileGrid, transformed: QuantileGrid) -> QuantileGri
     return tabulated(probit_of, np.unique(np.concatenate(nodes)))
 
 
-def fit_empirical(past: Past, pool: Learning) -> dict[str, Density]:
-    outturns = np.array([verified.outturn for verified in past.rounds])
+def fit_empirical(past: Record, pool: Learning) -> dict[str, Density]:
+    outturns = past.values
     mean = float(np.average(outturns, weights=past.importance))
     sd = math.sqrt(np.average((outturns - mean) ** 2, weights=past.importance))
     if sd <= 1e-9 * abs(mean):
         raise Skip("past outturns are all alike")
     gaussian = pool.margin == "gaussian"
     return {
-        "forecasts": linear(past.each(_linear_grid), past.importance),
+        "forecasts": linear(past.by_pool(_linear_grid), past.importance),
         "outturns": normal(mean, sd) if gaussian else adaptive_margin(outturns, past.importance),
     }
 

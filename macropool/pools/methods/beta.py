@@ -14,9 +14,9 @@ from macropool.densities.grid import FARTHEST
 from macropool.densities.tabulation import tabulated
 from macropool.errors import Skip
 from macropool.pools.learning import Learning
-from macropool.pools.linear import linear
-from macropool.pools.members import Members, decomposition, participants, recentered
-from macropool.pools.past import Past
+from macropool.pools.members import Members, Weights, decomposition, participants, recentered
+from macropool.pools.methods.linear import linear
+from macropool.pools.record import Record
 
 # The transform can lift a tail a long way, so that tail must not have underflowed.
 _REACH = 25.0
@@ -24,9 +24,9 @@ _LEAST_PIT = 1e-15
 
 
 def beta_linear(
-    members: Members, weights: ArrayLike, alpha: float = 1.0, beta: float = 1.0
+    members: Members, weights: Weights, alpha: float = 1.0, beta: float = 1.0
 ) -> Density:
-    """The linear pool's CDF, passed through the CDF of a beta distribution."""
+    """Pass the linear pool of n densities with n weights through the Beta(alpha, beta) CDF."""
     if not (0 < alpha < math.inf and 0 < beta < math.inf):
         raise ValueError(f"alpha and beta must be positive and finite, found {alpha} and {beta}")
     if alpha == beta == 1:
@@ -43,16 +43,16 @@ def beta_linear(
 
 
 def beta_centered(
-    members: Members, weights: ArrayLike, alpha: float = 1.0, beta: float = 1.0
+    members: Members, weights: Weights, alpha: float = 1.0, beta: float = 1.0
 ) -> Density:
-    """The centered pool's CDF, passed through the CDF of a beta distribution."""
+    """Pass the centered pool of n densities with n weights through the Beta(alpha, beta) CDF."""
     return beta_linear(recentered(members, weights), weights, alpha, beta)
 
 
-def fit_beta(past: Past, pool: Learning, center: bool) -> dict[str, float]:
-    """Shrunk toward the identity, more so at long horizons, whose errors overlap."""
+def fit_beta(past: Record, pool: Learning, center: bool) -> dict[str, float]:
+    """Fit a beta shrunk toward the identity, more so at long horizons, whose errors overlap."""
     limit = ndtr(-pool.outlier_sds)
-    pits = np.array(past.each(_pit, center)).clip(limit, 1 - limit)
+    pits = np.array(past.by_pool(_pit, center)).clip(limit, 1 - limit)
     prior = pool.beta_prior * (max(past.horizon, 0) + 1)
     alpha, beta = beta_parameters(pits, prior, past.importance)
     return {"alpha": alpha, "beta": beta}
@@ -61,7 +61,7 @@ def fit_beta(past: Past, pool: Learning, center: bool) -> dict[str, float]:
 def beta_parameters(
     pits: ArrayLike, prior: float = 0.0, importance: Floats | None = None
 ) -> tuple[float, float]:
-    """Maximum likelihood on the PITs and `prior` uniform pseudo-observations."""
+    """Fit alpha and beta by maximum likelihood on T PITs and `prior` imaginary uniform ones."""
     pits = probabilities("PITs", pits).clip(_LEAST_PIT, 1 - _LEAST_PIT)
     counts = np.ones(len(pits)) if importance is None else importance
     # E log U = E log(1 - U) = -1 for a uniform U.

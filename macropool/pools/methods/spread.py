@@ -3,33 +3,32 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from macropool.arrays import Floats
 from macropool.densities import Density
 from macropool.pools.learning import Learning
-from macropool.pools.linear import centered, linear
-from macropool.pools.members import Members, decomposition, participants
-from macropool.pools.past import Past
+from macropool.pools.members import Members, Weights, decomposition, participants
+from macropool.pools.methods.linear import centered, linear
+from macropool.pools.record import Record
 
 # Each round's likelihood is tabulated once on this ladder, so a new round only adds a row.
 _LOG_KAPPAS = np.linspace(-math.log(10), math.log(10), 93)
 _KAPPAS = np.exp(_LOG_KAPPAS)
 
 
-def spread_linear(members: Members, weights: ArrayLike, kappa: float = 1.0) -> Density:
-    """Its variance is kappa² times the average variance, plus disagreement."""
+def spread_linear(members: Members, weights: Weights, kappa: float = 1.0) -> Density:
+    """Pool n densities with n weights linearly, after multiplying each one's sd by kappa."""
     return linear([member.scale(kappa) for member in members], weights)
 
 
-def spread_centered(members: Members, weights: ArrayLike, kappa: float = 1.0) -> Density:
-    """Its variance is kappa² times the average variance."""
+def spread_centered(members: Members, weights: Weights, kappa: float = 1.0) -> Density:
+    """Pool n densities with n weights at their common mean, and multiply the sd by kappa."""
     return centered(members, weights).scale(kappa)
 
 
-def fit_spread(past: Past, pool: Learning, center: bool) -> dict[str, float]:
-    """The kappa between 0.1 and 10 under which past outturns were most likely."""
-    heights = past.importance.dot(past.each(_log_likelihoods, center, pool.outlier_sds))
+def fit_spread(past: Record, pool: Learning, center: bool) -> dict[str, float]:
+    """Return the kappa between 0.1 and 10 under which past outturns were most likely."""
+    heights = past.importance.dot(past.by_pool(_log_likelihoods, center, pool.outlier_sds))
     top = int(heights.argmax())
     if top in (0, len(heights) - 1):
         return {"kappa": float(_KAPPAS[top])}

@@ -1,0 +1,1 @@
+"""Methods turn n densities and weights of shape (n,) into one density."""

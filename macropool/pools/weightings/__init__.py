@@ -1,0 +1,1 @@
+"""Weightings turn the record of n members into weights of shape (n,) that sum to 1."""
