@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 UV := $(shell command -v uv 2>/dev/null)
-COMPILE := $(BIN)/python -m compileall -q macropool cli flows sql tasks warehouse
+COMPILE := $(BIN)/python -m compileall -q macropool flows sql tasks warehouse
 
 export DO_NOT_TRACK := 1
 

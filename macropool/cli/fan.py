@@ -1,43 +1,31 @@
-"""A forecast in the terminal: its numbers, and a fan on its side."""
+"""The terminal shows a forecast as its numbers and a fan on its side."""
 
 import math
 import sys
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from macropool.cli.tables import aligned
 from macropool.time.periods import age
 from macropool.warehouse.lookup import Found, Horizon
 
 _WIDTH = 56
-
-
-class _Glyphs(NamedTuple):
-    outer: str
-    inner: str
-    median: str
-    outturn: str
-
-
-_BLOCKS, _ASCII = _Glyphs("░", "▒", "█", "x"), _Glyphs("-", "=", "#", "x")
+# These mark the 90% interval, the 50% interval, the median and the outturn.
+_BLOCKS, _ASCII = "░▒█x", "-=#x"
 
 
 def describe(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:
     """`probabilities` has, under each column's title, one for each horizon."""
     unit = f", {found.unit}" if found.unit else ""
+    newest = f" (the newest round; {age(found.as_of, date.today())})" if found.newest else ""
     lines = [
         f"{found.label}{unit}",
-        f"{found.model}, round {found.origin}, as of {found.as_of}{_age(found)}",
+        f"{found.model}, round {found.origin}, as of {found.as_of}{newest}",
     ]
     if not all(row.real_time for row in found.horizons):
         lines.append("Pseudo-real-time: revised data stand in for the vintages of the time.")
     return "\n".join([*lines, "", _numbers(found, probabilities), "", *_fan(found.horizons)])
-
-
-def _age(found: Found) -> str:
-    return f" (the newest round; {age(found.as_of, date.today())})" if found.newest else ""
 
 
 def _numbers(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:
@@ -77,8 +65,8 @@ def _fan(rows: Sequence[Horizon]) -> list[str]:
     axis = ""
     for tick in ticks:
         axis = f"{axis} ".ljust(8 + column(tick)) + f"'{tick:g}"
-    legend = f"{glyphs.outer} 90%   {glyphs.inner} 50%   {glyphs.median} median"
-    return [*lines, axis, f"{'':8}{legend}{f'   {glyphs.outturn} outturn' if outturns else ''}"]
+    labels = ["90%", "50%", "median", *(["outturn"] if outturns else [])]
+    return [*lines, axis, " " * 8 + "   ".join(map(" ".join, zip(glyphs, labels, strict=False)))]
 
 
 def _ticks(low: float, high: float) -> list[float]:

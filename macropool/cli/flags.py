@@ -1,4 +1,4 @@
-"""The flags that several commands share."""
+"""Several commands share these flags."""
 
 import shlex
 from datetime import date
@@ -53,5 +53,5 @@ def day(text: str | None) -> date | None:
 
 
 def workspace_flag(layout: Layout) -> str:
-    """What a suggested command needs in order to find this workspace."""
+    """Return the flag that a suggested command needs in order to find this workspace."""
     return "" if layout == Layout.at() else f" --workspace {shlex.quote(str(layout.root))}"

@@ -1,4 +1,4 @@
-"""The commands that take users' files in, and write results out."""
+"""These commands import users' files and export results."""
 
 from pathlib import Path
 from typing import Annotated, Literal

@@ -1,4 +1,4 @@
-"""What the demo prints at its end."""
+"""The demo ends by printing a forecast, a leaderboard and what to try next."""
 
 from macropool.cli.fan import describe
 from macropool.cli.flags import workspace_flag

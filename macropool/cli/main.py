@@ -1,4 +1,4 @@
-"""The `macropool` command. Whatever is slow to import is imported by the command that needs it."""
+"""This is the `macropool` command. Each subcommand makes its own slow imports."""
 
 import gc
 import os
@@ -40,21 +40,15 @@ for command in (
     app.command(command.__name__.rstrip("_"))(command)
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print(f"macropool {version('macropool')}")
-        raise typer.Exit
-
-
-@app.callback()
+@app.callback(invoke_without_command=True)
 def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    pass
+    if version:
+        from importlib import metadata
+
+        print(f"macropool {metadata.version('macropool')}")
+        raise typer.Exit
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""How fresh the data are, how the last runs went, and what was left out."""
+"""The status says how fresh the data are, how the last runs went, and what was left out."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -12,7 +12,7 @@ from macropool.warehouse.lock import last_run
 
 
 def status_of(layout: Layout) -> tuple[str, bool]:
-    """The text, and whether the last run went well."""
+    """Return the text, and whether the last run went well."""
     writer = last_run(layout)
     sections, healthy = [], True
     if writer is None or layout.published.exists() or writer.state == "finished":

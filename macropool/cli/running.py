@@ -1,4 +1,4 @@
-"""The commands that compute."""
+"""These commands fetch data and compute forecasts."""
 
 from dataclasses import replace
 from pathlib import Path

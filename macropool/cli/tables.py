@@ -1,4 +1,4 @@
-"""Rows as an aligned table, CSV or JSON."""
+"""Rows are printed as an aligned table, CSV or JSON."""
 
 import csv
 import json
@@ -13,7 +13,7 @@ _SIGNIFICANT_DIGITS = 4
 
 
 def aligned(columns: Sequence[str], rows: Sequence[Row]) -> str:
-    """Numbers to the right, with the same decimals down a column."""
+    """Align numbers to the right, with the same decimals down a column."""
     padded = []
     for position, name in enumerate(columns):
         values = [row[position] for row in rows]
@@ -34,7 +34,7 @@ def print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
 
 
 def print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
-    """An array of objects, one to a line."""
+    """Print an array of objects, one to a line."""
     keys = _distinct(columns)
     separator = "\n"
     sys.stdout.write("[")

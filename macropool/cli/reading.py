@@ -1,10 +1,9 @@
-"""The commands that only read. They import neither Prefect nor numba."""
+"""These commands only read, and import neither Prefect nor numba."""
 
 import math
 import sys
-from enum import StrEnum
 from itertools import islice
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -20,16 +19,11 @@ from macropool.warehouse.queries import stream
 _TABLE_ROWS = 5000
 
 Thresholds = list[float] | None
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
+Format = Literal["table", "csv", "json"]
 
 
 def status(workspace: flags.Workspace = None) -> None:
-    """Data freshness, last runs, and skipped or failed cells. Exits 1 if the last run failed."""
+    """List data freshness, runs, and skipped or failed cells. Exit 1 if the last run failed."""
     text, healthy = status_of(Layout.at(workspace))
     print(text)
     raise typer.Exit(0 if healthy else 1)
@@ -51,7 +45,7 @@ def show(
         Thresholds, typer.Option(metavar="X", help="Add the probability of less than X.")
     ] = None,
 ) -> None:
-    """One forecast, in numbers and as a fan."""
+    """Show one forecast, in numbers and as a fan."""
     if not all(map(math.isfinite, [*(above or []), *(below or [])])):
         raise UsageError("--above and --below take finite numbers.")
     with open_published(Layout.at(workspace)) as database:
@@ -65,14 +59,14 @@ def show(
 def sql(
     query: Annotated[str, typer.Argument(help='Such as "from leaderboard", or "show tables".')],
     workspace: flags.Workspace = None,
-    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.table,
+    format: Annotated[Format, typer.Option(case_sensitive=False)] = "table",
 ) -> None:
     """Run a query on the published warehouse."""
     with open_published(Layout.at(workspace)) as database:
         columns, rows = stream(database, query)
-        if format is Format.csv:
+        if format == "csv":
             tables.print_csv(columns, rows)
-        elif format is Format.json:
+        elif format == "json":
             tables.print_json(columns, rows)
         else:
             print(tables.aligned(columns, list(islice(rows, _TABLE_ROWS))))

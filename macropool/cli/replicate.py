@@ -1,10 +1,9 @@
-"""The command that reruns a paper."""
+"""This command reruns a paper."""
 
 import sys
-from enum import StrEnum
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -12,21 +11,14 @@ from macropool.cli import flags, tables
 from macropool.warehouse.layout import Layout
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from macropool.replication.study import Entry
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
 
 
 def replicate(
     name: Annotated[str, typer.Argument(help="kk2022, kk2017, ghv2021 or kn2011.")],
     workspace: flags.Workspace = None,
     mirror: flags.Mirror = None,
-    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.table,
+    format: Annotated[Literal["table", "csv"], typer.Option(case_sensitive=False)] = "table",
     seed: Annotated[int, typer.Option(min=0, help="For the samplers and bootstraps.")] = 0,
     full: Annotated[bool, typer.Option("--full", help="Take the paper's number of draws.")] = False,
     figures: Annotated[
@@ -43,7 +35,7 @@ def replicate(
     layout = Layout.at(workspace)
     folder = figures or layout.root / "replications" / name
     result = run_study(name, layout, flags.folder(mirror), seed, full, workers, folder)
-    if format is Format.csv:
+    if format == "csv":
         rows = [(e.table, e.row, e.column, e.paper, e.ours) for e in result.entries]
         tables.print_csv(["table", "row", "column", "paper", "ours"], rows)
     else:
@@ -55,8 +47,8 @@ def replicate(
     print("", *notes, sep="\n", file=sys.stderr)
 
 
-def _side_by_side(title: str, entries: "Sequence[Entry]") -> str:
-    """Under each of the paper's rows, ours."""
+def _side_by_side(title: str, entries: list["Entry"]) -> str:
+    """Put our row under each of the paper's."""
     columns = list(dict.fromkeys(entry.column for entry in entries))
     rows = []
     for label in dict.fromkeys(entry.row for entry in entries):

@@ -1,0 +1,1 @@
+"""Each command parses its flags, calls one thing, and prints the result."""
