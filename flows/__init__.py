@@ -1,1 +1,1 @@
-"""Prefect flows, and the server that they run on."""
+"""The flows put the stages in order, and run on a Prefect server."""

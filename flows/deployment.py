@@ -1,4 +1,4 @@
-"""The deployment that `macropool serve` registers and runs."""
+"""`macropool serve` registers this deployment and runs it."""
 
 import asyncio
 import hashlib

@@ -1,6 +1,7 @@
-"""Running a flow once: the lock first, then a server, and only then the slow imports."""
+"""A single run takes the lock first, then starts a server, and only then imports Prefect."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal
@@ -30,7 +31,7 @@ def run_flow(name: Literal["update", "backfill"], options: Options) -> "Summary"
 
         started()
         with prefect_session():
-            return {"update": pipeline.update, "backfill": pipeline.backfill}[name](options)
+            return (pipeline.update if name == "update" else pipeline.backfill)(options)
 
 
 def run_ingest(options: Options) -> "Summary":
@@ -51,16 +52,19 @@ def run_ingest(options: Options) -> "Summary":
 
 @contextmanager
 def prefect_session() -> Iterator[None]:
-    """Explains a server's failure, and delivers logs and events while the server is still up."""
+    """Explain a server's failure, and deliver logs and events while the server is still up."""
     import httpx
     from prefect.events.worker import EventsWorker
-    from prefect.exceptions import TerminationSignal
+    from prefect.exceptions import Abort, CancelledRun, TerminationSignal
     from prefect.logging.handlers import APILogWorker
     from prefect.settings import get_current_settings
 
     try:
         yield
     except TerminationSignal:
+        raise KeyboardInterrupt from None
+    except (Abort, CancelledRun):
+        print("The run was cancelled in Prefect. Finished work is kept.", file=sys.stderr)
         raise KeyboardInterrupt from None
     except (httpx.HTTPError, RuntimeError) as error:
         if not isinstance(error, httpx.HTTPError) and "Failed to reach API" not in str(error):

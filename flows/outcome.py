@@ -1,4 +1,4 @@
-"""Telling Prefect how a run went."""
+"""A finished run tells Prefect how it went."""
 
 from prefect.artifacts import create_markdown_artifact
 

@@ -2,6 +2,7 @@
 
 from prefect import flow
 
+from macropool.flows.cancellation import cancellable
 from macropool.flows.outcome import conclude
 from macropool.tasks.combine import combine
 from macropool.tasks.evaluate import evaluate
@@ -17,12 +18,14 @@ _NAME = "{options.label}"
 
 
 @flow(name="macropool-update", flow_run_name=f"update {_NAME}", persist_result=False)
+@cancellable
 def update(options: Options) -> Summary:
     """Ingest what is new, then compute every missing or stale cell."""
     return _stages("demo" if options.demo else "update", options)
 
 
 @flow(name="macropool-backfill", flow_run_name=f"backfill {_NAME}", persist_result=False)
+@cancellable
 def backfill(options: Options) -> Summary:
     """Forecast past rounds from the vintages of their time."""
     return _stages("backfill", options)

@@ -1,4 +1,4 @@
-"""Scheduled updates on a Prefect server: the user's, or one that lives as long as this does."""
+"""Scheduled updates run on the user's Prefect server, or on one that ends with this process."""
 
 import sys
 from contextlib import suppress
@@ -10,7 +10,7 @@ from macropool.warehouse.layout import Layout
 
 
 def serve(options: Options, cron: str, timezone: str, *, port: int, ui: bool) -> None:
-    """Until Ctrl-C or SIGTERM."""
+    """Update the workspace on a schedule, until Ctrl-C or SIGTERM."""
     layout = Layout.at(options.workspace)
     home, log = layout.prefect / "serve", layout.logs / "prefect-serve.log"
     with (

@@ -1,4 +1,4 @@
-"""Prefect's own database of runs. Making an empty one takes ten seconds, so one is cached."""
+"""Prefect keeps a database of runs. Making an empty one takes ten seconds, so one is cached."""
 
 import os
 import shutil
@@ -15,7 +15,7 @@ _CACHE_FAULTS = (OSError, RuntimeError, sqlite3.Error)
 
 
 class RunHistory:
-    """The file in a server's home folder."""
+    """This looks after the database in a server's home folder."""
 
     def __init__(self, home: Path) -> None:
         self._home, self._file = home, home / "prefect.db"
@@ -28,7 +28,7 @@ class RunHistory:
         return self._mark.exists()
 
     def prepare(self) -> None:
-        """Before the server starts."""
+        """Give a new server the cached empty database, before it starts."""
         self._home.mkdir(parents=True, exist_ok=True)
         self._was_absent = not self._file.exists()
         if self._was_absent:
@@ -39,7 +39,7 @@ class RunHistory:
                 self._mark.touch()
 
     def confirm(self) -> None:
-        """Once the server is healthy, and before its first run."""
+        """Mark the database as migrated once the server is healthy, and cache it if it is new."""
         if self._was_absent and not self.migrated:
             with suppress(*_CACHE_FAULTS):
                 self._keep_empty()

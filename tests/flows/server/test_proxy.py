@@ -21,7 +21,7 @@ def test_only_the_server_bypasses_the_proxy(tmp_path, monkeypatch, system, varia
 
     monkeypatch.setattr(os, "environ", {"PREFECT_HOME": str(tmp_path)} | variables)
     monkeypatch.setattr(urllib.request, "getproxies", as_on_windows)
-    monkeypatch.setattr(server._Server, "start", lambda self: None)
+    monkeypatch.setattr(server.Server, "start", lambda self: None)
     with server.prefect_server(tmp_path, tmp_path / "log"):
         address = os.environ["PREFECT_API_URL"].split("/")[2]
         assert as_on_windows() == {"https": PROXY, "no": ",".join([*exempt, address])}

@@ -3,7 +3,7 @@ from contextlib import closing
 
 import pytest
 
-from macropool.flows.history import RunHistory
+from macropool.flows.server.history import RunHistory
 
 
 @pytest.fixture(autouse=True)

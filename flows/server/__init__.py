@@ -1,0 +1,76 @@
+"""A Prefect server on loopback, for users who have none. Use this before Prefect is imported."""
+
+import os
+import tomllib
+import urllib.request
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from macropool.flows.server.process import Server
+
+_CONSOLE_LEVEL = "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"
+_NO_TELEMETRY = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
+}
+# A server for a single run can do without these, each of which would keep polling its database.
+_SCHEDULING_SERVICES = (
+    *("CANCELLATION_CLEANUP", "CLEANUP_RECONCILER", "FOREMAN", "LATE_RUNS", "PAUSE_EXPIRATIONS"),
+    *("REPOSSESSOR", "SCHEDULER", "TRIGGERS"),
+)
+
+
+def prepare_prefect() -> None:
+    os.environ.update(_NO_TELEMETRY)
+    # Prefect would print a traceback for every failure that we explain in a sentence.
+    os.environ.setdefault(_CONSOLE_LEVEL, "CRITICAL")
+
+
+@contextmanager
+def prefect_server(
+    home: Path, log: Path, *, port: int = 0, ui: bool = False, schedules: bool = False
+) -> Iterator[Callable[[], None]]:
+    """Point Prefect at the user's server or at a new one, and give a function that waits for it.
+
+    The server takes seconds to start, which the caller can spend on its own imports.
+    """
+    prepare_prefect()
+    if _users_server():
+        yield lambda: None
+        return
+    settings = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false", _CONSOLE_LEVEL: "NOTSET"}
+    for service in () if schedules else _SCHEDULING_SERVICES:
+        settings[f"PREFECT_SERVER_SERVICES_{service}_ENABLED"] = "false"
+    with closing(Server(home.resolve(), log, port, ui, settings)) as server:
+        _bypass_proxy(server.address)
+        os.environ["PREFECT_HOME"] = str(home.resolve())
+        os.environ["PREFECT_API_URL"] = f"http://{server.address}/api"
+        server.start()
+        yield server.wait
+
+
+def _bypass_proxy(address: str) -> None:
+    """Exempt this one port from the proxy, which goes on serving every download.
+
+    Any proxy variable hides the system's settings on Windows and macOS, so those are copied first.
+    """
+    proxies = urllib.request.getproxies()
+    proxies["no"] = ",".join(filter(None, [proxies.get("no"), address]))
+    for scheme, value in proxies.items():
+        os.environ[f"{scheme}_proxy"] = os.environ[f"{scheme.upper()}_PROXY"] = value
+
+
+def _users_server() -> bool:
+    if os.environ.get("PREFECT_API_URL"):
+        return True
+    home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
+    path = Path(os.environ.get("PREFECT_PROFILES_PATH") or home / "profiles.toml")
+    try:
+        profiles = tomllib.loads(path.read_text("utf-8"))
+    except (OSError, ValueError):
+        return False
+    active = os.environ.get("PREFECT_PROFILE") or profiles.get("active")
+    return bool(profiles.get("profiles", {}).get(active, {}).get("PREFECT_API_URL"))
