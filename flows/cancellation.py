@@ -13,11 +13,12 @@ from prefect.states import Cancelled
 
 from macropool.interrupts import interrupt_main_thread
 from macropool.tasks.options import Options
+from macropool.warehouse.provenance import Summary
 
 _POLL_SECONDS = 2
 
 
-def cancellable(body: Callable[[Options], Any]) -> Callable[[Options], Any]:
+def cancellable(body: Callable[[Options], Summary]) -> Callable[[Options], Summary]:
     """Prefect itself stops only a deployment's run, and only one that is put in `Cancelling`."""
 
     @wraps(body)

@@ -1,9 +1,9 @@
-"""A single run takes the lock first, then starts a server, and only then imports Prefect."""
+"""Flows are launched here, once or on a schedule. The server starts before the slow imports."""
 
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Literal
 
 from macropool.errors import MacropoolError
@@ -30,7 +30,7 @@ def run_flow(name: Literal["update", "backfill"], options: Options) -> "Summary"
         from macropool.flows import pipeline
 
         started()
-        with prefect_session():
+        with _session():
             return (pipeline.update if name == "update" else pipeline.backfill)(options)
 
 
@@ -50,8 +50,27 @@ def run_ingest(options: Options) -> "Summary":
     return checked(summary)
 
 
+def run_schedule(options: Options, cron: str, timezone: str, *, port: int, ui: bool) -> None:
+    """Update the workspace on a schedule, until Ctrl-C or SIGTERM."""
+    layout = Layout.at(options.workspace)
+    home, log = layout.prefect / "serve", layout.logs / "prefect-serve.log"
+    with (
+        suppress(KeyboardInterrupt),
+        prefect_server(home, log, port=port, ui=ui, schedules=True) as started,
+    ):
+        from macropool.flows.deployment import run_deployment, schedule_of
+        from macropool.tasks.run import check_options
+
+        check_options(options)
+        schedule = schedule_of(cron, timezone)
+        started()
+        with _session():
+            run_deployment(options, schedule, ui)
+    print("Stopped.", file=sys.stderr)
+
+
 @contextmanager
-def prefect_session() -> Iterator[None]:
+def _session() -> Iterator[None]:
     """Explain a server's failure, and deliver logs and events while the server is still up."""
     import httpx
     from prefect.events.worker import EventsWorker

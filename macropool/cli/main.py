@@ -9,10 +9,11 @@ from typing import Annotated
 
 import typer
 
-from macropool.cli import exchange, reading, replicate, running
+from macropool.cli.exchange import export, import_
+from macropool.cli.reading import report, show, sql, status
+from macropool.cli.replicate import replicate
+from macropool.cli.running import backfill, demo, ingest, init, serve, update
 from macropool.errors import MacropoolError
-
-_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Real-time macroeconomic density forecasts: vintages and surveys in, pooled and scored "
@@ -22,21 +23,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    running.demo,
-    running.init,
-    running.update,
-    running.backfill,
-    running.ingest,
-    running.serve,
-    reading.status,
-    reading.show,
-    reading.sql,
-    exchange.import_,
-    exchange.export,
-    reading.report,
-    replicate.replicate,
-):
+_RUNS = (demo, init, update, backfill, ingest, serve)
+for command in (*_RUNS, status, show, sql, import_, export, report, replicate):
     app.command(command.__name__.rstrip("_"))(command)
 
 
@@ -69,7 +57,7 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else ""
         _stop(f"{place}{error.strerror or error}. Check the path, free space and permissions.", 1)
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        sys.exit(128 + signal.SIGINT)
 
 
 def _stop(message: str, exit_code: int) -> None:

@@ -8,7 +8,7 @@ import typer
 
 from macropool.cli import flags
 from macropool.errors import UsageError
-from macropool.flows.launch import run_flow, run_ingest
+from macropool.flows.launch import run_flow, run_ingest, run_schedule
 from macropool.tasks.options import Options
 from macropool.time.periods import quarter_label
 from macropool.warehouse.layout import Layout
@@ -109,11 +109,9 @@ def serve(
     dask: flags.Dask = None,
 ) -> None:
     """Update on a schedule, until Ctrl-C or SIGTERM."""
-    from macropool.flows.serve import serve
-
     root = Layout.at(workspace).root.resolve()
     options = _options(root, mirror.expanduser().resolve() if mirror else None, None, workers, dask)
-    serve(options, cron, timezone, port=port, ui=ui)
+    run_schedule(options, cron, timezone, port=port, ui=ui)
 
 
 def _options(
