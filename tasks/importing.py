@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, get_args
 
+from macropool.atomic_write import replacing
 from macropool.config.loading import NAME, load_config, read_text
 from macropool.config.schema import Config
 from macropool.config.template import toml_table
@@ -12,7 +13,6 @@ from macropool.data.records import OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.data.transforms import Transform
-from macropool.drafts import replacing
 from macropool.errors import UsageError, require_known
 from macropool.exchange.importing import read_import
 from macropool.exchange.options import ImportOptions

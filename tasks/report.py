@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from macropool.drafts import replacing
+from macropool.atomic_write import replacing
 from macropool.report.page import page
 from macropool.warehouse.files import explained_storage_errors, open_published
 from macropool.warehouse.layout import Layout

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import duckdb
 from pyarrow.parquet import read_schema
 
+from macropool.atomic_write import replacing
 from macropool.data.targets import Target
-from macropool.drafts import replacing
 from macropool.errors import UsageError, require_known
 from macropool.exchange.hubverse import HUB_LEVELS, write_hub
 from macropool.exchange.safe_csv import write_csv

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 
-from macropool.drafts import replacing
+from macropool.atomic_write import replacing
 from macropool.errors import MacropoolError
 from macropool.warehouse.database import Database, interruptible_queries
 from macropool.warehouse.layout import Layout

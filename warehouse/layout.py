@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from macropool.drafts import replacing
+from macropool.atomic_write import replacing
 from macropool.errors import UsageError
 
 

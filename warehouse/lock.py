@@ -11,7 +11,7 @@ from typing import Literal
 
 from filelock import FileLock, Timeout
 
-from macropool.drafts import replacing
+from macropool.atomic_write import replacing
 from macropool.errors import MacropoolError
 from macropool.warehouse.layout import Layout
 

@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from macropool.drafts import replacing
+from macropool.atomic_write import replacing
 
 # Without a cache, or with a damaged one, the server makes its database itself.
 _CACHE_FAULTS = (OSError, RuntimeError, sqlite3.Error)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from macropool.drafts import replacing
+from macropool.atomic_write import replacing
 from macropool.errors import UsageError
 
 if TYPE_CHECKING:

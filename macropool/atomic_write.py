@@ -1,4 +1,4 @@
-"""Replacing a file in one step, so that a crash leaves either the old one or the new."""
+"""A file is replaced in one step, so that a crash leaves either the old one or the new."""
 
 import os
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from pathlib import Path
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, which then takes the path's place in one step, or not at all."""
+    """Give a draft to write, which then takes the path's place in one step, or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.draft")
     try:
