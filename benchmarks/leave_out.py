@@ -10,8 +10,8 @@ from benchmarks.measure import DATA, report
 from macropool import score
 from macropool.config.loading import load_config
 from macropool.data.outturns import outturns
-from macropool.models import ar
-from macropool.models.rounds import Round
+from macropool.models.outlook import Outlook
+from macropool.models.time_series import ar
 from macropool.sources.base import Request
 from macropool.sources.loading import load_archive
 
@@ -21,14 +21,12 @@ ORIGINS = pd.period_range("2021Q1", "2024Q1", freq="Q")
 def mean_crps(archive, target):
     """The mean CRPS of `ar` at each horizon."""
     known = outturns(archive.series[target.series], target.transform, target.outturn)["value"]
-    rows = [
-        (horizon, score(density, known[origin + horizon]).crps)
-        for origin in ORIGINS
-        for horizon, density in Round(archive, origin)
-        .forecast(target, "ar", ar.Ar())
-        .densities.items()
-        if origin + horizon in known
-    ]
+    rows = []
+    for origin in ORIGINS:
+        forecast = Outlook(archive, archive.calendar.round(origin)).forecast(target, "ar", ar.Ar())
+        for horizon, density in forecast.densities.items():
+            if origin + horizon in known:
+                rows.append((horizon, score(density, known[origin + horizon]).crps))
     return pd.DataFrame(rows, columns=["horizon", "crps"]).groupby("horizon")["crps"].mean()
 
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import stats
 
 from macropool.arrays import Floats
 from macropool.data.archive import Archive
@@ -13,7 +14,7 @@ from macropool.densities import Density
 from macropool.errors import SourceError
 from macropool.evaluation.calibration import rossi_sekhposyan
 from macropool.evaluation.events import brier_score
-from macropool.evaluation.pairwise import diebold_mariano
+from macropool.evaluation.pairwise import diebold_mariano, giacomini_white
 from macropool.models.base import generator
 from macropool.models.time_series.gap_var import GapVar
 from macropool.models.time_series.ucsv import Ucsv
@@ -28,11 +29,14 @@ from macropool.replication.ghv2021_forecasts import (
     ORIGINS,
     SAMPLE_START,
     SCORED_ORIGINS,
+    SKEW_DRAWS,
     Forecasts,
     Inflation,
     literal,
     members,
     pooled,
+    skew_p_value,
+    weighted,
     with_hindsight,
     with_margin,
 )
@@ -56,10 +60,11 @@ _MEASURES = {
 _WHOLE_VINTAGE = GapVar(leave_out=(), min_rows=20)
 _FROM_1970 = _WHOLE_VINTAGE.model_copy(update={"start": str(SAMPLE_START)})
 _LINEAR_POOLS = {
-    "LOP": _FROM_1970,
+    "LOP": _FROM_1970.model_copy(update={"store_parts": True}),
     "LOP_one_lag": _FROM_1970.model_copy(update={"max_lags": 1}),
     "LOP_whole_vintage": _WHOLE_VINTAGE,
 }
+_WEIGHTED_POOLS = {"LOP_log_score": "log_score", "LOP_optimal_crps": "optimal_crps"}
 
 
 def _empirical(first: str = "1980Q1", **settings: object) -> Transform:
@@ -77,6 +82,8 @@ _TRANSFORMS: dict[str, tuple[str, Transform]] = {
     "gaussian_margin": ("LOP", _empirical(margin="gaussian")),
     "fixed_bandwidth": ("LOP", partial(with_margin, adaptive=False)),
     "revised_margin": ("LOP", partial(with_margin, revised=True)),
+    "log_score_weights": ("LOP_log_score", _empirical()),
+    "optimal_crps_weights": ("LOP_optimal_crps", _empirical()),
     "one_lag": ("LOP_one_lag", _empirical()),
     "whole_vintage": ("LOP_whole_vintage", _empirical()),
     "whole_vintage_pools_from_1990": ("LOP_whole_vintage", _empirical("1990Q1")),
@@ -107,8 +114,11 @@ def run(archive: Archive, options: Options) -> Result:
     outturns = np.array([data.outturns[period][0] for period in EVALUATED])
     entries = [
         *_accuracy(paper, losses),
+        *significance(paper, losses["EtLOP"], losses["LOP"]),
         *_calibration(paper, losses, options.seed),
+        *normality(paper, data),
         *_shapes(paper, nowcasts, outturns),
+        *_skew_tests(paper, nowcasts),
         *_simulation_entries(paper, simulated),
     ]
     images = {
@@ -124,6 +134,7 @@ def run(archive: Archive, options: Options) -> Result:
     notes = [
         "h1 is the nowcast. Ratios are to the linear pool (LOP); below 1 is better.",
         "EtLOP learns from the pools since 1980Q1 whose outturns were known, and those outturns.",
+        "Those dates were chosen after the paper's own, in the rows named literal, did harm.",
         "The rows named hindsight use later data. They are a diagnosis, and no forecasts.",
     ]
     return Result(entries, images, notes)
@@ -131,6 +142,9 @@ def run(archive: Archive, options: Options) -> Result:
 
 def _forecasts(data: Inflation, options: Options) -> dict[str, Forecasts]:
     forecasts = members(data.archive, _LINEAR_POOLS, ORIGINS, options)
+    experts = {name: forecasts.pop(name) for name in list(forecasts) if "." in name}
+    weightings = [(data, experts, weights) for weights in _WEIGHTED_POOLS.values()]
+    forecasts |= zip(_WEIGHTED_POOLS, options.map(weighted, weightings, "Weights"), strict=True)
     forecasts |= members(data.archive, {"UCSV": Ucsv(outliers=False)}, SCORED_ORIGINS, options)
     jobs = [(transform, data, forecasts[base]) for base, transform in _TRANSFORMS.values()]
     return forecasts | dict(zip(_TRANSFORMS, options.map(_apply, jobs, "Pools"), strict=True))
@@ -154,11 +168,7 @@ def _accuracy(paper: Published, losses: Mapping[str, Losses]) -> Iterator[Entry]
     for ending, name in tables.items():
         for measure in _MEASURES:
             yield from paper.row(f"ratio{ending}", measure, _COLUMNS, ratio(name, "LOP", measure))
-    for measure, score in _MEASURES.items():
-        ours, benchmark = losses["EtLOP"][score], losses["LOP"][score]
-        tests = [diebold_mariano(ours[h], benchmark[h], h).p_value for h in HORIZONS]
-        yield from paper.row("ratio_p_value", measure, _COLUMNS, np.array(tests, dtype=float))
-    for name in ("EtLOP", *_LINEAR_POOLS):
+    for name in ("EtLOP", *_LINEAR_POOLS, *_WEIGHTED_POOLS):
         yield from paper.row("crps", name, _COLUMNS, _level(losses[name], "CRPS"))
     for measure in ("CRPS", "RMSFE"):
         for name, (base, _) in _TRANSFORMS.items():
@@ -166,6 +176,40 @@ def _accuracy(paper: Published, losses: Mapping[str, Losses]) -> Iterator[Entry]
                 yield from paper.row(
                     f"choices_{measure}", name, _COLUMNS, ratio(name, base, measure)
                 )
+
+
+def significance(paper: Published, ours: Losses, benchmark: Losses) -> Iterator[Entry]:
+    """The p-values of Giacomini and White's unconditional test and of their conditional one."""
+    for table, test in (("ratio_p_value", diebold_mariano), ("giacomini_white", giacomini_white)):
+        for measure, score in _MEASURES.items():
+            # An outturn is a second release, so forecasts overlap one round beyond their horizon.
+            tests = [test(ours[score][h], benchmark[score][h], h + 1).p_value for h in HORIZONS]
+            yield from paper.row(table, measure, _COLUMNS, np.array(tests, dtype=float))
+
+
+def normality(paper: Published, data: Inflation) -> Iterator[Entry]:
+    """Shapiro-Wilk tests in each round, of the paper's sample for F and of ours."""
+    samples: dict[str, list[list[float]]] = {
+        "vintages": [data.vintage(origin).dropna().tolist() for origin in EVALUATED],
+        "outturns": [
+            [data.outturns[p][0] for p in ORIGINS if data.outturns[p][1] <= as_of]
+            for as_of in map(data.archive.calendar.as_of, EVALUATED)
+        ],
+    }
+    for row, each in samples.items():
+        p_values = np.array([stats.shapiro(sample).pvalue for sample in each])
+        values = {"largest_p_value": p_values.max(), "rejected_at_1%": (p_values < 0.01).mean()}
+        yield from paper.row("shapiro_wilk", row, values, values.values())
+
+
+def _skew_tests(paper: Published, nowcasts: Mapping[str, list[Density]]) -> Iterator[Entry]:
+    """The share of nowcasts whose skew is significant at 5%, by the size of the test's sample."""
+    early = EVALUATED.year <= 2005
+    for name, densities in nowcasts.items():
+        for draws in (100, SKEW_DRAWS):
+            skewed = np.array([skew_p_value(density, draws) < 0.05 for density in densities])
+            shares = {"to_2005": skewed[early].mean(), "from_2006": skewed[~early].mean()}
+            yield from paper.row("skew_test", f"{name}_{draws}", shares, shares.values())
 
 
 def _calibration(paper: Published, losses: Mapping[str, Losses], seed: int) -> Iterator[Entry]:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from macropool.arrays import Floats
 from macropool.densities import Density
-from macropool.replication.ghv2021_forecasts import EVALUATED, MEAN_INFLATION
+from macropool.replication.ghv2021_forecasts import EVALUATED, MEAN_INFLATION, skew_p_value
 from macropool.replication.panels import panels
 
 Nowcasts = Mapping[str, Sequence[Density]]
@@ -76,6 +76,7 @@ def shapes(nowcasts: Nowcasts) -> Figure:
     measures: dict[str, Callable[[Density], float]] = {
         "Width of the 90% interval": lambda d: d.quantile(0.95) - d.quantile(0.05),
         "Skewness": lambda d: d.skewness,
+        "P-value of no skew": skew_p_value,
         f"Probability of inflation below {MEAN_INFLATION}%": lambda d: d.cdf(MEAN_INFLATION),
     }
     tables = {

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from macropool.arrays import Floats
 from macropool.data.archive import Archive
@@ -33,6 +34,8 @@ HORIZONS = (0, 1, 2, 3)
 SCORED_ORIGINS = pd.period_range(EVALUATED[0] - HORIZONS[-1], EVALUATED[-1])
 MEAN_INFLATION = 2.6
 """The threshold of the paper's event probabilities."""
+SKEW_DRAWS = 1000
+"""The sample size of the skew's test, which the paper does not state."""
 
 Forecasts = Mapping[tuple[pd.Period, int], Density]
 """By origin and horizon."""
@@ -44,10 +47,11 @@ _CELLS = [(period - horizon, horizon) for horizon in HORIZONS for period in EVAL
 def members(
     archive: Archive, models: Mapping[str, Model], origins: pd.PeriodIndex, options: Options
 ) -> dict[str, Forecasts]:
+    """Each model's forecasts, and those of any parts that it stores, such as `LOP.hp_1`."""
     rounds = pool_rounds(archive, [INFLATION], models, list(origins), options)[INFLATION.name]
     return {
         name: {(r.origin, h): r.cases[h].members[name] for r in rounds for h in HORIZONS}
-        for name in models
+        for name in rounds[0].cases[0].members
     }
 
 
@@ -80,23 +84,45 @@ def pooled(
     data: Inflation, pools: Forecasts, pool: Pool, first: pd.Period = ORIGINS[0]
 ) -> Forecasts:
     """The product's own recursive pool, learning from the rounds since `first`."""
+    origins = ORIGINS[max(first, SCORED_ORIGINS[0]) <= ORIGINS]
+    return {**pools, **_recursive(data, {"gap_var": pools}, pool, first, origins)}
+
+
+def weighted(job: tuple[Inflation, Mapping[str, Forecasts], str]) -> Forecasts:
+    """The linear pool of the single VARs, with weights from their past forecasts."""
+    data, experts, weights = job
+    pool = Pool(weights=weights, members=tuple(experts))
+    return _recursive(data, experts, pool, ORIGINS[0], ORIGINS)
+
+
+def _recursive(
+    data: Inflation,
+    experts: Mapping[str, Forecasts],
+    pool: Pool,
+    first: pd.Period,
+    origins: pd.PeriodIndex,
+) -> Forecasts:
     record = TrackRecord(
         [
             PoolRound(
                 origin,
                 data.archive.calendar.as_of(origin),
                 {
-                    h: Case({"gap_var": pools[origin, h]}, *data.outturns[origin + h])
+                    h: Case(
+                        {n: e[origin, h] for n, e in experts.items()}, *data.outturns[origin + h]
+                    )
                     for h in HORIZONS
                 },
             )
             for origin in ORIGINS[first <= ORIGINS]
         ]
     )
-    forecasts = dict(pools)
-    for origin in ORIGINS[max(first, SCORED_ORIGINS[0]) <= ORIGINS]:
-        forecasts |= {(origin, h): p.density for h, p in record.pool("p", pool, origin).items()}
-    return forecasts
+    return {(o, h): p.density for o in origins for h, p in record.pool("p", pool, o).items()}
+
+
+def skew_p_value(density: Density, draws: int = SKEW_DRAWS) -> float:
+    """D'Agostino's test of no skew, on evenly spaced quantiles in place of random draws."""
+    return float(stats.skewtest(density.quantile((np.arange(draws) + 0.5) / draws)).pvalue)
 
 
 def literal(data: Inflation, pools: Forecasts) -> Forecasts:

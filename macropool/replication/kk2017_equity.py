@@ -21,8 +21,6 @@ _COLUMNS = (
 )
 EQUITY_SERIES = tuple(f"goyal_welch:{column}" for column in _COLUMNS)
 FIRST_MONTH, FIRST_FORECAST, LAST_MONTH = map(pd.Period, ("1970-01", "1990-01", "2015-12"))
-FULL_LENGTH = {"draws": 20_000, "burn_in": 320}
-"""The chains share the draft's burn-in of 5,000."""
 _PRIOR_VARIANCE = 1000.0
 
 _Job = tuple["pd.Series[float]", pd.DataFrame, Sampling, int]
@@ -57,10 +55,11 @@ def equity_data(archive: Archive) -> tuple["pd.Series[float]", pd.DataFrame]:
     return returns[2:], predictors.shift()[2:]
 
 
-def equity_cases(archive: Archive, options: Options) -> dict[pd.Period, Case]:
+def equity_cases(
+    archive: Archive, options: Options, length: dict[str, int]
+) -> dict[pd.Period, Case]:
     returns, predictors = equity_data(archive)
-    # A mean over 14 members and 312 months needs few draws of each. The prior is the nowcasts'.
-    length = FULL_LENGTH if options.full else {"draws": 1280, "extensions": 0}
+    # The prior is the nowcasts'.
     settings = SpfNowcastSv.model_validate({"outliers": False, "standardize": False} | length)
     months = pd.period_range(FIRST_FORECAST, LAST_MONTH)
     jobs: list[_Job] = [

@@ -19,7 +19,7 @@ from macropool.pools.spec import Pool
 from macropool.replication import kk2022_figures as figures
 from macropool.replication.kk2022_simulation import simulate, simulation_entries
 from macropool.replication.published import Published
-from macropool.replication.real_time import pool_rounds
+from macropool.replication.real_time import LATE_SURVEY, pool_rounds
 from macropool.replication.study import Entry, Options, Result, Study
 from macropool.sources.base import Request
 
@@ -50,7 +50,7 @@ def members(full: bool) -> dict[str, Model]:
 
 
 def forecast(archive: Archive, models: Mapping[str, Model], options: Options) -> list[PoolRound]:
-    origins = list(pd.period_range(FIRST_ORIGIN, LAST_TARGET))
+    origins = [o for o in pd.period_range(FIRST_ORIGIN, LAST_TARGET) if o != LATE_SURVEY]
     return pool_rounds(archive, [INFLATION], models, origins, options)[INFLATION.name]
 
 
@@ -146,6 +146,7 @@ def run(archive: Archive, options: Options) -> Result:
             "h1 is the nowcast, and spf_sv is the paper's CMM.",
             "All tables but the _full ones leave out the first 9 + h origins. That the paper "
             "does so too is our inference: its text gives the whole sample.",
+            f"The round of {LATE_SURVEY} is left out, because its survey was collected in August.",
         ],
     )
 

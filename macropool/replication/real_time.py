@@ -14,6 +14,9 @@ from macropool.models.outlook import Outlook, run_model
 from macropool.pools.recursive import Case, PoolRound
 from macropool.replication.study import Options
 
+LATE_SURVEY = pd.Period("1990Q2")
+"""This round's SPF was collected in August, so no member can read it in real time."""
+
 _Cell = tuple[str, Model, InformationSet]
 _Members = dict[tuple[str, int], dict[str, Density]]
 """By target and horizon, then by name."""
@@ -55,8 +58,11 @@ def dated_outturns(archive: Archive, target: Target) -> dict[pd.Period, tuple[fl
 def _forecast(cells: list[_Cell]) -> _Members:
     members: _Members = {}
     for name, model, info in cells:
-        for horizon, density in run_model(name, model, info).densities.items():
-            members.setdefault((info.target.name, horizon), {})[name] = density
+        forecast = run_model(name, model, info)
+        parts = {f"{name}.{part}": densities for part, densities in forecast.parts.items()}
+        for member, densities in {name: forecast.densities, **parts}.items():
+            for horizon, density in densities.items():
+                members.setdefault((info.target.name, horizon), {})[member] = density
     return members
 
 

@@ -1,35 +1,87 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.special import ndtr, softmax
 
-from macropool.densities import from_samples
+from macropool.densities import Mixture, from_samples, normal
 from macropool.models.time_series.gap_var import GapVar
 from macropool.pools.spec import Pool
 from macropool.replication import ghv2021
 from macropool.replication.ghv2021_forecasts import (
+    EVALUATED,
     ORIGINS,
     Inflation,
     members,
     pooled,
+    skew_p_value,
+    weighted,
     with_margin,
 )
 from macropool.replication.ghv2021_simulation import Experiment, simulate
+from macropool.replication.published import Published
 from macropool.replication.study import Options
 from macropool.sources.loading import load_archive
 
 
-def test_the_empirical_pool_gains_more_with_each_horizon(real_data):
+@pytest.fixture(scope="module")
+def data(real_data):
+    return Inflation(load_archive(replace(ghv2021.STUDY.request, mirror=real_data / "2024")))
+
+
+@pytest.fixture(scope="module")
+def forecasts(data):
     """Cut down to four of the 28 VARs."""
-    archive = load_archive(replace(ghv2021.STUDY.request, mirror=real_data / "2024"))
-    data, model = Inflation(archive), GapVar(gaps=("hp",), start="1970Q1", leave_out=())
-    linear = members(archive, {"LOP": model}, ORIGINS, Options())["LOP"]
-    transformed = data.scores(pooled(data, linear, Pool(method="empirical")))["crps"]
+    model = GapVar(gaps=("hp",), start="1970Q1", leave_out=(), store_parts=True)
+    found = members(data.archive, {"LOP": model}, ORIGINS, Options())
+    return found | {"EtLOP": pooled(data, found["LOP"], Pool(method="empirical"))}
+
+
+def test_the_empirical_pool_gains_more_with_each_horizon(data, forecasts):
+    linear, transformed = forecasts["LOP"], data.scores(forecasts["EtLOP"])["crps"]
     ratios = transformed.mean(axis=1) / data.scores(linear)["crps"].mean(axis=1)
     assert (ratios <= [0.97, 0.92, 0.85, 0.80]).all()
     assert (np.diff(ratios) < 0).all()
     # The variants that are built by hand start from the same dates as the recursive pool.
     assert data.scores(with_margin(data, linear))["crps"] == pytest.approx(transformed, abs=1e-3)
+
+
+def test_the_gain_in_crps_is_significant(data, forecasts):
+    losses = [data.scores(forecasts[name]) for name in ("EtLOP", "LOP")]
+    entries = ghv2021.significance(Published("ghv2021"), *losses)
+    p_values = [entry.ours for entry in entries if entry.row == "CRPS"]
+    assert len(p_values) == 8
+    assert max(p_values) < 0.05
+
+
+def test_no_transformed_nowcast_has_a_wild_skew(forecasts):
+    assert max(abs(forecasts["EtLOP"][period, 0].skewness) for period in EVALUATED) < 3
+
+
+def test_recursive_weights_are_the_likelihoods_of_published_outturns(data, forecasts):
+    experts = {name: each for name, each in forecasts.items() if "." in name}
+    origin = pd.Period("2000Q1")
+    # The second release of 1999Q3 is the newest in this round.
+    past = pd.period_range(ORIGINS[0], "1999Q3")
+    totals = [sum(e[p, 0].logpdf(data.outturns[p][0]) for p in past) for e in experts.values()]
+    mean = softmax(totals) @ [expert[origin, 0].mean for expert in experts.values()]
+    assert weighted((data, experts, "log_score"))[origin, 0].mean == pytest.approx(mean)
+
+
+def test_inflation_is_not_normal_in_any_round(data):
+    entries = ghv2021.normality(Published("ghv2021"), data)
+    largest = [entry.ours for entry in entries if entry.column == "largest_p_value"]
+    assert len(largest) == 2
+    assert max(largest) < 0.05
+
+
+def test_the_skews_p_value_is_near_that_of_normal_theory():
+    """A sample's skewness has a variance of about 6 / n."""
+    skewed = Mixture([0.8, 0.2], [0, 0.85], [1, 1.15])
+    z = skewed.skewness * np.sqrt(1000 / 6)
+    assert skew_p_value(skewed, 1000) == pytest.approx(2 * ndtr(-z), abs=0.01)
+    assert skew_p_value(normal(3, 2)) > 0.2
 
 
 @pytest.mark.parametrize(

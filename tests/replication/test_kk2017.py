@@ -9,15 +9,54 @@ from macropool.densities import normal
 from macropool.errors import SourceError
 from macropool.pools.recursive import Case
 from macropool.replication import kk2017
-from macropool.replication.kk2017_equity import EQUITY_SERIES, equity_cases, equity_data
+from macropool.replication.kk2017_equity import equity_cases, equity_data
 from macropool.replication.study import Options
-from macropool.sources.base import Request
 from macropool.sources.loading import load_archive
+
+SHORT = {"draws": 160, "burn_in": 40, "extensions": 0}
 
 
 @pytest.fixture(scope="module")
 def archive(real_data):
-    return load_archive(Request(frozenset(EQUITY_SERIES), mirror=real_data / "2024"))
+    return load_archive(replace(kk2017.STUDY.request, mirror=real_data / "2024"))
+
+
+@pytest.fixture(scope="module")
+def nowcasts(archive):
+    """The draft's table 2 on the whole sample, with short chains."""
+    cases = kk2017.nowcast_cases(archive, Options(), SHORT)
+    assert {row: len(each) for row, each in cases.items()} == {
+        "GDP": 115,
+        "INF": 115,
+        "TBI": 90,
+        "UNE": 115,
+    }
+    return {row: means("nowcast", row, each) for row, each in cases.items()}
+
+
+def means(table, row, cases):
+    columns = kk2017.pooled(cases).mean()
+    return {e.column: e for e in kk2017.PAPER.row(table, row, columns.index, columns)}
+
+
+@pytest.mark.parametrize("row", ["GDP", "INF", "TBI", "UNE"])
+def test_the_linear_pool_is_too_wide_and_centering_helps(nowcasts, row):
+    ours = {column: entry.ours for column, entry in nowcasts[row].items()}
+    assert ours["V_LP"] > ours["MSE"]
+    assert ours["DSS_CLP"] < ours["DSS_LP"]
+
+
+@pytest.mark.parametrize("row", ["GDP", "INF"])
+def test_nowcasts_of_growth_and_inflation_score_like_the_drafts(nowcasts, row):
+    error, *scores = (nowcasts[row][column] for column in ("MSE", "DSS_LP", "DSS_CLP"))
+    assert error.ours == pytest.approx(error.paper, rel=0.25)
+    assert [e.ours for e in scores] == pytest.approx([e.paper for e in scores], abs=0.3)
+
+
+@pytest.mark.parametrize(("row", "survey"), [("TBI", 0.021), ("UNE", 0.019)])
+def test_nowcasts_of_the_rates_err_about_as_much_as_the_survey(nowcasts, row, survey):
+    """The draft's errors are far below the SPF's own, and are not reproduced."""
+    assert nowcasts[row]["MSE"].ours == pytest.approx(survey, rel=0.25)
 
 
 def test_columns_follow_the_drafts_definitions():
@@ -43,7 +82,7 @@ def test_an_equity_forecast_sees_only_earlier_returns(archive):
         assert jobs[0][0].index[-1] == pd.Period("1989-12")
         return [function(jobs[0])] * len(jobs)
 
-    case = equity_cases(archive, Options(map=first_month))[pd.Period("1990-01")]
+    case = equity_cases(archive, Options(map=first_month), SHORT)[pd.Period("1990-01")]
     assert len(case.members) == 14
     assert all(3 < density.sd < 6 and abs(density.mean) < 2 for density in case.members.values())
 
@@ -52,3 +91,15 @@ def test_a_workbook_without_a_column_is_refused(archive):
     series = {name: each for name, each in archive.series.items() if name != "goyal_welch:ntis"}
     with pytest.raises(SourceError, match="lacks values of ntis"):
         equity_data(replace(archive, series=series))
+
+
+def test_equity_scores_are_the_drafts(archive):
+    """The 14 members hardly disagree, so two of them stand for all."""
+
+    def two_predictors(function, jobs, description):
+        return [function((returns, x[["dp", "tbl"]], *rest)) for returns, x, *rest in jobs]
+
+    cases = equity_cases(archive, Options(map=two_predictors), SHORT)
+    entries = means("equity", "returns", cases)
+    for column in ("DSS_LP", "DSS_CLP"):
+        assert entries[column].ours == pytest.approx(entries[column].paper, abs=0.06)

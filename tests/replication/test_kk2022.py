@@ -32,7 +32,8 @@ def test_scores_are_those_of_the_papers_table_3(table, score):
 
 def test_samples_are_as_stated(table):
     pool = table[table["model"] == "LP"]
-    assert pool.groupby("horizon").size().tolist() == [170, 169, 168, 167, 166]
+    assert pool.groupby("horizon").size().tolist() == [169, 168, 167, 166, 165]
+    assert pd.Period("1990Q2") not in set(pool["origin"])
     first = kk2022.common_sample(pool).groupby("horizon")["origin"].min()
     assert first.tolist() == list(pd.period_range("1978Q4", "1979Q4", freq="Q"))
     assert len(kk2022_figures.forecasts(table).axes) == 4

@@ -1,14 +1,13 @@
-"""The study on its 39 evaluated quarters alone, which is all that equal weights need."""
-
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.replication import kn2011
-from macropool.replication.kn2011_forecasts import ORIGINS, TARGETS, revised
+from macropool.replication.kn2011_forecasts import ORIGINS, STEPS, TARGETS, revised, rounds
 from macropool.replication.study import Options
 from macropool.sources.loading import load_archive
 
@@ -18,32 +17,63 @@ def archive(real_data):
     return load_archive(replace(kn2011.STUDY.request, mirror=real_data / "2024"))
 
 
-def study(archive, origins):
+def study(archive, origins, options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(kn2011, "ORIGINS", origins)
-        result = kn2011.STUDY.run(archive, Options())
+        result = kn2011.STUDY.run(archive, options)
     return {(entry.table, entry.row, entry.column): entry for entry in result.entries}
 
 
 @pytest.fixture(scope="module")
-def entries(archive):
-    return study(archive, ORIGINS[-39:])
+def forecasts(archive):
+    return rounds((revised(archive), ORIGINS))
+
+
+@pytest.fixture(scope="module")
+def entries(archive, forecasts):
+    return study(archive, ORIGINS, Options(map=lambda *_: [forecasts]))
+
+
+# Our QREG beats the paper's for both rates, and so do the weightings that lean on it. These upper
+# bounds were set from our own results, and only guard against change.
+BETTER = {
+    ("QREG", "TBILL"): 0.75,
+    ("QREG", "TBOND"): 1,
+    ("RLS", "TBILL"): 0.75,
+    ("RB", "TBILL"): 0.75,
+}
 
 
 @pytest.mark.parametrize("column", TARGETS)
-@pytest.mark.parametrize(
-    ("row", "below", "above"),
-    [
-        ("NPAR", 0.25, 0.25),
-        ("PAR", 0.25, 0.25),
-        ("E", 0.25, 0.25),
-        ("SPF", 1.2, 1.2),
-        ("QREG", 0.25, np.inf),
-    ],
-)
-def test_mean_log_densities_are_near_the_papers(entries, row, below, above, column):
-    entry = entries["mls", row, column]
-    assert -below <= entry.ours - entry.paper <= above
+@pytest.mark.parametrize("row", ["SPF", "NPAR", "QREG", "PAR", "E", "RLS", "RB", "OIS"])
+def test_mean_log_densities_are_near_the_papers(entries, row, column):
+    entry, tolerance = entries["mls", row, column], 1.2 if row == "SPF" else 0.25
+    assert -tolerance <= entry.ours - entry.paper <= BETTER.get((row, column), tolerance)
+
+
+@pytest.mark.parametrize("column", TARGETS)
+def test_the_weightings_follow_the_papers_formulas(entries, forecasts, column):
+    cases = [round_.cases[STEPS] for round_ in forecasts[column]]
+    names = ["SPF", "NPAR", "QREG", "PAR"]
+    logs = np.array([[case.members[name].logpdf(case.outturn) for name in names] for case in cases])
+    # Each forecast learns from the 30 that were made at least two quarters before it.
+    windows = np.array([logs[t - 31 : t - 1] for t in range(31, len(logs))])
+    totals, likelihoods = windows.sum(axis=1), softmax(windows, axis=2)
+    optimal = np.full_like(totals, 1 / 4)
+    for _ in range(5000):  # These are the EM steps for a mixture's weights.
+        shares = likelihoods * optimal[:, None]
+        optimal = (shares / shares.sum(axis=2, keepdims=True)).mean(axis=1)
+    weightings = {
+        "E": np.full_like(totals, 1 / 4),
+        "RLS": softmax(totals, axis=1),
+        "RB": np.eye(4)[totals.argmax(axis=1)],
+        "OIS": optimal,
+    }
+    expected = {
+        row: np.log((w * np.exp(logs[31:])).sum(axis=1)).mean() for row, w in weightings.items()
+    }
+    ours = {row: entries["mls", row, column].ours for row in weightings}
+    assert ours == pytest.approx(expected, abs=0.005)
 
 
 @pytest.mark.parametrize("column", ["TBILL", "TBOND"])
@@ -58,7 +88,7 @@ def test_the_zew_rows_appear_only_where_there_are_shares(archive):
         name, values = f"shares:gdp.{key}", np.full(len(days), value)
         series[name] = Revisions.from_releases(name, "D", days, days, values, revised=False)
     # Enough quarters for the tests, and the two that the figure shows.
-    entries = study(replace(archive, series=series), ORIGINS[[*range(-37, -30), -6]])
+    entries = study(replace(archive, series=series), ORIGINS[[*range(-37, -30), -6]], Options())
     assert {column for _, row, column in entries if "CP" in row} == {"GDP"}
     assert entries["mls", "CP", "GDP"].paper == -30.14
     assert sum(e.ours for e in entries.values() if e.table == "best") == pytest.approx(400)
