@@ -14,8 +14,8 @@ from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.data.transforms import Transform
 from macropool.errors import UsageError, require_known
-from macropool.exchange.importing import read_import
-from macropool.exchange.options import ImportOptions
+from macropool.exchange.importers.options import ImportOptions
+from macropool.exchange.importers.reader import read_import
 from macropool.tasks.execution.logs import warn_on_stderr
 from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.options import Options

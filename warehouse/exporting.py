@@ -10,7 +10,7 @@ from pyarrow.parquet import read_schema
 from macropool.atomic_write import replacing
 from macropool.data.targets import Target
 from macropool.errors import UsageError, require_known
-from macropool.exchange.hubverse import HUB_LEVELS, write_hub
+from macropool.exchange.hubverse.writer import HUB_LEVELS, write_hub
 from macropool.exchange.safe_csv import write_csv
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import explained_storage_errors, open_published

@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 from macropool.cli import flags
-from macropool.exchange.options import DateOrder, DecimalMark, FrequencyName, ImportOptions, Kind
+from macropool.exchange.importers.options import ImportOptions, Kind
+from macropool.tabular.hints import DateOrder, DecimalMark, FrequencyName
 from macropool.warehouse.layout import Layout
 
 _SETTLING = "Where the file leaves it open"

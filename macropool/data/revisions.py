@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates, Flags, Floats, Integers
-
-Frequency = Literal["D", "W", "M", "Q", "Y"]
+from macropool.time.spans import Frequency as Frequency
+from macropool.time.spans import last_days as last_days
 
 Dating = Literal["vintages", "unrevised", "revised"]
 """How values got their dates: from true vintages, or from a publication lag. With a lag, a series
@@ -182,12 +182,3 @@ def vintage_dates(vintages: Sequence[Vintage]) -> Dates:
 def differs(left: Floats, right: Floats) -> Flags:
     """Inequality in which two missing values are equal."""
     return np.asarray((left != right) & ~(np.isnan(left) & np.isnan(right)))
-
-
-def last_days(periods: Dates, frequency: Frequency) -> Dates:
-    """The last day of each period. Weekly data are dated by the day on which the week ends."""
-    if frequency in ("D", "W"):
-        return periods.astype("datetime64[D]")
-    months = np.timedelta64({"M": 1, "Q": 3, "Y": 12}[frequency], "M")
-    following = (periods.astype("datetime64[M]") + months).astype("datetime64[D]")
-    return np.asarray(following - np.timedelta64(1, "D"))

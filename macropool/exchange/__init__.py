@@ -1,1 +1,1 @@
-"""Users' own files in, and hubverse hubs out."""
+"""Users' own files come in, and hubverse hubs go out."""

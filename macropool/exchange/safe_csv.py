@@ -1,4 +1,4 @@
-"""CSV that is safe to open in a spreadsheet. Importing this module does not load pandas."""
+"""This CSV is safe to open in a spreadsheet. Importing this module does not load pandas."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,12 +13,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def spreadsheet_safe(text: str) -> str:
-    """With an apostrophe before text that a spreadsheet would run as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def write_csv(frame: "pd.DataFrame", path: Path) -> None:
-    """UTF-8, with numbers in full. Only an earlier copy of the same table is replaced."""
+    """Write UTF-8, with numbers in full. Only an earlier copy of the same table is replaced."""
     from pandas import Series
 
     safe = frame.rename(columns=_safe_cell)

@@ -7,10 +7,10 @@ from pathlib import Path
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.sources.base import Fetched, RawFile, Request, Source
-from macropool.sources.dates import month_starts
-from macropool.sources.formats import text_sheet
 from macropool.sources.mirror import read_all
+from macropool.tabular.delimited import text_sheet
 from macropool.time.periods import USUAL_LAG_DAYS
+from macropool.time.spans import month_starts
 
 
 class Demo(Source):

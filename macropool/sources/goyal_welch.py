@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.sources.base import Fetched, RawFile, Request
-from macropool.sources.dates import read_months
-from macropool.sources.formats import Workbook
 from macropool.sources.http.transport import Transport
 from macropool.sources.mirror import Mirror
 from macropool.sources.publisher import Publisher, Url, missing
+from macropool.tabular.date_columns import read_months
+from macropool.tabular.workbook import Workbook
 from macropool.time.periods import USUAL_LAG_DAYS
 
 log = logging.getLogger(__name__)

@@ -8,16 +8,18 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from macropool.arrays import Dates, Integers
 from macropool.data.revisions import Frequency, Revisions, Vintage
 from macropool.sources.base import Fetched, RawFile, Request
-from macropool.sources.dates import month_end, month_starts
-from macropool.sources.formats import Workbook
 from macropool.sources.http.transport import Transport
 from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missing
-from macropool.sources.sheets import Sheet, refusal, text_of
+from macropool.tabular.cells import text_of
+from macropool.tabular.date_columns import read_dates
+from macropool.tabular.date_formats import full_years
+from macropool.tabular.sheet import Sheet, refusal
+from macropool.tabular.workbook import Workbook
 from macropool.time.calendar import Calendar
+from macropool.time.spans import month_end
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +27,7 @@ _FILE = r"(\w+)([QM])v([QM])d\.xlsx?"
 _LAYOUTS = ("QvQd", "QvMd", "MvQd", "MvMd")
 """The frequency of the vintages and then of the data, in order of preference."""
 _KNOWN_FILES = {"p": "pQvQd", "routput": "ROUTPUTQvQd", "cpi": "cpiQvMd", "ruc": "rucQvMd"}
-_PERIODS = {"Q": (r"(\d{4}):?Q([1-4])", "1947:Q1"), "M": (r"(\d{4}):(0[1-9]|1[0-2])", "1947:01")}
 _VINTAGES = {"Q": (r"(\d\d)Q([1-4])", "65Q4"), "M": (r"(\d\d)M(0?[1-9]|1[0-2])", "65M11")}
-_FIRST_VINTAGE_YEAR = 1960
 
 
 class Rtdsm(Publisher):
@@ -71,7 +71,7 @@ class Rtdsm(Publisher):
             for column in columns
         ]
         rows = sheet.rows_below(header)
-        periods = _periods(sheet, rows, frequency)
+        periods = read_dates(sheet, rows, frequency)
         values = sheet.numbers(rows, columns) if columns else np.empty((len(rows), 0))
         published = np.flatnonzero(~np.isnan(values).all(axis=0))
         if not len(published):
@@ -117,19 +117,8 @@ def _vintage(
     if not label:
         expected = f"a vintage such as {series}{example}, as the file's name says"
         raise sheet.unexpected(expected, header, column)
-    year = _FIRST_VINTAGE_YEAR + (int(label[1]) - _FIRST_VINTAGE_YEAR) % 100
+    year = int(full_years(np.array([int(label[1])]))[0])
     if frequency == "M":
         return Vintage(month_end(year, int(label[2])), f"{year}-{int(label[2]):02}")
     name = f"{year}Q{label[2]}"
     return Vintage(calendar.vintage_date(pd.Period(name)), name)
-
-
-def _periods(sheet: Sheet, rows: Integers, frequency: Frequency) -> Dates:
-    pattern, example = _PERIODS[frequency]
-    labels = [re.fullmatch(pattern, text_of(cell).upper()) for cell in sheet.cells[rows, 0]]
-    if None in labels:
-        raise sheet.unexpected(f"a period such as {example}", rows[labels.index(None)], 0)
-    years, parts = np.array([label.groups() for label in labels if label], dtype=np.int64).T
-    periods = month_starts(years, 3 * parts - 2 if frequency == "Q" else parts)
-    sheet.refuse_repeats(rows, periods.tolist(), "period")
-    return periods

@@ -7,12 +7,12 @@ import numpy as np
 
 from macropool.data.revisions import Revisions
 from macropool.sources.base import Fetched, RawFile, Request
-from macropool.sources.dates import read_dates
-from macropool.sources.formats import Workbook
 from macropool.sources.http.transport import Transport
 from macropool.sources.mirror import Mirror
 from macropool.sources.publisher import Publisher, Url, missing
-from macropool.sources.sheets import text_of
+from macropool.tabular.cells import text_of
+from macropool.tabular.date_columns import read_dates
+from macropool.tabular.workbook import Workbook
 
 _FILE = "konjunktur.xls"
 _LABELS = {"expectations": "sentiment|expectation|erwartung", "situation": "situation|lage"}

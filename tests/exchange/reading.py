@@ -6,8 +6,8 @@ from datetime import date
 import xlsxwriter
 
 from macropool.data.targets import Target
-from macropool.exchange.importing import read_import
-from macropool.exchange.options import ImportOptions
+from macropool.exchange.importers.options import ImportOptions
+from macropool.exchange.importers.reader import read_import
 from macropool.time.calendar import Calendar
 
 TARGETS = {

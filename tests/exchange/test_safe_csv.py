@@ -37,6 +37,6 @@ def test_only_an_earlier_copy_is_replaced(tmp_path):
 
 
 def test_the_light_modules_do_not_load_pandas():
-    modules = "macropool.exchange.safe_csv, macropool.exchange.options"
+    modules = "macropool.exchange.safe_csv, macropool.exchange.importers.options"
     check = f"import sys, {modules}; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

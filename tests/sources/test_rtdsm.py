@@ -59,7 +59,7 @@ def test_a_late_survey_dates_its_vintage():
         (1, 1, True, "cell B2: expected a number"),
         (0, 2, "ROUTPUT30Q2", "cell C1: expected a vintage such as P65Q4"),
         (0, 2, "P30Q1", "appears twice"),
-        (2, 0, "2030:01", "cell A3: expected a period"),
+        (2, 0, "2030:01", "cell A3: expected a quarter"),
         (2, 0, "2029:Q4", "cell A3: this row repeats"),
     ],
 )

@@ -11,7 +11,7 @@ import pytest
 
 from macropool.config.loading import load_config
 from macropool.errors import Skip
-from macropool.exchange.options import ImportOptions
+from macropool.exchange.importers.options import ImportOptions
 from macropool.models.outlook import Outlook
 from macropool.models.registry import MODELS
 from macropool.pools.registry import METHODS, WEIGHTINGS

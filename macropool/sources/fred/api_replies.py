@@ -10,8 +10,8 @@ import numpy as np
 
 from macropool.arrays import Dates, Floats
 from macropool.data.revisions import Frequency, Revisions, Vintage, row_keys, split_keys
-from macropool.sources.formats import decode
-from macropool.sources.sheets import refusal
+from macropool.tabular.delimited import decode
+from macropool.tabular.sheet import refusal
 
 _FREQUENCIES: dict[str, Frequency] = {"D": "D", "W": "W", "M": "M", "Q": "Q", "A": "Y"}
 _ONE_DAY = np.timedelta64(1, "D")

@@ -15,9 +15,12 @@ import numpy as np
 from macropool.arrays import Dates, Floats, Integers
 from macropool.data.revisions import Revisions, Vintage
 from macropool.errors import SourceError
-from macropool.sources.dates import month_end, read_dates
-from macropool.sources.formats import number_sheet, open_zip, text_sheet, unpacking
-from macropool.sources.sheets import Sheet, refusal, text_of
+from macropool.tabular.cells import text_of
+from macropool.tabular.date_columns import read_dates
+from macropool.tabular.delimited import number_sheet, text_sheet
+from macropool.tabular.limits import open_zip, unpacking
+from macropool.tabular.sheet import Sheet, refusal
+from macropool.time.spans import month_end
 
 log = logging.getLogger(__name__)
 

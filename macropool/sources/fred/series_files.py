@@ -9,9 +9,11 @@ import numpy as np
 
 from macropool.arrays import Dates, Floats
 from macropool.data.revisions import Frequency, Revisions, Vintage
-from macropool.sources.dates import frequency_of, read_dates
-from macropool.sources.formats import Workbook, is_workbook, text_sheet
-from macropool.sources.sheets import Sheet
+from macropool.tabular.date_columns import read_dates
+from macropool.tabular.delimited import text_sheet
+from macropool.tabular.frequencies import frequency_of
+from macropool.tabular.sheet import Sheet
+from macropool.tabular.workbook import Workbook, is_workbook
 
 _DATE_LABELS = ("observation_date", "date")
 _VINTAGE_LABEL = re.compile(r"(\w+)_((?:19|20)\d{6})")

@@ -22,7 +22,7 @@ from macropool.sources.http.redaction import redacted
 from macropool.sources.http.transport import Transport, is_absent
 from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import Publisher, Url, missing
-from macropool.sources.sheets import refusal
+from macropool.tabular.sheet import refusal
 from macropool.time.periods import USUAL_LAG_DAYS
 
 log = logging.getLogger(__name__)

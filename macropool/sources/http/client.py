@@ -16,8 +16,8 @@ from pydantic import Field
 
 from macropool.settings import Settings
 from macropool.sources.base import Validators
-from macropool.sources.formats import MEGABYTE, is_web_page
 from macropool.sources.http.redaction import redact_http_logs
+from macropool.tabular.limits import MEGABYTE, is_web_page
 
 LONGEST_BACKOFF = 30
 _CA_VARIABLES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_DIR")

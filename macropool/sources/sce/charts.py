@@ -8,9 +8,10 @@ import numpy as np
 
 from macropool.arrays import Dates
 from macropool.data.revisions import Revisions
-from macropool.sources.dates import read_months
-from macropool.sources.formats import Workbook
-from macropool.sources.sheets import Sheet, refusal, text_of
+from macropool.tabular.cells import text_of
+from macropool.tabular.date_columns import read_months
+from macropool.tabular.sheet import Sheet, refusal
+from macropool.tabular.workbook import Workbook
 
 _RELEASE_DAY = 15
 _FIRST_RELEASE = np.datetime64("2014-01-13")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from macropool.data.records import Histograms
-from macropool.sources.dates import read_months
-from macropool.sources.formats import Workbook
 from macropool.sources.sce.charts import release_days
-from macropool.sources.sheets import Sheet
+from macropool.tabular.date_columns import read_months
+from macropool.tabular.sheet import Sheet
+from macropool.tabular.workbook import Workbook
 
 log = logging.getLogger(__name__)
 

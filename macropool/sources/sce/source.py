@@ -7,12 +7,12 @@ from pydantic import Field
 
 from macropool.data.records import Record
 from macropool.sources.base import Fetched, RawFile, Request
-from macropool.sources.formats import Workbook
 from macropool.sources.http.transport import Transport
 from macropool.sources.mirror import Mirror
 from macropool.sources.publisher import Publisher, Url, missing
 from macropool.sources.sce.charts import read_charts
 from macropool.sources.sce.microdata import read_microdata
+from macropool.tabular.workbook import Workbook
 
 _CHARTS = "frbny-sce-data.xlsx"
 _MICRODATA = "frbny-sce-public-microdata"

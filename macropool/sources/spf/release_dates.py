@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
-from macropool.sources.formats import decode
-from macropool.sources.sheets import refusal
+from macropool.tabular.delimited import decode
+from macropool.tabular.sheet import refusal
 from macropool.time.calendar import Calendar, SurveyDates
 
 _ROW_START = re.compile(r"(\d{4})?[\s:]*Q\d\b|.*\d/\d+/\d")

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from macropool.data.records import Record
 from macropool.data.spf import TBOND_PARTS
 from macropool.sources.base import Failed, Fetched, RawFile, Request
-from macropool.sources.formats import Workbook
 from macropool.sources.http.transport import Transport, file_name, is_absent
 from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missing
-from macropool.sources.sheets import refusal
 from macropool.sources.spf.bins import BinEra, bin_table
 from macropool.sources.spf.release_dates import read_release_dates
 from macropool.sources.spf.tables import SurveyTable
+from macropool.tabular.sheet import refusal
+from macropool.tabular.workbook import Workbook
 
 log = logging.getLogger(__name__)
 

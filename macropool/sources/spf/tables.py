@@ -10,8 +10,8 @@ import pandas as pd
 
 from macropool.arrays import Flags, Floats, Integers
 from macropool.data.records import Histograms, PointForecasts
-from macropool.sources.sheets import Sheet
 from macropool.sources.spf.bins import BinEra, BinTable
+from macropool.tabular.sheet import Sheet
 
 _KEYS = ("YEAR", "QUARTER", "ID", "INDUSTRY")
 _YEAR_LETTERS = "ABCDEF"

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from macropool.data.known import Known
 from macropool.errors import Skip, SourceError
 from macropool.sources.base import RawFile
-from macropool.sources.formats import number_sheet, text_sheet
 from macropool.sources.fred.panels import FredMd
+from macropool.tabular.delimited import number_sheet, text_sheet
 from tests.sources import files
 from tests.sources.reading import known, load, read, wanting
 

@@ -52,7 +52,7 @@ def test_a_series_that_is_revised_is_pseudo_real_time_without_vintages():
         ("DATE,GS10\n2024-01-01,1\n2024-02-30,2\n", "line 3, column 1: expected a date"),
         ("DATE,GS10\n1/2/2024,1\n1/3/2024,2\n1/1/2024,2\n1/2/2024,2\n", "repeats the date"),
         ("DATE,GS10\n2024-01-01,.\n2024-02-01,.\n", "every value is missing"),
-        ("DATE;GS10\n2024-01-01;950\n2024-02-01;1.025\n", '"1.025" may mark thousands'),
+        ("DATE;GS10\n2024-01-01;950\n2024-02-01;1.025\n", '"1.025" can be read in two ways'),
         ("DATE,GS10 20240301\n2024-01-01,1\n2024-02-01,2\n", "line 1, column 2: expected a series"),
         ("DATE,GS10\n", "no data below the header"),
     ],

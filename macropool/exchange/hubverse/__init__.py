@@ -1,0 +1,1 @@
+"""Hubverse hubs are found and written here."""

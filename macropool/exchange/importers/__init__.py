@@ -1,0 +1,1 @@
+"""Importers turn a user's file into series, forecasts or survey shares."""

@@ -1,0 +1,67 @@
+"""A table's dates and header are found among whatever else a sheet holds."""
+
+import re
+
+import numpy as np
+
+from macropool.arrays import Integers
+from macropool.exchange.importers.names import key_of
+from macropool.tabular.cells import each
+from macropool.tabular.date_formats import looks_like_date, parse_date
+from macropool.tabular.numbers import is_number
+from macropool.tabular.sheet import SAMPLED_COLUMNS, SAMPLED_ROWS, Sheet
+
+DATE = "(observation_|obs_)?date|(time_)?period|time|datum|sasdate"
+VINTAGE = r"(vintage|release|publication|realtime_start|as_?of)(_date)?|known_from|published"
+_DATE_LABEL = re.compile(rf"{DATE}|{VINTAGE}|day|month|quarter|year|origin|round|\w+_(date|period)")
+
+
+def find_start(sheet: Sheet, filled: Integers) -> tuple[int, int] | None:
+    """Find an early row of data, and the leftmost column that is mostly dates."""
+    rows = np.union1d(filled[:SAMPLED_ROWS], filled[-SAMPLED_ROWS:])
+    columns = np.arange(sheet.cells.shape[1])
+    columns = np.union1d(columns[:SAMPLED_COLUMNS], columns[-SAMPLED_COLUMNS:])
+    sample = sheet.cells[np.ix_(rows, columns)]
+    dated = each(looks_like_date, sample)
+    labelled = each(_is_date_label, sample).sum(axis=0) > 0
+    # Values can look like years or a spreadsheet's days, so a number counts more under a label.
+    doubtful = dated & ~labelled
+    counts = dated.sum(axis=0) - each(is_number, np.where(doubtful, sample, "")).sum(axis=0)
+    # The first column is trusted more: it may hold years under a label in any language.
+    years = each(lambda cell: parse_date(cell) is not None, sample[:, :1]).sum()
+    counts[:1] = np.maximum(counts[:1], years * (years > 2 * counts.max(initial=0)))
+    if not counts.any():
+        return None
+    best = int(np.argmax(counts >= 0.7 * counts.max()))
+    anchor, candidates = int(columns[best]), rows[dated[:, best]]
+    for row in candidates:
+        if any(map(is_number, np.delete(sheet.cells[row], anchor))):
+            return int(row), anchor
+    return (int(candidates[-1]), anchor) if labelled[best] and len(candidates) > 1 else None
+
+
+def find_header(sheet: Sheet, above: Integers, anchor: int) -> int | None:
+    """Of the last block of text rows, take the lowest that labels a date, or else the lowest."""
+    block: list[int] = []
+    for row in above[:SAMPLED_ROWS][::-1].tolist():
+        if block and row < block[-1] - 1:
+            break
+        if not looks_like_date(sheet.cells[row, anchor]) and (block or _labels(sheet, row, anchor)):
+            block.append(row)
+    block = [row for row in block if _labels(sheet, row, anchor)]
+    labelled = [row for row in block if any(map(_is_date_label, sheet.cells[row]))]
+    wordy = [
+        row
+        for row in block
+        if all(looks_like_date(cell) or not is_number(cell) for cell in sheet.cells[row])
+    ]
+    return next(iter(labelled + wordy), None)
+
+
+def _labels(sheet: Sheet, row: int, anchor: int) -> bool:
+    """Tell whether the row has something to say of any column but the dates."""
+    return any(label for column, label in enumerate(sheet.labels(row)) if column != anchor)
+
+
+def _is_date_label(cell: object) -> bool:
+    return isinstance(cell, str) and _DATE_LABEL.fullmatch(key_of(cell)) is not None

@@ -1,0 +1,1 @@
+"""A user's own series are imported here, with or without vintages."""

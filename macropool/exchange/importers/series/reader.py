@@ -1,0 +1,149 @@
+"""A user's own series is plain, long with a column of vintages, or a triangle of vintages."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from macropool.arrays import Dates, Floats
+from macropool.data.revisions import Frequency, Revisions, row_keys
+from macropool.data.targets import Target
+from macropool.exchange.importers.locating import VINTAGE
+from macropool.exchange.importers.names import as_configured, counted, stored_name
+from macropool.exchange.importers.series.layout import Part, find_dates, find_parts
+from macropool.exchange.importers.series.vintages import NEVER, Releases, vintages_of
+from macropool.exchange.importers.table import Table
+from macropool.tabular.cells import text_of
+from macropool.tabular.date_columns import Periods, read_periods
+from macropool.tabular.date_formats import looks_like_date
+from macropool.tabular.frequencies import FREQUENCY_NAMES, period_starts, spacing
+from macropool.time.calendar import Calendar
+
+
+def read_series(
+    table: Table, targets: Mapping[str, Target], calendar: Calendar
+) -> Iterator[Revisions]:
+    used = [each.series for target in targets.values() for each in (target, *target.predictors)]
+    vintage, until = table.column(VINTAGE), table.column("realtime_end(_date)?")
+    line, dates = find_dates(table)
+    if vintage in dates:
+        raise table.error('expected a column "date" of periods beside the vintages', dates[0])
+    parts = find_parts(table, [*dates, vintage, until], triangles=vintage is None)
+    for part in parts:
+        name = stored_name(part.label, table.options.name, several=len(parts) > 1)
+        name = as_configured(f"user:{name.removeprefix('user:')}", used)
+        issued = part.vintages if vintage is None else table.line(vintage)
+        own = table.within(part.rows)
+        dated, *published = read_periods([line, issued] if issued else [line])
+        frequency, periods = _periods(own, dated.select(part.rows), dates[0])
+        values = own.numbers(part.columns)
+        if np.isnan(values).all():
+            raise table.error(f"every value of {part.label} is missing", part.columns[0])
+        if vintage is not None:
+            when = published[0].select(part.rows)
+            releases, layout = _long(own, periods, when.known_from(calendar), values[:, 0], until)
+            series = _with_vintages(own, name, frequency, releases, when, calendar)
+        elif published:
+            own.sheet.refuse_repeats(own.rows, periods.tolist(), "period")
+            releases = _triangle(own, part, periods, published[0].known_from(calendar), values)
+            series = _with_vintages(own, name, frequency, releases, published[0], calendar)
+            layout = "a column for each vintage"
+        else:
+            series, layout = _plain(own, name, frequency, periods, values[:, 0]), "no vintages"
+        table.notes.append(_description(series, layout, table.options.lag))
+        yield series
+
+
+def _periods(table: Table, dated: Periods, column: int) -> tuple[Frequency, Dates]:
+    """Any day of a month, quarter or year may stand for it."""
+    unit, order = dated.units[0], list(FREQUENCY_NAMES)
+    table.refuse(dated.units != unit, column, "the same kind of date as in the first row")
+    stated = next((f for f in order if FREQUENCY_NAMES[f] == table.options.frequency), None)
+    if stated and order.index(stated) < order.index(unit):
+        raise table.error(f"these dates are too coarse for --frequency {FREQUENCY_NAMES[stated]}")
+    frequency = stated or spacing(dated.starts, unit)
+    if frequency is None:
+        choices = ", ".join(FREQUENCY_NAMES.values())
+        problem = f"the spacing of the dates shows no frequency; give --frequency ({choices})"
+        raise table.sheet.error(problem, table.rows[0], column)
+    return frequency, period_starts(dated.starts, frequency)
+
+
+def _plain(
+    table: Table, name: str, frequency: Frequency, periods: Dates, values: Floats
+) -> Revisions:
+    what = "period (a file of vintages needs a column called vintage)"
+    table.sheet.refuse_repeats(table.rows, periods.tolist(), what)
+    lag, revised = table.options.lag, not table.options.unrevised
+    return Revisions.from_lag(name, frequency, periods, values, lag_days=lag, revised=revised)
+
+
+def _long(
+    table: Table, periods: Dates, known_from: Dates, values: Floats, until: int | None
+) -> tuple[Releases, str]:
+    keys = row_keys(periods, known_from).tolist()
+    table.sheet.refuse_repeats(table.rows, keys, "period and the vintage")
+    releases = Releases(periods, known_from, _last_days_held(table, until), values)
+    if until is None and releases.are_whole_vintages():
+        return releases.until_next_vintage(), "each vintage lists the whole series"
+    return releases, "a value holds until a later row changes it"
+
+
+def _last_days_held(table: Table, column: int | None) -> Dates:
+    """ALFRED marks a current value with the year 9999, or with nothing."""
+    days = np.full(len(table.rows), NEVER)
+    if column is not None:
+        texts = map(text_of, table.sheet.cells[table.rows, column])
+        ended = np.flatnonzero([looks_like_date(text) and "9999" not in text for text in texts])
+        if len(ended):
+            days[ended] = read_periods([table.within(ended).line(column)])[0].starts
+    return days
+
+
+def _triangle(table: Table, part: Part, periods: Dates, days: Dates, values: Floats) -> Releases:
+    for at, day in enumerate(days):
+        if day in days[:at]:
+            raise table.error("this vintage repeats an earlier one", part.columns[at])
+    row, column = np.nonzero(~np.isnan(values))
+    return Releases(periods[row], days[column], days[column], values[row, column])
+
+
+def _with_vintages(
+    table: Table,
+    name: str,
+    frequency: Frequency,
+    releases: Releases,
+    published: Periods,
+    calendar: Calendar,
+) -> Revisions:
+    projected = releases.projected(frequency)
+    if 2 * projected.sum() > np.sum(~np.isnan(releases.values)):
+        raise table.error("most values are older than their periods; are the two dates swapped?")
+    if projected.any():
+        table.notes.append(
+            f"{name}: left out {counted(projected.sum(), 'projection')}, "
+            "published before the period was over."
+        )
+    filled = np.isin(published.known_from(calendar), releases.known_from)
+    vintages = vintages_of(published.select(filled), calendar)
+    if len(vintages) > 1 and all(vintage.known_from.day == 1 for vintage in vintages):
+        table.notes.append(
+            "Each vintage counts as known on the 1st, as written. If the dates stand for whole "
+            "months, write them as 2024-03, or rounds will see data too early."
+        )
+    return releases.select(~projected).revisions(name, frequency, vintages)
+
+
+def _description(series: Revisions, layout: str, lag: int) -> str:
+    unit = "D" if series.frequency == "W" else series.frequency
+    first, last = (pd.Period(str(day), unit) for day in series.periods[[0, -1]])
+    count = counted(len(np.unique(series.periods)), "period")
+    what = f"{series.series}: {FREQUENCY_NAMES[series.frequency]}, {first} to {last}, {count}"
+    if series.vintages:
+        days = series.release_dates
+        vintages = counted(len(days), "vintage")
+        return f"{what}; {vintages}, {days[0]} to {days[-1]} ({layout}): real-time."
+    timing = f"{what}; {layout}, so a value counts as known {lag} days after its period (--lag)"
+    if series.real_time:
+        return f"{timing}; never revised: real-time."
+    return f"{timing}. It may be revised: forecasts from it are pseudo-real-time."

@@ -1,0 +1,72 @@
+"""A user's (period, vintage, value) rows become a history of revisions."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from macropool.arrays import Dates, Flags, Floats, Integers
+from macropool.data.revisions import Frequency, Revisions, Vintage, last_days, row_keys
+from macropool.tabular.date_columns import Periods
+from macropool.time.calendar import Calendar
+from macropool.time.forecast_date import quarter_of
+
+NEVER = np.datetime64("9999-12-31")
+
+
+@dataclass(frozen=True, eq=False)
+class Releases:
+    """Each value of a period came out on one day, and held until another."""
+
+    periods: Dates
+    known_from: Dates
+    known_to: Dates
+    values: Floats
+
+    def select(self, rows: Flags | Integers) -> Self:
+        return type(self)(*(column[rows] for column in vars(self).values()))
+
+    def projected(self, frequency: Frequency) -> Flags:
+        """Mark what came out before its period ended. A month's survey may do so."""
+        due = last_days(self.periods, frequency) if frequency in ("Q", "Y") else self.periods
+        return np.asarray((self.known_from < due) & ~np.isnan(self.values))
+
+    def are_whole_vintages(self) -> bool:
+        """Tell whether each vintage lists the series anew, not just what changed or is recent."""
+        ordered = self._ordered()
+        again = ordered.periods[1:] == ordered.periods[:-1]
+        unchanged = again & (ordered.values[1:] == ordered.values[:-1])
+        days, listed = np.unique(self.known_from, return_counts=True)
+        debuts = np.sort(ordered.known_from[np.append(True, ~again)])
+        so_far = np.searchsorted(debuts, days, side="right")
+        return bool(unchanged.any() and (2 * listed > so_far).all())
+
+    def until_next_vintage(self) -> Self:
+        return replace(self, known_to=self.known_from)
+
+    def revisions(
+        self, series: str, frequency: Frequency, vintages: tuple[Vintage, ...]
+    ) -> Revisions:
+        """A value is withdrawn by the first vintage after its last day that does not replace it."""
+        days = np.array([vintage.known_from for vintage in vintages], dtype="datetime64[D]")
+        following = np.searchsorted(days, self.known_to, side="right")
+        ends = following < len(days)
+        periods = np.concatenate([self.periods, self.periods[ends]])
+        known_from = np.concatenate([self.known_from, days[following[ends]]])
+        values = np.concatenate([self.values, np.full(ends.sum(), np.nan)])
+        _, first = np.unique(row_keys(periods, known_from), return_index=True)
+        periods, known_from, values = periods[first], known_from[first], values[first]
+        every = Revisions(series, frequency, "vintages", periods, known_from, values, vintages)
+        return every.without_repeats()
+
+    def _ordered(self) -> Self:
+        return self.select(np.argsort(row_keys(self.periods, self.known_from)))
+
+
+def vintages_of(dated: Periods, calendar: Calendar) -> tuple[Vintage, ...]:
+    """A quarter's vintage keeps its name, should its round's date become known later."""
+    days, first = np.unique(dated.known_from(calendar), return_index=True)
+    return tuple(
+        Vintage(day, str(quarter_of(day)) if unit == "Q" else day.isoformat())
+        for day, unit in zip(days.tolist(), dated.units[first], strict=True)
+    )

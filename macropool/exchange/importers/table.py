@@ -1,0 +1,146 @@
+"""A table is the header and the rows of a sheet, without the titles and notes around them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import PurePath
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from macropool.arrays import Flags, Floats, Integers
+from macropool.errors import SourceError, UsageError, suggestion
+from macropool.exchange.importers.locating import find_header, find_start
+from macropool.exchange.importers.names import folded, key_of, listed
+from macropool.exchange.importers.options import ImportOptions
+from macropool.tabular.cells import each, text_of
+from macropool.tabular.date_columns import A_DATE, DateLine
+from macropool.tabular.date_formats import looks_like_date
+from macropool.tabular.numbers import (
+    is_missing,
+    is_number,
+)
+from macropool.tabular.sheet import SAMPLED_ROWS, Positions, Sheet
+
+_SUMMARY = re.compile(r"((grand )?total|sum|mean|average|median)\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Every row has a date in the `anchor` column."""
+
+    sheet: Sheet
+    options: ImportOptions
+    header: int | None
+    anchor: int
+    rows: Integers
+    notes: list[str] = field(default_factory=list)
+    """Readers add sentences that tell the user what was understood of the file."""
+
+    @classmethod
+    def find(cls, sheet: Sheet, options: ImportOptions) -> Self | None:
+        """Give None where no column of dates has numbers beside it."""
+        filled = np.flatnonzero((sheet.cells != "").any(axis=1))
+        start = find_start(sheet, filled)
+        if start is None:
+            return None
+        first, anchor = start
+        header = find_header(sheet, filled[filled < first], anchor)
+        below = filled if header is None else filled[filled > header]
+        dated = each(looks_like_date, sheet.cells[below, anchor])
+        table = cls(sheet, options, header, anchor, below[dated])
+        for row in below[~dated]:
+            table._pass_over(row)
+        return table
+
+    @cached_property
+    def labels(self) -> list[str]:
+        width = self.sheet.cells.shape[1]
+        return [""] * width if self.header is None else self.sheet.labels(self.header)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [key_of(label) for label in self.labels]
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.sheet.file).stem
+
+    def column(self, *patterns: str) -> int | None:
+        """Find the column whose label fits the first pattern that any does."""
+        for pattern in patterns:
+            found = [at for at, key in enumerate(self.keys) if re.fullmatch(pattern, key)]
+            if len(found) > 1:
+                twin = self.labels[found[0]]
+                raise self.error(f'this column cannot be told from "{twin}"; remove one', found[1])
+            if found:
+                return found[0]
+        return None
+
+    def error(self, problem: str, column: int = 0) -> SourceError:
+        """Make an error that points at a column's label."""
+        return self.sheet.error(problem, self.header, column)
+
+    def within(self, positions: Integers) -> Self:
+        """Keep some of the rows."""
+        return (
+            self if len(positions) == len(self.rows) else replace(self, rows=self.rows[positions])
+        )
+
+    def chosen(self, labels: list[str]) -> list[str]:
+        """Take all of the file's series or variables, or the one that `--column` names."""
+        wanted = self.options.column
+        chosen = [label for label in labels if wanted is None or key_of(label) == key_of(wanted)]
+        if not chosen:
+            hint = suggestion(wanted or "", labels)
+            raise UsageError(f'--column: {self.sheet.file} has no series "{wanted}". {hint}')
+        return chosen
+
+    def line(self, column: int) -> DateLine:
+        return DateLine(self.sheet, self.rows, column)
+
+    def texts(self, column: int, what: str) -> NDArray[np.str_]:
+        """Names that differ only in letter case are one name, as it was first written."""
+        codes, distinct = pd.factorize(self.sheet.cells[self.rows, column], use_na_sentinel=False)
+        first: dict[str, str] = {}
+        texts = np.array([first.setdefault(folded(text), text) for text in map(text_of, distinct)])
+        legible = np.array([bool(text) and text.isprintable() for text in texts.tolist()])
+        self.refuse(~legible[codes], column, what)
+        return np.asarray(texts[codes])
+
+    def numbers(self, columns: Positions) -> Floats:
+        """Read rows by columns, with NaN where a value is missing."""
+        return self.sheet.numbers(self.rows, columns)
+
+    def refuse(self, faults: Flags, column: int, expected: str) -> None:
+        self.sheet.refuse_cells(faults[:, None], self.rows, [column], expected)
+
+    def has_numbers(self, column: int) -> bool:
+        """Tell whether enough cells are numbers that the rest must be mistakes."""
+        cells = pd.unique(self.sheet.cells[self.rows, column])[:SAMPLED_ROWS]
+        written = [cell for cell in cells if not is_missing(cell)]
+        return bool(written) and 4 * sum(map(is_number, written)) >= len(written)
+
+    def leave_out(self, used: Iterable[int | None]) -> None:
+        """Say which columns were not read. Numbers under no label are a row that has slipped."""
+        unused = sorted(set(range(len(self.labels))).difference(used))
+        for column in unused:
+            if column > self.anchor and not self.labels[column] and self.has_numbers(column):
+                row = self.rows[np.argmax(each(is_number, self.sheet.cells[self.rows, column]))]
+                problem = "this number has no label above it; a decimal comma needs quotation marks"
+                raise self.sheet.error(problem, row, column)
+        if labels := [self.labels[column] for column in unused if self.labels[column]]:
+            self.notes.append(f"Columns left out: {listed(labels)}.")
+
+    def _pass_over(self, row: int) -> None:
+        """A row without a date may be a note or a closing total, but not an observation."""
+        cells = self.sheet.labels(row)
+        if cells == self.labels or cells[0].startswith("# ") or not any(map(is_number, cells)):
+            return
+        words = re.fullmatch(r"\D+", cells[self.anchor]) or any(map(_SUMMARY.match, cells))
+        if row < self.rows[-1] or not words:
+            raise self.sheet.unexpected(A_DATE, row, self.anchor)
+        self.notes.append(f"Row {row + 1}, below the last date, is left out.")

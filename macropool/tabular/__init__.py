@@ -1,0 +1,1 @@
+"""One reader turns any CSV or workbook into cells, numbers and dates."""

@@ -1,0 +1,113 @@
+"""A text table has commas, semicolons, tabs or bars between its cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from macropool.errors import UsageError
+from macropool.tabular.hints import Hints
+from macropool.tabular.limits import check_is_data, check_size
+from macropool.tabular.sheet import Sheet, refusal
+
+_DELIMITERS = "\t;|,"
+_STATED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_SAMPLED_LINES = 200
+_DECIMALS = re.compile(r"\s*-?\d+[.,]?(\d*)")
+_ROWS_THAT_SHOW_A_FORMAT = 12
+
+
+def decode(file: str, content: bytes, encoding: str | None = None) -> str:
+    """Only labels can fall outside ASCII, so a wrong guess at a code page changes no value."""
+    check_is_data(file, content)
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode(encoding or ("utf-16" if wide else "utf-8"))
+    except LookupError:
+        raise UsageError(f'--encoding: "{encoding}" is unknown. Try cp1252 or utf-8.') from None
+    except UnicodeError as error:
+        if encoding:
+            raise refusal(file, f"not in the --encoding {encoding} ({error})") from None
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise refusal(file, "expected text in UTF-8, found binary data")
+    return text.removeprefix("\ufeff").removesuffix("\x1a")
+
+
+def text_sheet(file: str, content: bytes, hints: Hints | None = None) -> Sheet:
+    """Unlike a publisher's, a user's table may be ragged: it has titles, notes or a triangle."""
+    text = decode(file, content, hints.encoding if hints else None)
+    check_size(file, max(text.count("\n"), text.count("\r")), 1)
+    delimiter = _delimiter(text)
+    check_size(file, 1, text.count(delimiter))
+    lines = io.StringIO(text, newline=None)
+    rows: list[list[str]] = []
+    try:
+        rows.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        problem = f"a quotation mark is out of place, or this is no table ({error})"
+        raise refusal(f"{file}, line {len(rows) + 1}", problem) from None
+    if hints is None:
+        _refuse_cut_rows(file, rows, ends_whole=text.endswith(("\n", "\r")))
+    shape = len(rows), max(map(len, rows), default=0)
+    check_size(file, *shape)
+    cells = np.full(shape, "", dtype=object)
+    for number, row in enumerate(rows):
+        cells[number, : len(row)] = row
+    return Sheet(file, None, cells, hints, "comma" if delimiter == ";" else "point")
+
+
+def number_sheet(file: str, content: bytes) -> Sheet:
+    """Read as `text_sheet` does, but far faster where only the first row and column are text."""
+    labels = content.partition(b"\n")[0].decode(errors="replace").rstrip("\r").split(",")
+    if len(labels) < 2 or not content.endswith(b"\n") or not content.isascii() or b'"' in content:
+        return text_sheet(file, content)
+    names = [str(column) for column in range(len(labels))]
+    kinds = dict.fromkeys(names, pa.float64()) | {names[0]: pa.string()}
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(content),
+            arrow_csv.ReadOptions(use_threads=False, skip_rows=1, column_names=names),
+            arrow_csv.ParseOptions(ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(column_types=kinds, null_values=[""]),
+        )
+    except pa.ArrowInvalid:
+        return text_sheet(file, content)
+    values = np.column_stack([column.to_numpy() for column in table.columns[1:]])
+    cells = np.empty((1 + len(values), len(labels)), dtype=object)
+    cells[0], cells[1:, 0], cells[1:, 1:] = labels, table[0].to_pylist(), values
+    return Sheet(file, None, cells)
+
+
+def _delimiter(text: str) -> str:
+    """Take the first mark that parts most lines. Commas come last, since numbers hold them too."""
+    lines = list(filter(str.strip, islice(io.StringIO(text, newline=None), _SAMPLED_LINES)))
+    if lines and (stated := _STATED_DELIMITER.match(lines[0])):
+        return stated[1]
+    numeric = [line for line in lines if re.search(r"\d", line)] or lines
+    bare = [re.sub(r'"[^"]*"', "0", line) for line in numeric]
+    counts = Counter(mark for line in bare for mark in _DELIMITERS if mark in line.strip())
+    return next(m for m in _DELIMITERS if counts[m] >= 0.8 * max(counts.values(), default=0))
+
+
+def _refuse_cut_rows(file: str, rows: list[list[str]], *, ends_whole: bool) -> None:
+    """A row of data may not be shorter than the one above, nor may the last number be."""
+    data = [(line, row) for line, row in enumerate(rows, 1) if row and row[0].strip()[:1].isdigit()]
+    width = len(data[0][1]) if data else 0
+    for line, row in data:
+        if len(row) != width:
+            problem = f"expected {width} cells as on line {data[0][0]}, found {len(row)}"
+            raise refusal(f"{file}, line {line}", problem)
+    numbers = [_DECIMALS.fullmatch(row[-1]) for _, row in data[-_ROWS_THAT_SHOW_A_FORMAT - 1 :]]
+    decimals = [len(number[1]) for number in numbers if number]
+    if ends_whole or len(decimals) <= _ROWS_THAT_SHOW_A_FORMAT or data[-1][0] != len(rows):
+        return
+    if len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]:
+        problem = "the last number looks cut short; if it is whole, add a line break after it"
+        raise refusal(f"{file}, line {len(rows)}", problem)

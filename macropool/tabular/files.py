@@ -1,0 +1,49 @@
+"""The content of a user's file decides its format, whatever the file is called."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from macropool.errors import UsageError, suggestion
+from macropool.tabular.delimited import text_sheet
+from macropool.tabular.hints import Hints
+from macropool.tabular.limits import check_size, unpacking
+from macropool.tabular.sheet import Sheet
+from macropool.tabular.workbook import Workbook, is_workbook
+
+
+def read_sheets(file: str, content: bytes, hints: Hints) -> Iterable[Sheet]:
+    """Read every sheet of a file, or the one that the hints name."""
+    wanted = hints.sheet
+    if is_workbook(content):
+        book = Workbook(file, content, hints)
+        names = [name for name in book.names if wanted is None or name.lower() == wanted.lower()]
+        if not names:
+            hint = suggestion(wanted or "", book.names)
+            raise UsageError(f'--sheet: {file} has no sheet "{wanted}". {hint}')
+        return map(book.sheet, names)
+    if wanted is not None:
+        raise UsageError(f"--sheet: {file} is not a workbook.")
+    read = _columnar_sheet if content.startswith((b"PAR1", b"ARROW1")) else text_sheet
+    return [read(file, content, hints)]
+
+
+def _columnar_sheet(file: str, content: bytes, hints: Hints) -> Sheet:
+    """Read Parquet or Arrow, in which hubs keep model output."""
+    with unpacking(file, "a Parquet or Arrow table"):
+        if content.startswith(b"PAR1"):
+            parquet = pq.ParquetFile(pa.BufferReader(content))
+            check_size(file, parquet.metadata.num_rows, parquet.metadata.num_columns)
+            table = parquet.read(use_threads=False)
+        else:
+            table = pa.ipc.open_file(content).read_all()
+            check_size(file, *table.shape)
+        cells = np.empty((1 + table.num_rows, table.num_columns), dtype=object)
+        cells[0] = table.column_names
+        for position, column in enumerate(table.columns):
+            plain = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
+            cells[1:, position] = (column if plain else column.cast(pa.string())).to_numpy()
+            cells[1:, position][column.is_null().to_numpy()] = ""
+    return Sheet(file, None, cells, hints)

@@ -1,0 +1,55 @@
+"""The spacing of a series' dates shows its frequency."""
+
+import numpy as np
+
+from macropool.arrays import Dates
+from macropool.tabular.hints import FrequencyName
+from macropool.tabular.sheet import Sheet
+from macropool.time.spans import Frequency
+
+FREQUENCY_NAMES: dict[Frequency, FrequencyName] = {
+    "D": "daily",
+    "W": "weekly",
+    "M": "monthly",
+    "Q": "quarterly",
+    "Y": "yearly",
+}
+_MONTHS: dict[Frequency, int] = {"M": 1, "Q": 3, "Y": 12}
+
+
+def spacing(days: Dates, unit: str = "D") -> Frequency | None:
+    """Find the frequency of dates that are written as this unit, if they show one."""
+    days = np.unique(days)
+    if unit in ("Q", "Y"):
+        return "Q" if unit == "Q" else "Y"
+    if len(days) == 1:
+        return "M" if unit == "M" else None
+    gaps = np.diff(days).astype(np.int64)
+    usual = np.quantile(gaps, 0.5, method="lower")
+    if usual <= 7:
+        return "W" if usual == 7 else "D"
+    months = days.astype("datetime64[M]").astype(np.int64)
+    steps = np.diff(months)
+    step = int(np.quantile(steps, 0.5, method="lower"))
+    # A year that starts in April is a fiscal year, which no calendar year can stand for.
+    if usual < 20 or (steps % max(step, 1)).any() or (step == 12 and 0 < months[0] % 12 < 11):
+        return None
+    return next((code for code, length in _MONTHS.items() if length == step), None)
+
+
+def period_starts(days: Dates, frequency: Frequency) -> Dates:
+    """Give the first day of the month, quarter or year for which each day stands."""
+    if frequency not in _MONTHS:
+        return days
+    months = days.astype("datetime64[M]").astype(np.int64)
+    return (months - months % _MONTHS[frequency]).astype("datetime64[M]").astype("datetime64[D]")
+
+
+def frequency_of(sheet: Sheet, days: Dates) -> Frequency:
+    """Find the frequency of a publisher's dates, in which a period must be its first day."""
+    frequency, gaps = spacing(days), np.diff(np.unique(days)).astype(np.int64)
+    if frequency and (period_starts(days, frequency) == days).all():
+        return frequency
+    if (gaps <= 14).any():
+        return "D" if (gaps % 7).any() else "W"
+    raise sheet.error("expected several days, or first days of months, quarters or years")

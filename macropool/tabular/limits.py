@@ -1,0 +1,64 @@
+"""Checks keep a wrong, damaged or runaway file from hanging the reader."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from macropool.errors import SourceError
+from macropool.tabular.sheet import refusal
+
+MEGABYTE = 1_000_000
+MOST_BYTES = 100 * MEGABYTE
+MOST_UNZIPPED_BYTES = 400 * MEGABYTE
+MOST_ROWS = 2_000_000
+MOST_CELLS = 20_000_000
+# Publishers' files unpack to under 20 times their size, and a runaway archive to 1,000 times.
+_MOST_EXPANSION = 100
+_ALWAYS_SAFE_BYTES = 50 * MEGABYTE
+
+_WEB_PAGE = re.compile(
+    rb"(\xef\xbb\xbf)?\s*<(!|\?xml|html|head|body|script|meta|title|div|h1)", re.I
+)
+
+
+def is_web_page(content: bytes) -> bool:
+    return _WEB_PAGE.match(content) is not None
+
+
+def check_is_data(file: str, content: bytes) -> None:
+    if not content or content.isspace():
+        raise refusal(file, "the file is empty")
+    if is_web_page(content):
+        raise refusal(file, "this is a web page, not the data")
+
+
+def check_size(file: str, rows: int, columns: int) -> None:
+    if rows > MOST_ROWS:
+        raise refusal(file, f"it has {rows:,} rows, and the limit is {MOST_ROWS:,}")
+    if rows * columns > MOST_CELLS:
+        size = f"{rows:,} rows by {columns:,} columns"
+        raise refusal(file, f"its cells span {size}, and the limit is {MOST_CELLS:,} cells")
+
+
+@contextmanager
+def unpacking(file: str, kind: str) -> Iterator[None]:
+    """Readers of binary formats fail in many ways on damaged bytes, and calamine even panics."""
+    try:
+        yield
+    except BaseException as error:
+        failed = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+        if isinstance(error, SourceError) or not failed:
+            raise
+        raise refusal(file, f"not {kind}, or damaged or cut short ({error})") from None
+
+
+def open_zip(file: str, content: bytes, kind: str = "a zip archive") -> zipfile.ZipFile:
+    check_is_data(file, content)
+    with unpacking(file, kind):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    size = sum(member.file_size for member in archive.infolist())
+    if size > max(_ALWAYS_SAFE_BYTES, _MOST_EXPANSION * len(content)):
+        raise refusal(file, f"it would unpack to {size // MEGABYTE} MB, too much for its size")
+    return archive

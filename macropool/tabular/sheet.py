@@ -1,0 +1,168 @@
+"""A sheet is a grid of cells that can say where a fault is."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from macropool.arrays import Flags, Floats, Integers
+from macropool.errors import SourceError
+from macropool.tabular.cells import Cells, text_of
+from macropool.tabular.hints import DecimalMark, Hints
+from macropool.tabular.numbers import is_ambiguous, read_number, shown_decimals
+
+Positions = Sequence[int] | Integers
+
+SAMPLED_ROWS = 120
+SAMPLED_COLUMNS = 20
+_TITLE_ROWS = 30
+
+
+def refusal(place: str, problem: str) -> SourceError:
+    return SourceError(
+        f"{place}: {problem}. Nothing was stored from this file: mend it or fetch it again."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A worksheet has a name, and a text table has none. Rows and columns count from 0."""
+
+    file: str
+    name: str | None
+    cells: Cells
+    hints: Hints | None = None
+    usual_decimal: DecimalMark = "point"
+
+    def error(self, problem: str, row: int | None = None, column: int = 0) -> SourceError:
+        place = self.file if self.name is None else f"{self.file}, sheet {self.name}"
+        if row is not None and self.name is None:
+            place += f", line {row + 1}, column {column + 1}"
+        elif row is not None:
+            place += f", cell {_letters(column)}{row + 1}"
+        return refusal(place, problem)
+
+    def unexpected(self, expected: str, row: int, column: int) -> SourceError:
+        found = text_of(self.cells[row, column])
+        shown = f'"{found[:40]}"' if found else "nothing"
+        return self.error(f"expected {expected}, found {shown}", row, column)
+
+    def labels(self, row: int) -> list[str]:
+        return [text_of(cell) for cell in self.cells[row]]
+
+    def find_header(self, *first_labels: str) -> int | None:
+        """Find the row near the top that starts with one of these lower-case labels."""
+        for row, cells in enumerate(self.cells[:_TITLE_ROWS]):
+            if len(cells) and text_of(cells[0]).lower() in first_labels:
+                return row
+        return None
+
+    def header(self, *first_labels: str) -> int:
+        row = self.find_header(*first_labels)
+        if row is None:
+            raise self.error(f'found no header row that starts with "{first_labels[0]}"')
+        return row
+
+    def columns(self, header: int, start: int = 1) -> dict[str, int]:
+        """Find the columns by label. No label may repeat, and a column without one is empty."""
+        labels = self.labels(header)
+        positions = [column for column in range(start, len(labels)) if labels[column]]
+        repeat = _first_repeat(labels[column].lower() for column in positions)
+        if repeat is not None:
+            column = positions[repeat]
+            raise self.error(f'the column "{labels[column]}" appears twice', header, column)
+        for column in range(start, len(labels)):
+            if not labels[column] and any(map(text_of, self.cells[header:, column])):
+                raise self.unexpected("a label above this column's values", header, column)
+        return {labels[column]: column for column in positions}
+
+    def find_column(self, header: int, pattern: str) -> int | None:
+        """Find the one column whose whole label matches, in any letter case."""
+        labels = enumerate(self.labels(header))
+        found = [column for column, label in labels if re.fullmatch(pattern, label, re.IGNORECASE)]
+        if len(found) > 1:
+            twin = text_of(self.cells[header, found[0]])
+            raise self.error(f'this column cannot be told from "{twin}"', header, found[1])
+        return found[0] if found else None
+
+    def rows_below(self, header: int) -> Integers:
+        """Give the rows that are not empty, of which there must be one."""
+        rows = self._filled_rows[self._filled_rows > header]
+        if not len(rows):
+            raise self.error("there is no data below the header", header)
+        return rows
+
+    def numbers(self, rows: Positions, columns: Positions) -> Floats:
+        """Read rows by columns of finite numbers, with NaN where a value is missing."""
+        block = self.cells[np.ix_(np.asarray(rows), np.asarray(columns))]
+        if pd.api.types.infer_dtype(block.ravel(), skipna=False) == "floating":
+            values: Floats = block.astype(float)
+        else:
+            kinds = np.asarray(np.frompyfunc(type, 1, 1)(block))
+            numeric = np.equal(kinds, np.array(float)) | np.equal(kinds, np.array(int))
+            values = np.empty(block.shape)
+            values[numeric] = block[numeric]
+            codes, others = pd.factorize(block[~numeric], use_na_sentinel=False)
+            decimal, strict = self._decimal(others, rows, columns), self.hints is None
+            values[~numeric] = np.array([read_number(c, decimal, strict) for c in others])[codes]
+        expected = "a number or an empty cell" if self.hints else "a number or #N/A"
+        self.refuse_cells(np.isinf(values), rows, columns, expected)
+        return values
+
+    def integers(self, rows: Positions, column: int, what: str, low: int, high: int) -> Integers:
+        values = self.numbers(rows, [column])[:, 0]
+        valid = (values == np.round(values)) & (values >= low) & (values <= high)
+        if not valid.all():
+            raise self.unexpected(what, rows[int(np.argmin(valid))], column)
+        return values.astype(np.int64)
+
+    def refuse_cells(self, faults: Flags, rows: Positions, columns: Positions, what: str) -> None:
+        """Name the first fault in a block of these rows and columns, and `what` was expected."""
+        if faults.any():
+            row, column = np.argwhere(faults)[0]
+            raise self.unexpected(what, rows[row], columns[column])
+
+    def refuse_repeats(self, rows: Positions, keys: Iterable[Hashable], what: str) -> None:
+        repeat = _first_repeat(keys)
+        if repeat is not None:
+            raise self.error(f"this row repeats the {what} of an earlier one", rows[repeat])
+
+    @cached_property
+    def _filled_rows(self) -> Integers:
+        return np.flatnonzero([any(map(text_of, cells)) for cells in self.cells])
+
+    def _decimal(self, texts: Cells, rows: Positions, columns: Positions) -> DecimalMark:
+        """One column can settle the decimal mark for all, unless another contradicts it."""
+        if self.hints is None and self.usual_decimal == "point":
+            return "point"
+        if self.hints and self.hints.decimal:
+            return self.hints.decimal
+        sample = self.cells[np.asarray(rows)[:SAMPLED_ROWS], :SAMPLED_COLUMNS]
+        shown = set(shown_decimals(set(sample.flat)))
+        if decimal := shown.pop() if len(shown) == 1 else next(shown_decimals(texts), None):
+            return decimal
+        unusual = "." if self.usual_decimal == "comma" else ","
+        for text in texts:
+            if unusual in str(text) and is_ambiguous(text):
+                row, column = np.argwhere(self.cells[rows][:, columns] == text)[0]
+                remedy = "give --decimal point or comma" if self.hints else "it may be thousands"
+                problem = f'"{text}" can be read in two ways; {remedy}'
+                raise self.error(problem, rows[row], columns[column])
+        return self.usual_decimal
+
+
+def _first_repeat(keys: Iterable[Hashable]) -> int | None:
+    seen = set()
+    for position, key in enumerate(keys):
+        if key in seen:
+            return position
+        seen.add(key)
+    return None
+
+
+def _letters(column: int) -> str:
+    rest, last = divmod(column, 26)
+    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)

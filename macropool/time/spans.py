@@ -1,0 +1,28 @@
+"""A month, a quarter or a year spans the days from its first to its last."""
+
+from datetime import date
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from macropool.arrays import Dates, Integers
+
+Frequency = Literal["D", "W", "M", "Q", "Y"]
+
+
+def month_starts(years: Integers, months: Integers) -> Dates:
+    return ((years - 1970) * 12 + months - 1).astype("datetime64[M]").astype("datetime64[D]")
+
+
+def month_end(year: int, month: int) -> date:
+    return pd.Period(year=year, month=month, freq="M").end_time.date()
+
+
+def last_days(periods: Dates, frequency: Frequency) -> Dates:
+    """Give the last day of each period. A week is dated by the day on which it ends."""
+    if frequency in ("D", "W"):
+        return periods.astype("datetime64[D]")
+    months = np.timedelta64({"M": 1, "Q": 3, "Y": 12}[frequency], "M")
+    following = (periods.astype("datetime64[M]") + months).astype("datetime64[D]")
+    return np.asarray(following - np.timedelta64(1, "D"))
