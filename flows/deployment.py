@@ -85,5 +85,5 @@ def _free_slot(deployment: UUID) -> None:
 
 
 def _announce(flow: Flow[Any, Any], flow_run: FlowRun, state: State[Any]) -> None:
-    outcome = state.message or state.result()
+    outcome = state.message or f"{state.result()}\n{state.result().changes}"
     print(f"{datetime.now():%Y-%m-%d %H:%M} {state.name}. {outcome}", file=sys.stderr)

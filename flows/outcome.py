@@ -3,8 +3,6 @@
 from prefect.artifacts import create_markdown_artifact
 
 from macropool.errors import MacropoolError
-from macropool.warehouse.files import open_published
-from macropool.warehouse.layout import Layout
 from macropool.warehouse.provenance import Summary
 
 
@@ -12,28 +10,24 @@ class PartlyFailed(MacropoolError):
     """Some file or cell failed, and all the rest was published."""
 
 
-def conclude(summary: Summary, layout: Layout) -> Summary:
+def conclude(summary: Summary) -> Summary:
     """Attach a summary to the flow run, and fail it if anything in it failed."""
-    create_markdown_artifact(_markdown(summary, layout), "macropool-summary", "How the run went")
+    create_markdown_artifact(_markdown(summary), "macropool-summary", "How the run went")
     return checked(summary)
 
 
 def checked(summary: Summary) -> Summary:
     if summary.status == "failed":
         raise PartlyFailed(
-            f"{summary} The rest is published; `macropool status` lists what failed."
+            f"{summary} The rest is published; `macropool status` lists what failed.\n"
+            f"{summary.changes}".rstrip()
         )
     return summary
 
 
-def _markdown(summary: Summary, layout: Layout) -> str:
-    with open_published(layout) as database:
-        rows = database.rows("newest_headlines")
-    lines = [f"**{summary.status.capitalize()}.** {summary}", ""]
-    if rows:
-        lines += ["| Target | Round | Period | Median | 90% interval |", "|---|---|---|---|---|"]
-        lines += [
-            f"| {target} | {origin} | {period} | {median:.2f} | {low:.2f} to {high:.2f} |"
-            for target, origin, period, low, median, high in rows
-        ]
-    return "\n".join(lines)
+def _markdown(summary: Summary) -> str:
+    lines = [
+        f"- {line.strip()}" if line[0] == " " else f"\n{line}\n"
+        for line in summary.changes.splitlines()
+    ]
+    return "\n".join([f"**{summary.status.capitalize()}.** {summary}", *lines])

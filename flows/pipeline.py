@@ -39,4 +39,4 @@ def _stages(command: str, options: Options) -> Summary:
         combine(run)
         evaluate(run)
         summary = publish(run)
-    return conclude(summary, run.layout)
+    return conclude(summary)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from macropool.evaluation.pairwise import diebold_mariano
     from macropool.evaluation.scores import Scores, score
     from macropool.models.base import Forecast, InformationSet, Model
-    from macropool.models.needs import History, Maybe, Panel, Published, SurveyMeans
+    from macropool.models.needs import Freshest, History, Maybe, Panel, Published, SurveyMeans
     from macropool.pools.registry import pool
     from macropool.warehouse.workspace import Workspace, open_workspace
 
@@ -25,7 +25,7 @@ _MODULES = {
     "evaluation.pairwise": ("diebold_mariano",),
     "evaluation.scores": ("Scores", "score"),
     "models.base": ("Forecast", "InformationSet", "Model"),
-    "models.needs": ("History", "Maybe", "Panel", "Published", "SurveyMeans"),
+    "models.needs": ("Freshest", "History", "Maybe", "Panel", "Published", "SurveyMeans"),
     "pools.registry": ("pool",),
     "warehouse.workspace": ("Workspace", "open_workspace"),
 }
@@ -33,6 +33,7 @@ _MODULES = {
 __all__ = [
     "Density",
     "Forecast",
+    "Freshest",
     "History",
     "InformationSet",
     "MacropoolError",

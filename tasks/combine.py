@@ -1,12 +1,15 @@
 """The third stage: every pool's cell that is missing or stale."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import accumulate
 from math import ceil
 from typing import NamedTuple
 
+from macropool.data.targets import ROUND_HORIZONS
+from macropool.pools.spec import DEFAULT_POOLS
 from macropool.tasks.cells.batches import commit_batches
 from macropool.tasks.cells.keys import digest
 from macropool.tasks.cells.plans import TargetPlan, plan
@@ -24,6 +27,9 @@ from macropool.warehouse.cells import (
 )
 from macropool.warehouse.targets import learnt_outturns
 
+# The other default pools are the papers' own, and run at the rounds' horizons only.
+_ROUND_POOLS = DEFAULT_POOLS.keys() - {"headline", "linear.equal"}
+
 
 class _Inputs(NamedTuple):
     key: str
@@ -32,6 +38,9 @@ class _Inputs(NamedTuple):
 
 class _Work(NamedTuple):
     plan: TargetPlan
+    dates: Sequence[ForecastDate]
+    horizons: Sequence[int] | None
+    """All, where there is none."""
     stale: Sequence[PoolCell]
     current: Sequence[CellId]
     """The stored cells that still stand, of the pools that learn."""
@@ -40,34 +49,40 @@ class _Work(NamedTuple):
 @stage
 def combine(run: Run) -> None:
     """Pool the members, learning on each date only from the outturns published by then."""
-    work = [_work(run, one) for one in plan(run) if one.pools]
-    work = [one for one in work if one.stale]
+    work = [each for one in plan(run) if one.pools for each in _work(run, one) if each.stale]
     # Each piece of a target goes over its history anew, so split only to keep workers busy.
     pieces = ceil(run.workers.count / max(1, len(work)))
     batches = run.workers.run(job for one in work for job in _jobs(run, one, pieces))
-    sizes = {one.plan.target.name: len(one.stale) for one in work}
+    sizes = Counter(pooled.cell.target for one in work for pooled in one.stale)
     in_parts("Pools", sizes, commit_batches(run, batches, lambda cell: cell.target))
 
 
-def _work(run: Run, one: TargetPlan) -> _Work:
+def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
+    """Find the stale cells of the pools that run at rounds, and then of those that always do."""
     target = one.target.name
     members = finished_members(run.database, target)
-    outturns = _outturn_keys(learnt_outturns(run.database, target), one.dates)
+    learnt = learnt_outturns(run.database, target)
     stored = read_cells(run.database, "pool", target)
-    inputs: dict[tuple[tuple[str, ...], bool], dict[ForecastDate, _Inputs]] = {}
-    stale, current = [], []
-    for name, pool in one.pools.items():
-        kind = pool.draws_on(one.members), pool.learns
-        if kind not in inputs:
-            inputs[kind] = dict(_inputs(members, *kind, outturns))
-        recipe = digest(pool, pool.version)
-        for when, (seen, real_time) in inputs[kind].items():
-            cell, key = CellId(target, when.day, name), digest(recipe + seen)
-            if cell in stored and stored[cell].key == key and stored[cell].status != "failed":
-                current += [cell] if pool.learns else []
-            elif when.day >= one.first:
-                stale.append(PoolCell(Cell(*cell, "pool", key, ""), pool, real_time))
-    return _Work(one, sorted(stale, key=lambda pooled: pooled.cell.as_of), current)
+    for horizons in (ROUND_HORIZONS, None):
+        dates = [when for when in one.dates if horizons is None or when.schedule == "round"]
+        outturns = _outturn_keys(learnt, dates)
+        inputs: dict[tuple[tuple[str, ...], bool], dict[ForecastDate, _Inputs]] = {}
+        stale, current = [], []
+        for name, pool in one.pools.items():
+            if (name in _ROUND_POOLS) == (horizons is None):
+                continue
+            kind = pool.draws_on(one.members), pool.learns
+            if kind not in inputs:
+                inputs[kind] = dict(_inputs(members, *kind, outturns))
+            recipe = digest(pool, pool.version)
+            for when, (seen, real_time) in inputs[kind].items():
+                cell, key = CellId(target, when.day, name), digest(recipe + seen)
+                if cell in stored and stored[cell].key == key and stored[cell].status != "failed":
+                    current += [cell] if pool.learns else []
+                elif when.day >= one.first:
+                    row = Cell(*cell, "pool", key, "", when.schedule, made_on=when.day)
+                    stale.append(PoolCell(row, pool, real_time))
+        yield _Work(one, dates, horizons, sorted(stale, key=lambda p: p.cell.as_of), current)
 
 
 def _inputs(
@@ -82,8 +97,9 @@ def _inputs(
         present = {name: members[when.day, name] for name in names if (when.day, name) in members}
         real_time = all(real_time for _, real_time in present.values())
         now = _Inputs(digest(repr(present)), real_time)
-        past = _Inputs(digest(past.key + now.key + published), past.real_time and real_time)
-        yield when, past if learns else now
+        whole = _Inputs(digest(past.key + now.key + published), past.real_time and real_time)
+        past = whole if when.scheduled else past
+        yield when, whole if learns else now
 
 
 def _outturn_keys(
@@ -92,7 +108,7 @@ def _outturn_keys(
     """Hash each date with the outturns that were published by then."""
     days = [day for _, day in outturns.values()]
     chain = list(accumulate(map(repr, outturns.items()), digest, initial=""))
-    return {when: f"{when.day} {chain[bisect_right(days, when.day)]}" for when in dates}
+    return {when: f"{when} {chain[bisect_right(days, when.day)]}" for when in dates}
 
 
 def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
@@ -106,12 +122,14 @@ def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
         if any(pool.learns for pool in pools.values()):
             first = date.min
         names = {name for pool in pools.values() for name in pool.draws_on(work.plan.members)}
-        dates = {when.day: when for when in work.plan.dates if first <= when.day <= last}
+        own = {one.cell.as_of for one in cells}
+        dates = {when.day: when for when in work.dates if when.scheduled or when.day in own}
+        dates = {day: when for day, when in dates.items() if first <= day <= last}
         current = [cell for cell in work.current if cell.model in pools and cell.as_of in dates]
         yield PoolJob(
             cells,
             dates,
-            member_densities(database, target.name, names, list(dates)),
+            member_densities(database, target.name, names, list(dates), work.horizons),
             learnt_outturns(database, target.name),
             pool_weights(database, target.name, current),
         )

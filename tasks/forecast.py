@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -19,35 +20,57 @@ from macropool.tasks.execution.workers import Job, Ready
 from macropool.tasks.jobs.members import MemberCell, MemberJob
 from macropool.tasks.jobs.outcomes import failed
 from macropool.tasks.run import Run
+from macropool.tasks.today import add_todays_outlooks
 from macropool.time.forecast_date import ForecastDate
-from macropool.warehouse.cells import Batch, Cell, CellId, read_cells, withdraw_unsupported
+from macropool.warehouse.cells import (
+    Batch,
+    Cell,
+    CellId,
+    StoredCell,
+    read_cells,
+    withdraw_unsupported,
+)
 from macropool.warehouse.provenance import VERSION
 from macropool.warehouse.records import Knowledge
 
 # The cells of a job share work, such as a panel's factors; a cap keeps many targets parallel.
 _CELLS_A_JOB = 120
 _YEARS_A_PART = 5
+# These keys of a target change no member's forecast, except through the data that it reads.
+_NO_BEARING = {"label", "unit", "models", "feeds"}
 
 
-class _Doubtful(NamedTuple):
-    """A cell that may be stale, as more is known than when it was last checked."""
+@dataclass
+class _Member:
+    """One member of one target, on its way through the dates."""
 
     target: Target
     name: str
     model: Model
     recipe: str
+    last: Cell | StoredCell | None = None
+    """Its cell on the last scheduled date."""
+
+
+class _Doubtful(NamedTuple):
+    """A cell that may be stale, as more is known than when it was last checked."""
+
+    member: _Member
     basis: str
-    stored_key: str | None
+    stored: StoredCell | None
 
 
 @stage
 def forecast(run: Run) -> None:
-    """Run each member on just what was known on each date."""
+    """Run each member on just what was known on each date, or carry its last forecast forward."""
+    knowledge = Knowledge(run.database)
+    if run.is_update:
+        add_todays_outlooks(run, knowledge)
     withdraw_unsupported(run.database, run.config.general.start, run.config.targets)
-    doubtful = _doubtful_cells(run)
+    doubtful = _doubtful_cells(run, knowledge)
     dates = sorted(doubtful)
     sizes = Counter(_years(when.day) for when in dates for _ in doubtful[when])
-    jobs = (job for when in dates for job in _jobs(run, when, doubtful[when]))
+    jobs = (job for when in dates for job in _jobs(run, when, doubtful.pop(when)))
     batches = run.workers.run(jobs, _one_by_one)
     in_parts("Members", sizes, commit_batches(run, batches, lambda cell: _years(cell.as_of)))
     run.free_memory()
@@ -58,25 +81,31 @@ def _years(day: date) -> str:
     return f"{first} to {first + _YEARS_A_PART - 1}"
 
 
-def _doubtful_cells(run: Run) -> dict[ForecastDate, list[_Doubtful]]:
+def _doubtful_cells(run: Run, knowledge: Knowledge) -> dict[ForecastDate, list[_Doubtful]]:
     plans = plan(run)
     warn_of_omissions(run, plans)
-    knowledge, days = Knowledge(run.database), {when.day for one in plans for when in one.dates}
-    known = {day: f"{VERSION} {day} {knowledge.on(day)}" for day in days}
+    feeds, dates = digest(run.config.feeds), {when for one in plans for when in one.dates}
+    known = {when: f"{VERSION} {feeds} {when} {knowledge.on(when.day)}" for when in dates}
     doubtful = defaultdict(list)
     for one in plans:
         stored = read_cells(run.database, "member", one.target.name)
-        definition = one.target.model_dump_json(exclude={"label", "unit", "models"})
+        definition = one.target.model_dump_json(exclude=_NO_BEARING)
         for name, start in one.member_starts().items():
             model = one.members[name]
             code = (type(model).__name__, code_version(type(model)))
-            recipe = digest(definition, code, model, run.config.general.seed)
+            recipe = digest(definition, code, model, one.target.horizons, run.config.general.seed)
+            member, trusted, previous = _Member(one.target, name, model, recipe), True, None
             for when in (when for when in one.dates if when.day >= start):
-                basis = digest(recipe + known[when.day])
+                basis = digest(f"{recipe} {known[when]} {when.schedule != 'round' and previous}")
                 held = stored.get(CellId(one.target.name, when.day, name))
-                if held is None or held.status == "failed" or held.basis != basis:
-                    key = held.key if held and held.status != "failed" else None
-                    doubtful[when].append(_Doubtful(one.target, name, model, recipe, basis, key))
+                held = None if held is None or held.status == "failed" else held
+                # Once a scheduled cell is in doubt, so are all that may be carried from it.
+                if held is None or held.basis != basis or not trusted:
+                    doubtful[when].append(_Doubtful(member, basis, held))
+                    trusted = trusted and not when.scheduled
+                elif when.scheduled:
+                    member.last = held
+                previous = when.day if when.scheduled else previous
     return doubtful
 
 
@@ -86,30 +115,51 @@ def _jobs(run: Run, when: ForecastDate, cells: Sequence[_Doubtful]) -> Iterator[
     digests: dict[Need[Any], str] = {}
     stale: list[MemberCell] = []
     settled, current = [], []
-    for target, name, model, recipe, basis, stored_key in cells:
-        cell = Cell(target.name, when.day, name, "member", "", basis)
-        member = None
-        try:
-            info = outlook.information(target, model)
+    for member, basis, stored in cells:
+        place = member.target.name, when.day, member.name
+        cell = Cell(*place, "member", "", basis, when.schedule, made_on=when.day)
+        cell, work = _planned(cell, member, outlook, digests)
+        member.last = cell if when.scheduled else member.last
+        if stored is not None and (cell.key, cell.made_on) == (stored.key, stored.made_on):
+            current.append(cell)
+        elif work is None:
+            settled.append(cell)
+        else:
+            stale.append(work)
+    for start in range(0, len(stale), _CELLS_A_JOB):
+        yield MemberJob(stale[start : start + _CELLS_A_JOB])
+    yield Ready(Batch(settled, current=current))
+
+
+def _planned(
+    cell: Cell, member: _Member, outlook: Outlook, digests: dict[Need[Any], str]
+) -> tuple[Cell, MemberCell | None]:
+    """Give the cell its key, and the work that it takes unless it is skipped or carried forward.
+
+    A round is always computed, so that its numbers depend on no other date, and nothing is
+    carried past one.
+    """
+    model, last = member.model, member.last
+    if cell.schedule == "round" or (last is not None and last.made_on < outlook.last_round):
+        last = None
+    try:
+        if model.any_day or cell.schedule == "round":
+            info = outlook.information(member.target, model)
             for need in info.inputs.keys() - digests.keys():
                 digests[need] = digest(info.inputs[need])
             real_time = all(outlook.read(need).real_time for need in info.inputs)
             inputs = [digests[need] for need in info.inputs]
-            cell = cell._replace(key=digest(recipe, info.as_of, real_time, inputs))
-            member = MemberCell(cell, model, info, real_time)
-        except Skip as skip:
-            cell = cell._replace(key=digest(str(skip)), status="skipped", reason=str(skip))
-        except Exception as error:
-            cell = failed(cell, error)
-        if cell.key == stored_key:
-            current.append(cell)
-        elif member is None:
-            settled.append(cell)
-        else:
-            stale.append(member)
-    for start in range(0, len(stale), _CELLS_A_JOB):
-        yield MemberJob(stale[start : start + _CELLS_A_JOB])
-    yield Ready(Batch(settled, current=current))
+            timing = None if model.any_day else (info.as_of, info.first_horizon)
+            cell = cell._replace(key=digest(member.recipe, timing, real_time, inputs))
+            if last is None or last.key != cell.key:
+                return cell, MemberCell(cell, model, info, real_time)
+        if last is None:
+            raise Skip("it forecasts at rounds only, and the last round had no news")
+    except Skip as skip:
+        return cell._replace(key=digest(str(skip)), status="skipped", reason=str(skip)), None
+    except Exception as error:
+        return failed(cell, error), None
+    return cell._replace(key=last.key, status="carried", made_on=last.made_on), None
 
 
 def _one_by_one(job: Job[Batch]) -> Iterable[Job[Batch]]:

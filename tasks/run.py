@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 
@@ -10,10 +11,12 @@ from macropool.config.loading import demo_config, load_config
 from macropool.config.schema import Config
 from macropool.data.archive import Archive
 from macropool.errors import UsageError, require_known
+from macropool.report.changes import summary_lines
 from macropool.tasks.execution.logs import log, logging_to
 from macropool.tasks.execution.workers import Workers, open_workers
 from macropool.tasks.options import Options
 from macropool.warehouse import provenance
+from macropool.warehouse.changes import read_changes
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import (
     UnreadableFile,
@@ -38,6 +41,7 @@ class Run:
         database: Database,
         workers: Workers,
     ) -> None:
+        self.command = command
         self.options = options
         self.layout = Layout.at(options.workspace)
         self.config = config
@@ -46,10 +50,15 @@ class Run:
         self.as_of = min(options.as_of or date.max, date.today())
         self.id = provenance.begin_run(database, command, self.as_of)
 
+    @property
+    def is_update(self) -> bool:
+        """Whether the run speaks for its own day, which a backfill does not."""
+        return self.command in ("update", "demo")
+
     @cached_property
     def archive(self) -> Archive:
         """What is stored. First read once ingest is over."""
-        return read_archive(self.database)
+        return replace(read_archive(self.database), feeds=self.config.feeds)
 
     def free_memory(self) -> None:
         """Drop the series that were read, which no later stage needs."""
@@ -77,7 +86,9 @@ def open_run(command: str, options: Options, *, check_names: bool = True) -> Ite
 def close_run(run: Run) -> provenance.Summary:
     """Issue the newest forecasts, and replace the published file in one step."""
     run.workers.close()
-    summary = provenance.finish_run(run.database, run.id)
+    summary = provenance.finish_run(run.database, run.id, run.as_of if run.is_update else None)
+    if run.is_update:
+        summary = replace(summary, changes=_what_changed(run))
     publish(run.layout, run.database)
     log.info("Published. %s", summary)
     return summary
@@ -90,6 +101,12 @@ def check_options(options: Options) -> None:
         _checked(config.with_imported(imported_models(database)), options)
     if not layout.published.exists() and not layout.working.exists():
         _checked(config.with_imported([]), options)
+
+
+def _what_changed(run: Run) -> str:
+    renewed = run.database.rows("renewed_targets", run_id=run.id, day=run.as_of)
+    changes = read_changes(run.database, [name for (name,) in renewed], until=run.as_of)
+    return "\n".join(summary_lines(changes, run.as_of)) or "Nothing new has moved an outlook."
 
 
 def _read_config(options: Options) -> Config:

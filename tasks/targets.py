@@ -1,15 +1,18 @@
-"""What the stored data mean for each target: its rounds, its outturns and its history."""
+"""What the stored data mean for each target: the dates of its outlooks, and its outturns."""
 
 import logging
+from collections.abc import Sequence
 from datetime import date
 
 import pandas as pd
 
-from macropool.data.known import Known
 from macropool.data.outturns import outturns_by_use
+from macropool.data.schedule import outlook_dates
+from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
+from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse import targets as stored
 from macropool.warehouse.provenance import VERSION
 
@@ -18,36 +21,42 @@ log = logging.getLogger(__name__)
 
 def settle_targets(run: Run) -> None:
     """Store the dates and outturns of each target whose data or definition have changed."""
-    archive, database = run.archive, run.database
-    held = stored.read_targets(database)
-    # A run with an early --as-of leaves the rounds of earlier runs standing.
-    newest = max(
-        [archive.calendar.newest_origin(run.as_of), *stored.newest_forecast_origins(database)]
-    )
-    dates = [archive.calendar.round(origin) for origin in pd.period_range(run.config.start, newest)]
+    archive, database, config = run.archive, run.database, run.config
     stored.store_as_of_dates(database, archive.calendar)
-    for target in run.config.targets.values():
-        if target.series not in archive.series:
-            continue
-        revisions = archive.series[target.series].until(date.today())
-        data = (revisions.periods, revisions.known_from, revisions.values, revisions.release_dates)
-        basis = digest(VERSION, target, [when.day for when in dates], revisions.dating, data)
-        before = held.get(target.name)
-        if before is not None and before.basis == basis:
-            continue
-        try:
-            history = outturns_by_use(target, revisions)
-        except Skip as skip:
-            log.warning("%s gets no forecasts: %s.", target.name, skip)
-            continue
-        rounds = [when for when in dates if Known(archive, when).has_news(target)]
-        redefined = before is not None and before.variable != target.variable
+    held = stored.read_targets(database)
+    # A run with an early --as-of leaves the outlooks of earlier runs standing.
+    last = max(run.as_of, stored.newest_forecast_day(database))
+    schedule = archive.calendar.schedule(
+        config.start, pd.Period(config.general.outlook_start), last
+    )
+    for target in config.targets.values():
+        if target.series in archive.series:
+            _settle(run, target, schedule, held.get(target.name))
+    stored.order_targets(database, list(config.targets))
+
+
+def _settle(
+    run: Run, target: Target, schedule: Sequence[ForecastDate], before: stored.StoredTarget | None
+) -> None:
+    archive, database = run.archive, run.database
+    names = [target.series, *archive.feeds.get(target.series, ())]
+    copies = [archive.series[name].until(date.today()) for name in names if name in archive.series]
+    data = [(r.dating, r.periods, r.known_from, r.values, r.release_dates) for r in copies]
+    reads = sorted(set().union(*run.config.reads(target)))
+    basis = digest(VERSION, target, repr(schedule), names, reads, data)
+    if before is not None and before.basis == basis:
+        return
+    try:
+        history = outturns_by_use(target, copies[0])
+    except Skip as skip:
+        log.warning("%s gets no forecasts: %s.", target.name, skip)
+        return
+    redefined = before is not None and before.variable != target.variable
+    if redefined:
+        log.warning("%s has a new series or transform: its forecasts start afresh.", target.name)
+    own_days = {when for when in before.dates if not when.scheduled} if before else set()
+    dates = outlook_dates(archive, target, sorted([*schedule, *own_days.difference(schedule)]))
+    with database.transaction():
         if redefined:
-            log.warning(
-                "%s has a new series or transform: its forecasts start afresh.", target.name
-            )
-        with database.transaction():
-            if redefined:
-                stored.forget_forecasts(database, target.name)
-            stored.store_target(database, target, rounds, history, basis)
-    stored.order_targets(database, list(run.config.targets))
+            stored.forget_forecasts(database, target.name)
+        stored.store_target(database, target, dates, history, basis, reads)

@@ -14,6 +14,7 @@ COMMAND = str(Path(sys.executable).with_name("macropool"))
 
 SMALL = """
 start = "2000Q1"
+outlook_start = "2004Q1"
 default_targets = false
 default_pools = false
 extra_series = []
@@ -30,7 +31,9 @@ models = ["ar", "kernel", "spf_cross_section"]
 """
 
 _RESULTS = {
-    "forecasts": "FROM store.forecasts ORDER BY target, origin, horizon, model",
+    "forecasts": "FROM store.forecasts ORDER BY target, as_of, horizon, model",
+    "outlooks": "FROM outlooks ORDER BY ALL",
+    "outlook_scores": "FROM outlook_scores ORDER BY ALL",
     "scores": "FROM scores ORDER BY ALL",
     "skipped": "SELECT * EXCLUDE run_id FROM skipped ORDER BY ALL",
     "comparisons": "FROM comparisons ORDER BY ALL",
@@ -51,7 +54,9 @@ def edit_config(workspace, old, new):
     configure(workspace, text.replace(old, new, 1))
 
 
-def stages(workspace, mirror=None, offline=True, workers=1, scored=True, **options):
+def stages(
+    workspace, mirror=None, offline=True, workers=1, scored=True, command="backfill", **options
+):
     """A backfill without a Prefect server or a report. Returns its summary."""
     from macropool.tasks.combine import combine
     from macropool.tasks.evaluate import evaluate
@@ -61,7 +66,7 @@ def stages(workspace, mirror=None, offline=True, workers=1, scored=True, **optio
 
     mirror = mirror and str(mirror)
     chosen = Options(str(workspace), mirror, offline, workers=workers, **options)
-    with open_run("backfill", chosen) as run:
+    with open_run(command, chosen) as run:
         for stage in (ingest, forecast, combine, *[evaluate] * scored):
             stage.fn(run)
         return close_run(run)

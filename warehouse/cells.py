@@ -7,11 +7,13 @@ from typing import Literal, NamedTuple
 
 import pyarrow as pa
 
+from macropool.data.targets import ROUND_HORIZONS
+from macropool.time.forecast_date import Schedule
 from macropool.time.periods import quarter_text
 from macropool.warehouse.database import Database
 
 Kind = Literal["member", "pool"]
-Status = Literal["done", "skipped", "failed"]
+Status = Literal["done", "carried", "skipped", "failed"]
 
 
 class CellId(NamedTuple):
@@ -24,6 +26,7 @@ class StoredCell(NamedTuple):
     status: Status
     key: str
     basis: str
+    made_on: date
 
 
 class Cell(NamedTuple):
@@ -35,11 +38,18 @@ class Cell(NamedTuple):
     kind: Kind
     key: str
     basis: str
+    schedule: Schedule
+    made_on: date
+    """The date of the cell that holds its forecasts: an earlier one if it is carried forward."""
     status: Status = "done"
     reason: str | None = None
     effective_draws: float | None = None
     r_hat: float | None = None
     sd_error: float | None = None
+
+    def has_percentiles(self, horizon: int) -> bool:
+        """Only the views of rounds list them."""
+        return self.schedule == "round" and horizon in ROUND_HORIZONS
 
 
 class Batch(NamedTuple):
@@ -64,10 +74,14 @@ def finished_members(database: Database, target: str) -> dict[tuple[date, str], 
 
 
 def member_densities(
-    database: Database, target: str, models: Collection[str], days: Sequence[date]
+    database: Database,
+    target: str,
+    models: Collection[str],
+    days: Sequence[date],
+    horizons: Sequence[int] | None,
 ) -> pa.Table:
-    """The stored forecasts of these members and of their parts."""
-    chosen = {"cells": list(models), "days": days, "first": days[0]}
+    """Give the forecasts of these members and of their parts, made on the days or carried."""
+    chosen = {"cells": list(models), "days": days, "horizons": horizons and list(horizons)}
     return database.table("member_densities", target=target, **chosen)
 
 
@@ -96,7 +110,7 @@ def store_batches(database: Database, batches: Sequence[Batch], run_id: int) -> 
 
 
 def withdraw_unsupported(database: Database, start: str, targets: Collection[str]) -> None:
-    """Remove the cells of rounds for which corrected data no longer have news."""
+    """Remove the cells of dates that left the schedule, or whose corrected data have no news."""
     rows = database.rows("unsupported_cells", start=start, targets=list(targets))
     with database.transaction():
         _delete(database, [CellId(*row) for row in rows])

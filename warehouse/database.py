@@ -107,6 +107,12 @@ class Database:
         self.delete(table, rows, by)
         self.insert(table, rows)
 
+    def redate(self, table: str, rows: "pa.Table") -> None:
+        """Move each target's rows from the date `was` to the date `as_of`."""
+        moved = "held.target = rows.target AND held.as_of = rows.was"
+        update = f"UPDATE store.{table} held SET as_of = rows.as_of FROM rows WHERE {moved}"
+        self._with_rows(rows, update)
+
     def clear(self, table: str, **equal: object) -> None:
         """Delete the rows whose columns have these values."""
         matches = " AND ".join(f"{column} = ${column}" for column in equal) or "true"

@@ -25,54 +25,93 @@ class Horizon(NamedTuple):
     outturn: float | None
 
 
+class StoredDate(NamedTuple):
+    as_of: date
+    origin: str
+    schedule: str
+    last_release: date
+    """When the target's own data were last published."""
+    note: str | None
+    models: list[str]
+
+
 @dataclass(frozen=True)
 class Found:
     target: str
     label: str
     unit: str
-    origin: str
-    as_of: date
+    when: StoredDate
     newest: bool
     model: str
     horizons: list[Horizon]
 
     @property
-    def cell(self) -> dict[str, str]:
-        return {"target": self.target, "origin": self.origin, "model": self.model}
+    def cell(self) -> dict[str, object]:
+        return {"target": self.target, "as_of": self.when.as_of, "model": self.model}
+
+    @property
+    def title(self) -> str:
+        kind = "round" if self.when.schedule == "round" else "outlook"
+        return f"{self.model}, {kind} {self.when.origin}, as of {self.when.as_of}"
 
 
 def find_forecast(
-    database: Database, target: str, origin: str | None = None, model: str | None = None
+    database: Database,
+    target: str,
+    origin: str | None = None,
+    model: str | None = None,
+    as_of: date | None = None,
 ) -> Found:
-    """By default the headline of the newest round."""
+    """Find the outlook that stood on `as_of`, or else a round; by default the newest headline."""
+    label, unit = known_target(database, target)
+    if origin is not None and as_of is not None:
+        raise UsageError("Give an origin for a round, or a date for an outlook, but not both.")
+    dates = [StoredDate(*row) for row in database.rows("forecast_dates", target=target)]
+    dates = [one for one in dates if as_of is not None or one.schedule == "round"]
+    if not dates:
+        raise MacropoolError(f"{target} has no forecasts yet. Run `macropool update`.")
+    when = _round(dates, target, origin) if as_of is None else _outlook(dates, target, as_of, model)
+    model = model or next((m for m in PREFERRED_MODELS if m in when.models), when.models[0])
+    cell = {"target": target, "as_of": when.as_of, "model": model}
+    horizons = [Horizon(*row) for row in database.rows("one_forecast", **cell)]
+    horizons = [row for row in horizons if as_of is not None or 0 <= row.horizon <= 4]
+    if not horizons:
+        place = when.origin if when.schedule == "round" else when.as_of
+        for (reason,) in database.rows("skip_reason", **cell):
+            raise MacropoolError(f"{model} has no forecast of {target} from {place}: {reason}.")
+        hint = suggestion(model, when.models)
+        raise UsageError(f'{target} has no model "{model}" in {place}. {hint}')
+    return Found(target, label, unit, when, when == dates[-1], model, horizons)
+
+
+def known_target(database: Database, target: str) -> tuple[str, str]:
+    """Give a target's label and unit, or refuse its name."""
     targets = {name: (label, unit) for name, label, unit in database.rows("target_list")}
     if target not in targets:
         hint = suggestion(target, targets) if targets else "Run `macropool update` first."
         raise UsageError(f'Unknown target "{target}". {hint}')
-    rounds = {row[0]: row[1:] for row in database.rows("forecast_origins", target=target)}
-    if not rounds:
-        raise MacropoolError(f"{target} has no forecasts yet. Run `macropool update`.")
-    origin = max(rounds) if origin is None else quarter_label(origin)
-    if origin not in rounds:
-        raise UsageError(
-            f"{target} has no forecast from {origin}. Its rounds run from {min(rounds)} to "
-            f"{max(rounds)}."
-        )
-    as_of, models = rounds[origin]
-    model = model or next((name for name in PREFERRED_MODELS if name in models), models[0])
-    cell = {"target": target, "origin": origin, "model": model}
-    horizons = [Horizon(*row) for row in database.rows("one_forecast", **cell)]
-    if not horizons:
-        for (reason,) in database.rows("skip_reason", **cell):
-            raise MacropoolError(f"{model} has no forecast of {target} from {origin}: {reason}.")
-        raise UsageError(
-            f'{target} has no model "{model}" in {origin}. {suggestion(model, models)}'
-        )
-    return Found(target, *targets[target], origin, as_of, origin == max(rounds), model, horizons)
+    return targets[target]
 
 
 def probabilities_above(database: Database, found: Found, x: float) -> list[float]:
-    return [
-        database.rows("probability_above", horizon=row.horizon, x=x, **found.cell)[0][0]
-        for row in found.horizons
-    ]
+    above = dict(database.rows("probabilities_above", x=x, **found.cell))
+    return [above[row.target_period] for row in found.horizons]
+
+
+def _round(rounds: list[StoredDate], target: str, origin: str | None) -> StoredDate:
+    origin = rounds[-1].origin if origin is None else quarter_label(origin)
+    for one in rounds:
+        if one.origin == origin:
+            return one
+    span = f"{rounds[0].origin} to {rounds[-1].origin}"
+    raise UsageError(f"{target} has no forecast from {origin}. Its rounds run from {span}.")
+
+
+def _outlook(dates: list[StoredDate], target: str, day: date, model: str | None) -> StoredDate:
+    """A model that is absent from the newest outlook may run at rounds only."""
+    earlier = [one for one in dates if one.as_of <= day]
+    if not earlier:
+        raise UsageError(f"{target} has no outlook by {day}. Its first is of {dates[0].as_of}.")
+    last_round = next((one for one in earlier[::-1] if one.schedule == "round"), earlier[-1])
+    only_there = model in last_round.models and model not in earlier[-1].models
+    return last_round if only_there else earlier[-1]

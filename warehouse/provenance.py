@@ -33,6 +33,8 @@ class Summary:
     cells_failed: int
     files_stored: int
     files_failed: int
+    changes: str = ""
+    """What an update changed in the outlooks, in a few lines."""
 
     @property
     def files(self) -> str:
@@ -57,11 +59,13 @@ def begin_run(database: Database, command: str, as_of: date) -> int:
     return int(rows[0][0])
 
 
-def finish_run(database: Database, run_id: int) -> Summary:
-    """Issue the newest rounds' forecasts, and close the run's record."""
+def finish_run(database: Database, run_id: int, updated_to: date | None = None) -> Summary:
+    """Issue the newest rounds, and an update's newest outlooks, and close the run's record."""
     with database.transaction():
         for target, origin in database.rows("newest_origins"):
             database.run("issue_forecasts", target=target, origin=origin, now=now())
+        if updated_to is not None:
+            database.run("issue_outlooks", day=updated_to, now=now())
         database.run("finish_run", run_id=run_id, now=now())
     return Summary(*database.rows("run_totals", run_id=run_id)[0])
 

@@ -11,10 +11,7 @@ from macropool.densities import Density, Mixture, QuantileGrid
 
 # Part of the storage format: the view forecast_quantiles lists the same levels.
 QUANTILE_LEVELS = np.sort([*range(10, 1000, 10), 1, 5, 25, 975, 995, 999]) / 1000
-_NAMED_QUANTILES = {
-    f"q{percent:02d}": int(np.searchsorted(QUANTILE_LEVELS, percent / 100))
-    for percent in (5, 25, 50, 75, 95)
-}
+_NAMED_QUANTILES = {f"q{percent:02d}": percent / 100 for percent in (5, 25, 50, 75, 95)}
 
 _NUMBERS = pa.list_(pa.float64())
 DENSITY_COLUMNS = ("mixture_weights", "mixture_means", "mixture_sds", "grid_probits", "grid_values")
@@ -23,6 +20,7 @@ _FORECASTS = pa.schema(
     [
         *((name, pa.string()) for name in ("target", "origin", "target_period", "model", "cell")),
         ("as_of", pa.date32()),
+        ("schedule", pa.string()),
         ("kind", pa.string()),
         ("horizon", pa.int32()),
         ("real_time", pa.bool_()),
@@ -59,15 +57,16 @@ def density_fields(density: Density) -> dict[str, Floats]:
     raise TypeError(f"expected a Mixture or a QuantileGrid, found {type(density).__name__}")
 
 
-def forecast_fields(density: Density) -> dict[str, Any]:
-    """A density with the summaries that SQL users read."""
+def forecast_fields(density: Density, *, percentiles: bool = True) -> dict[str, Any]:
+    """Give a density's columns, with the summaries that SQL users read."""
     stored = density_fields(density)
-    quantiles = density.quantile(QUANTILE_LEVELS)
+    levels = QUANTILE_LEVELS if percentiles else np.array([*_NAMED_QUANTILES.values()])
+    quantiles = density.quantile(levels)
     moments = {"mean": density.mean, "sd": density.sd, "skewness": density.skewness}
     if not np.isfinite(quantiles.sum() + sum(moments.values())):
         raise ValueError("the density's moments or quantiles are not finite")
-    named = {name: quantiles[position] for name, position in _NAMED_QUANTILES.items()}
-    return {**stored, **moments, **named, "quantiles": quantiles}
+    named = {name: quantiles[levels.searchsorted(q)] for name, q in _NAMED_QUANTILES.items()}
+    return {**stored, **moments, **named, "quantiles": quantiles if percentiles else None}
 
 
 def forecast_table(rows: Sequence[Mapping[str, Any]]) -> pa.Table:

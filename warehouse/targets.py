@@ -1,5 +1,6 @@
 """Targets with their rounds and outturns, in and out."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -7,13 +8,16 @@ from typing import NamedTuple
 import pandas as pd
 import pyarrow as pa
 
+from macropool.data.schedule import OutlookDate
 from macropool.data.targets import Target, Variable
 from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import ForecastDate
+from macropool.time.periods import quarter_text
 from macropool.warehouse.database import Database
 
 _FIRST_ORIGIN = "1900Q1"
-_DERIVED_TABLES = ("cells", "forecasts", "scores", "leaderboard", "comparisons", "calibration")
+_DATED_TABLES = ("outlook_dates", "cells", "forecasts", "scores")
+_DERIVED_TABLES = (*_DATED_TABLES, "leaderboard", "comparisons", "calibration")
 
 
 class StoredTarget(NamedTuple):
@@ -24,20 +28,22 @@ class StoredTarget(NamedTuple):
 
 
 def read_targets(database: Database) -> dict[str, StoredTarget]:
+    dates = defaultdict(list)
+    for target, day, schedule in database.rows("outlook_dates"):
+        dates[target].append(ForecastDate(day, schedule))
     return {
-        name: StoredTarget(
-            Variable(series=series, transform=transform), [*map(ForecastDate, days or ())], basis
-        )
-        for name, series, transform, basis, days in database.rows("targets")
+        name: StoredTarget(Variable(series=series, transform=transform), dates[name], basis)
+        for name, series, transform, basis in database.rows("targets")
     }
 
 
 def store_target(
     database: Database,
     target: Target,
-    rounds: Sequence[ForecastDate],
+    dates: Sequence[OutlookDate],
     history: Mapping[str, pd.DataFrame],
     basis: str,
+    reads: Sequence[str] = (),
 ) -> None:
     """Call inside a transaction. `history` has a table of outturns for each use."""
     row = {
@@ -47,15 +53,35 @@ def store_target(
         "series": target.series,
         "transform": target.transform,
         "outturn": str(target.outturn),
-        "rounds": [str(when.origin) for when in rounds],
+        "rounds": [str(one.when.origin) for one in dates if one.when.schedule == "round"],
+        "feeds": list(target.feeds),
+        "reads": list(reads),
         "basis": basis,
     }
     database.replace("targets", pa.Table.from_pylist([row]), by=["target"])
+    database.clear("outlook_dates", target=target.name)
+    store_dates(database, target.name, dates)
     database.clear("history", target=target.name)
     for release, table in history.items():
         periods = pd.PeriodIndex(table.index)
         labels = {"target_period": periods.astype(str), "period": periods.start_time}
         database.insert("history", table.assign(target=target.name, release=release, **labels))
+
+
+def store_dates(database: Database, target: str, dates: Sequence[OutlookDate]) -> None:
+    rows = [
+        {
+            "target": target,
+            "as_of": when.day,
+            "origin": quarter_text(when.day),
+            "schedule": when.schedule,
+            "first_horizon": first_horizon,
+            "last_release": last_release,
+            "note": "; ".join(faults) or None,
+        }
+        for when, first_horizon, last_release, faults in dates
+    ]
+    database.insert("outlook_dates", pa.Table.from_pylist(rows))
 
 
 def order_targets(database: Database, names: Sequence[str]) -> None:
@@ -69,9 +95,8 @@ def forget_forecasts(database: Database, target: str) -> None:
         database.clear(table, target=target)
 
 
-def newest_forecast_origins(database: Database) -> list[pd.Period]:
-    """Give the newest origin of each target that has any."""
-    return [pd.Period(origin) for (origin,) in database.rows("newest_cells")]
+def newest_forecast_day(database: Database) -> date:
+    return database.rows("newest_cell")[0][0] or date.min
 
 
 def store_as_of_dates(database: Database, calendar: Calendar) -> None:
@@ -81,7 +106,12 @@ def store_as_of_dates(database: Database, calendar: Calendar) -> None:
     with database.transaction():
         database.clear("calendar")
         database.insert("calendar", pa.table({"origin": list(map(str, origins)), "as_of": dates}))
-        database.run("redate_rounds")
+        moved = database.table("moved_rounds")
+        for table in _DATED_TABLES:
+            # The round takes the place of any other outlook of its new day.
+            database.delete(table, moved, by=["target", "as_of"])
+            database.redate(table, moved)
+        database.run_with(moved, "move_sources")
 
 
 def learnt_outturns(database: Database, target: str) -> dict[str, tuple[float, date]]:

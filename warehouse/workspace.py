@@ -1,5 +1,6 @@
 """A workspace's published results, from Python."""
 
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -7,9 +8,11 @@ import pandas as pd
 
 from macropool.densities import Density
 from macropool.errors import UsageError
+from macropool.time.periods import day_of
+from macropool.warehouse.changes import contributions, read_change
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
-from macropool.warehouse.lookup import find_forecast
+from macropool.warehouse.lookup import Found, find_forecast
 from macropool.warehouse.queries import Parameters, execute, explained_sql_errors
 from macropool.warehouse.rows import densities_of
 
@@ -37,40 +40,76 @@ class Workspace:
     def forecast(
         self, target: str, *, origin: str | None = None, model: str | None = None
     ) -> pd.DataFrame:
-        """One forecast's moments and quantiles by horizon, with the outturns that are known."""
+        """Give a round's moments and quantiles at horizons 0 to 4, with the known outturns."""
         with open_published(self._layout) as database:
-            found = find_forecast(database, target, origin, model)
-        table = pd.DataFrame(found.horizons).astype({"outturn": float})
-        return table.assign(origin=found.origin, model=found.model).set_index("horizon")
+            return _table(find_forecast(database, target, origin, model))
+
+    def outlook(
+        self, target: str, *, as_of: date | str | None = None, model: str | None = None
+    ) -> pd.DataFrame:
+        """Give the same for the outlook that stood on a day, by default the newest.
+
+        Its horizons run to 8, and from -1 while the last quarter is unpublished.
+        """
+        with open_published(self._layout) as database:
+            found = find_forecast(database, target, None, model, day_of(as_of) or date.max)
+        return _table(found).assign(as_of=pd.Timestamp(found.when.as_of))
+
+    def changes(self, target: str, *, since: date | str | None = None) -> pd.DataFrame:
+        """Give each member's contribution to the newest move of the headline's mean.
+
+        Rows are target periods, and each sums to the move since the outlook before, or since the
+        one that stood on the day `since`.
+        """
+        with open_published(self._layout) as database:
+            rows = contributions(database, read_change(database, target, day_of(since)))
+        table = pd.DataFrame(rows, columns=["target_period", "member", "contribution"])
+        return table.pivot(index="target_period", columns="member", values="contribution").fillna(0)
 
     def density(
-        self, target: str, horizon: int, *, origin: str | None = None, model: str | None = None
+        self,
+        target: str,
+        horizon: int,
+        *,
+        origin: str | None = None,
+        model: str | None = None,
+        as_of: date | str | None = None,
     ) -> Density:
-        """The very density that was pooled and scored."""
+        """Give the very density that was pooled and scored: a round's, or with `as_of` a day's."""
         with open_published(self._layout) as database:
-            found = find_forecast(database, target, origin, model)
+            found = find_forecast(database, target, origin, model, day_of(as_of))
             rows = database.table("one_density", **found.cell)
         densities = dict(zip(rows["horizon"].to_pylist(), densities_of(rows), strict=True))
         if horizon not in densities:
             raise UsageError(
-                f"{found.model} has no horizon {horizon} for {target} in {found.origin}. "
+                f"{found.model} has no horizon {horizon} for {target} in {found.when.origin}. "
                 f"It has {', '.join(map(str, densities))}."
             )
         return densities[horizon]
 
     def fan_chart(
-        self, target: str, *, origin: str | None = None, model: str | None = None
+        self,
+        target: str,
+        *,
+        origin: str | None = None,
+        model: str | None = None,
+        as_of: date | str | None = None,
     ) -> "Figure":
-        """A matplotlib figure: the forecast after its recent history, and what then happened."""
+        """Draw a round, or with `as_of` a day's outlook, with its history and what happened."""
         from macropool.report.fan_chart import fan_chart
 
         with open_published(self._layout) as database:
-            found = find_forecast(database, target, origin, model)
+            found = find_forecast(database, target, origin, model, day_of(as_of))
             outturns = dict(database.rows("target_outturns", target=target))
         table = pd.DataFrame(found.horizons)
         pseudo = "" if table["real_time"].all() else ", pseudo-real-time"
-        title = f"{found.label}\n{found.model}, round {found.origin}{pseudo}"
+        title = f"{found.label}\n{found.title}{pseudo}"
         return fan_chart(table.set_index("target_period"), outturns, title, found.unit)
+
+
+def _table(found: Found) -> pd.DataFrame:
+    table = pd.DataFrame(found.horizons).astype({"outturn": float})
+    return table.assign(origin=found.when.origin, model=found.model).set_index("horizon")
 
 
 def open_workspace(folder: str | Path | None = None) -> Workspace:

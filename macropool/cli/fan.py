@@ -18,14 +18,25 @@ _BLOCKS, _ASCII = "░▒█x", "-=#x"
 def describe(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:
     """`probabilities` has, under each column's title, one for each horizon."""
     unit = f", {found.unit}" if found.unit else ""
-    newest = f" (the newest round; {age(found.as_of, date.today())})" if found.newest else ""
     lines = [
         f"{found.label}{unit}",
-        f"{found.model}, round {found.origin}, as of {found.as_of}{newest}",
+        f"{found.title}{_age(found)}",
     ]
     if not all(row.real_time for row in found.horizons):
         lines.append("Pseudo-real-time: revised data stand in for the vintages of the time.")
-    return "\n".join([*lines, "", _numbers(found, probabilities), "", *_fan(found.horizons)])
+    lines += ["", _numbers(found, probabilities), "", *_fan(found.horizons)]
+    if found.newest and found.when.note:
+        lines += ["", f"Without fresh data: {found.when.note}."]
+    return "\n".join(lines)
+
+
+def _age(found: Found) -> str:
+    """An outlook is only as fresh as its target's data."""
+    return (
+        f" (the newest; its data are {age(found.when.last_release, date.today())})"
+        if found.newest
+        else ""
+    )
 
 
 def _numbers(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:

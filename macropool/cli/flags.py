@@ -1,7 +1,6 @@
 """Several commands share these flags."""
 
 import shlex
-from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -43,13 +42,6 @@ def folder(mirror: Path | None) -> str | None:
     if not mirror.expanduser().is_dir():
         raise UsageError(f"The mirror {mirror} is not a folder.")
     return str(mirror.expanduser())
-
-
-def day(text: str | None) -> date | None:
-    try:
-        return None if text is None else date.fromisoformat(text)
-    except ValueError:
-        raise UsageError(f'Expected a date such as 2024-05-15, found "{text}".') from None
 
 
 def workspace_flag(layout: Layout) -> str:

@@ -2,15 +2,18 @@
 
 import math
 import sys
+from datetime import date
 from itertools import islice
 from typing import Annotated, Literal
 
 import typer
 
 from macropool.cli import flags, tables
+from macropool.cli.changes import details, overview
 from macropool.cli.fan import describe
 from macropool.cli.status import status_of
 from macropool.errors import UsageError
+from macropool.time.periods import day_of
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import find_forecast, probabilities_above
@@ -33,7 +36,13 @@ def show(
     target: Annotated[str, typer.Argument(help="Such as inflation or gdp.")],
     workspace: flags.Workspace = None,
     origin: Annotated[
-        str | None, typer.Option(metavar="QUARTER", help="The round.", show_default="the newest")
+        str | None, typer.Option(metavar="QUARTER", help="A round, in place of an outlook.")
+    ] = None,
+    as_of: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DATE", help="The outlook that stood on this day.", show_default="the newest"
+        ),
     ] = None,
     model: Annotated[
         str | None, typer.Option(metavar="NAME", help="A member or pool.", show_default="headline")
@@ -48,12 +57,29 @@ def show(
     """Show one forecast, in numbers and as a fan."""
     if not all(map(math.isfinite, [*(above or []), *(below or [])])):
         raise UsageError("--above and --below take finite numbers.")
+    day = day_of(as_of) or (None if origin else date.max)
     with open_published(Layout.at(workspace)) as database:
-        found = find_forecast(database, target, origin, model)
+        found = find_forecast(database, target, origin, model, day)
         columns = {f"P(>{x:g})": probabilities_above(database, found, x) for x in above or []}
         for x in below or []:
             columns[f"P(<{x:g})"] = [1 - p for p in probabilities_above(database, found, x)]
     print(describe(found, columns))
+
+
+def changes(
+    target: Annotated[str | None, typer.Argument(help="One target, in detail.")] = None,
+    workspace: flags.Workspace = None,
+    since: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DATE", help="Compare with this day's outlook.", show_default="the last"
+        ),
+    ] = None,
+) -> None:
+    """Say what moved in the newest outlook, and why."""
+    day = day_of(since)
+    with open_published(Layout.at(workspace)) as database:
+        print(overview(database, day) if target is None else details(database, target, day))
 
 
 def sql(

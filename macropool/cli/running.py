@@ -10,7 +10,7 @@ from macropool.cli import flags
 from macropool.errors import UsageError
 from macropool.flows.launch import run_flow, run_ingest, run_schedule
 from macropool.tasks.options import Options
-from macropool.time.periods import quarter_label
+from macropool.time.periods import day_of, quarter_label
 from macropool.warehouse.layout import Layout
 
 # After the morning's releases, which come at 8:30 and 10:00.
@@ -49,7 +49,9 @@ def update(
 ) -> None:
     """Fetch what is new, then compute, score and publish every missing or stale cell."""
     options = _options(workspace, mirror, as_of, workers, dask, offline)
-    print(run_flow("update", options), _where(options))
+    summary = run_flow("update", options)
+    print(summary, _where(options))
+    print(summary.changes)
 
 
 def backfill(
@@ -123,7 +125,7 @@ def _options(
     offline: bool = False,
 ) -> Options:
     root = str(Layout.at(workspace).root)
-    return Options(root, flags.folder(mirror), offline, flags.day(as_of), workers, dask)
+    return Options(root, flags.folder(mirror), offline, day_of(as_of), workers, dask)
 
 
 def _where(options: Options) -> str:

@@ -76,6 +76,12 @@ def read_text(path: Path) -> str:
     return re.sub(r"\r+\n?", "\n", text)
 
 
+def _over(default: Table, table: Table) -> Table:
+    """A default target's feeds are copies of its default series, and of no other."""
+    moved = table.get("series", default.get("series")) != default.get("series")
+    return {key: item for key, item in default.items() if key != "feeds" or not moved} | table
+
+
 class _Reader:
     def __init__(self, path: Path, document: Table) -> None:
         self._path = path
@@ -144,7 +150,7 @@ class _Reader:
             for key in nested:
                 tables[f"{name}.{key}"] = defaults[f"{name}.{key}"] | table.pop(key)
             if table or not nested:
-                tables[name] = defaults.get(name, {}) | table
+                tables[name] = _over(defaults.get(name, {}), table)
         for name, table in tables.items():
             enabled = table.get("enabled", True)
             if not isinstance(enabled, bool):

@@ -11,17 +11,22 @@ from macropool.data.targets import Target
 from macropool.errors import UsageError, suggestion
 from macropool.models.base import Model
 from macropool.models.imported import Imported
+from macropool.models.needs import History
 from macropool.pools.spec import Pool
 from macropool.settings import Settings
 from macropool.sources.base import Request, Source
 from macropool.time.periods import quarter_label
 
+_Quarter = Annotated[str, BeforeValidator(lambda text: quarter_label(str(text)))]
+
 
 class General(Settings):
     """The keys above the first table."""
 
-    start: Annotated[str, BeforeValidator(lambda text: quarter_label(str(text)))] = "1976Q2"
+    start: _Quarter = "1976Q2"
     """The first round, and so the start of every pool's history."""
+    outlook_start: _Quarter = "2000Q1"
+    """From this quarter on, each month's last day gets an outlook too."""
     seed: NonNegativeInt = 0
     """Another number gives every sampler other random numbers."""
     default_targets: bool = True
@@ -47,6 +52,22 @@ class Config:
     @property
     def start(self) -> pd.Period:
         return pd.Period(self.general.start)
+
+    @property
+    def feeds(self) -> dict[str, tuple[str, ...]]:
+        """A series has the feeds of every target that names it, whoever reads it."""
+        feeds: dict[str, tuple[str, ...]] = {}
+        for target in self.targets.values():
+            feeds[target.series] = (*feeds.get(target.series, ()), *target.feeds)
+        return {series: tuple(dict.fromkeys(named)) for series, named in feeds.items() if named}
+
+    def reads(self, target: Target) -> tuple[set[str], set[str]]:
+        """Name all that the target's members read, and apart from that, its feeds."""
+        needs = [need for model in self.members(target).values() for need in model.needs(target)]
+        needs += [History(variable) for variable in (target, *target.predictors)]
+        wanted, known = {need.fetches for need in needs if need.fetches}, self.feeds
+        feeds = {feed for series in wanted for feed in known.get(series, ())}
+        return wanted, feeds.union(*(need.feeds for need in needs))
 
     def members(self, target: Target) -> dict[str, Model]:
         """The models that run for a target."""
@@ -80,15 +101,11 @@ class Config:
 
     def request(self, targets: Collection[str] = ()) -> Request:
         """What the named targets need; by default what all do, and the extra series."""
-        wanted: set[str] = set()
+        wanted, feeds = set[str](), set[str]()
         for name in targets or self.targets:
-            target = self.targets[name]
-            wanted |= {target.series, *(predictor.series for predictor in target.predictors)}
-            needs = [
-                need for model in self.members(target).values() for need in model.needs(target)
-            ]
-            wanted |= {need.fetches for need in needs if need.fetches}
-        optional = frozenset(() if targets else self.general.extra_series) - wanted
+            series, copies = self.reads(self.targets[name])
+            wanted, feeds = wanted | series, feeds | copies
+        optional = frozenset(() if targets else self.general.extra_series).union(feeds) - wanted
         wanted |= optional
         spf = {name for name in wanted if name.startswith("spf:")}
         return Request(frozenset(wanted - spf), frozenset(name[4:] for name in spf), optional)

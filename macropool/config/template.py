@@ -26,8 +26,8 @@ _INTRODUCTION = """\
 def template() -> str:
     blocks = [_INTRODUCTION, _block(None, General)]
     blocks.append(_comment("A target of your own needs just a series. Its keys:"))
-    example = {"series": "rtdsm:pcon", "transform": "annualized_growth", "spf": "PCE"}
-    blocks.append(_block("targets.pce_inflation", Target, example, leave_out=["name"]))
+    example = {"series": "rtdsm:rcon", "transform": "annualized_growth", "spf": "RCONSUM"}
+    blocks.append(_block("targets.consumption", Target, example, leave_out=["name"]))
     blocks.append(_comment("The default targets:"))
     for name, table in packaged("defaults.toml")["targets"].items():
         blocks.append(textwrap.indent(toml_table(f"targets.{name}", table), "# "))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self, TypeVar, cast
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from macropool.data.revisions import Revisions
 from macropool.errors import Skip
 from macropool.time.calendar import SPF, Calendar
 
+T = TypeVar("T")
 SurveyKey = tuple[str, str]
 """A survey and one of its variables, such as `("spf", "PGDP")`."""
 
@@ -26,14 +27,16 @@ class Archive:
     histograms: Mapping[SurveyKey, pd.DataFrame] = field(default_factory=dict)
     outside: Mapping[tuple[str, str], OutsideForecasts] = field(default_factory=dict)
     """By model and target."""
-    _derived: dict[Hashable, pd.DataFrame] = field(default_factory=dict, init=False, compare=False)
+    feeds: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The fresher copies of each series that has any."""
+    _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, compare=False)
 
-    def derived(self, derive: Callable[..., pd.DataFrame], *arguments: Hashable) -> pd.DataFrame:
-        """derive(this archive, *arguments), worked out once for all rounds."""
+    def derived(self, derive: Callable[..., T], *arguments: Hashable) -> T:
+        """Give derive(this archive, *arguments), worked out once for all dates."""
         key = derive, arguments
         if key not in self._derived:
             self._derived[key] = derive(self, *arguments)
-        return self._derived[key]
+        return cast(T, self._derived[key])
 
     @classmethod
     def from_records(cls, records: Iterable[Record]) -> Self:

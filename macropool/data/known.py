@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
+from typing import cast, get_args
 
 import numpy as np
 import pandas as pd
 
 from macropool.data.archive import Archive, survey_rows
+from macropool.data.feeds import Quarters, is_late, mismatch
 from macropool.data.outturns import outturns
 from macropool.data.records import Answers, OutsideForecasts, Record
-from macropool.data.revisions import Revisions
+from macropool.data.revisions import Frequency, Revisions, last_days
 from macropool.data.targets import Variable
-from macropool.data.transforms import Transform, transformed, transformed_arrays
+from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform, transformed_arrays
 from macropool.densities import Density
 from macropool.errors import Skip
 from macropool.time.calendar import Calendar
@@ -51,12 +53,47 @@ class Known:
         return self._nonempty(name, self._revisions(name).as_of(self.as_of))
 
     def history(self, variable: Variable) -> "pd.Series[float]":
-        """The newest vintage, transformed, up to the period before the origin's."""
-        revisions = self._revisions(variable.series)
-        values = transformed(
-            *revisions.snapshot(self.as_of), revisions.frequency, variable.transform
-        )
-        return self._nonempty(variable.series, self._before_origin(values))
+        """Give the transformed periods before the origin, from the copy that has the newest.
+
+        A feed wins only if it reaches further, and holds at least half as many periods.
+        """
+        name, reach = variable.series, None
+        self._revisions(name, read=False)
+        least = len(self._periods(name, variable.transform)[0]) / 2
+        for copy in self._copies(variable):
+            periods, _ = self._periods(copy, variable.transform)
+            if len(periods) >= max(least, 1) and (reach is None or periods[-1] > reach):
+                name, reach = copy, periods[-1]
+        self._revisions(name)
+        periods, values = self._periods(name, variable.transform)
+        index = pd.PeriodIndex.from_ordinals(periods, freq="Y" if variable.annual else "Q")
+        return self._nonempty(variable.series, pd.Series(values, index=index, copy=True))
+
+    def freshest(self, variable: Variable) -> "pd.Series[float]":
+        """Give the copy that reaches furthest, as published. Ties go to the finer, newer one."""
+
+        def reach(name: str) -> tuple[date, int, date]:
+            revisions = self._archive.series[name]
+            ends = last_days(revisions.snapshot(self.as_of)[0][-1:], revisions.frequency)
+            fineness = -get_args(Frequency).index(revisions.frequency)
+            return ends[0].item() if len(ends) else date.min, fineness, self._release(name)
+
+        self._revisions(variable.series, read=False)
+        return self.series(max(self._copies(variable), key=reach))
+
+    def last_release(self, variable: Variable) -> date:
+        """Give the newest day on which the series, or a feed that can serve, was published."""
+        return max(map(self._release, self._copies(variable)))
+
+    def feed_faults(self, variable: Variable) -> list[str]:
+        """Say of each feed that is missing, late or of another quantity what is wrong with it."""
+        faults = []
+        for feed in self._feeds(variable):
+            fault, newest = self._fault(variable, feed), self._release(feed)
+            if fault is None and is_late(self._archive.series[feed], newest, self.as_of):
+                fault = f"is late, with nothing since {newest}"
+            faults += [f"{feed}, a feed of {variable.series}, {fault}"] if fault else []
+        return faults
 
     def first_releases(self, variable: Variable) -> "pd.Series[float]":
         """Each period as it first appeared, with NaN for a period that never did."""
@@ -67,18 +104,9 @@ class Known:
         return values.reindex(pd.period_range(values.index[0], values.index[-1]))
 
     def has_news(self, variable: Variable) -> bool:
-        """Whether a vintage came out in this quarter, or a new period since the last round."""
-        revisions = self._archive.series.get(variable.series)
-        if revisions is None:
-            return False
-        newest = self._newest_quarter(revisions, self.as_of)
-        if newest is None:
-            return False
-        dates = [v.known_from for v in revisions.vintages if v.known_from <= self.as_of]
-        if dates and quarter_of(dates[-1]) == self.origin:
-            return True
-        before = self._newest_quarter(revisions, self._archive.calendar.as_of(self.origin - 1))
-        return before is None or newest > before
+        """Tell whether a copy has a vintage of this quarter, or a new period since the last."""
+        stored = variable.series in self._archive.series
+        return stored and any(map(self._has_news, self._copies(variable)))
 
     def panel(self, source: str, *, allow_later: bool) -> tuple[pd.DataFrame, dict[str, int]]:
         """The newest vintage of `fred_md` or `fred_qd`: its levels and their transform codes.
@@ -138,12 +166,58 @@ class Known:
             raise Skip("no forecast was imported for this round")
         return record.densities[self.round]
 
-    def _revisions(self, name: str) -> Revisions:
+    def _revisions(self, name: str, *, read: bool = True) -> Revisions:
         if name not in self._archive.series:
             raise Skip(f"{name} is not stored")
         revisions = self._archive.series[name]
-        self.real_time &= revisions.real_time
+        self.real_time &= revisions.real_time or not read
         return revisions
+
+    def _feeds(self, variable: Variable) -> list[str]:
+        return list(dict.fromkeys([*self._archive.feeds.get(variable.series, ()), *variable.feeds]))
+
+    def _copies(self, variable: Variable) -> list[str]:
+        """List the series, and then each feed that can stand in for it on this date."""
+        usable = [feed for feed in self._feeds(variable) if self._fault(variable, feed) is None]
+        return [variable.series, *usable]
+
+    def _fault(self, variable: Variable, feed: str) -> str | None:
+        if self._release(feed) == date.min:
+            return "is missing"
+        ours, theirs = (self._archive.series[name] for name in (variable.series, feed))
+        if ours.real_time and not theirs.real_time:
+            return "holds revised values without their vintages"
+        if theirs.frequency == "Y" and not variable.annual:
+            return "is yearly"
+        return mismatch(*(self._periods(name, variable.transform) for name in (ours.series, feed)))
+
+    def _release(self, name: str) -> date:
+        """Give the day of a series' newest release, or the earliest date if it had none."""
+        if name not in self._archive.series:
+            return date.min
+        days = self._archive.series[name].release_dates
+        count = int(np.searchsorted(days, np.datetime64(self.as_of), side="right"))
+        return cast(date, days[count - 1].item()) if count else date.min
+
+    def _periods(self, name: str, transform: Transform) -> Quarters:
+        """Some files hold projections, or a quarter that is still under way: these are cut."""
+        periods, values = self._archive.derived(_transformed, name, self._release(name), transform)
+        origin = self.origin.asfreq("Y") if transform in ANNUAL_TRANSFORMS else self.origin
+        held = np.flatnonzero((periods < origin.ordinal) & ~np.isnan(values))
+        end = held[-1] + 1 if len(held) else 0
+        return periods[:end], values[:end]
+
+    def _has_news(self, name: str) -> bool:
+        revisions, release = self._archive.series[name], self._release(name)
+        whole: Transform = "annual_average" if revisions.frequency == "Y" else "level"
+        now, _ = self._archive.derived(_transformed, name, release, whole)
+        if not len(now):
+            return False
+        if revisions.dating == "vintages" and quarter_of(release) == self.origin:
+            return True
+        then = Known(self._archive, self._archive.calendar.round(self.origin - 1))._release(name)
+        before, _ = self._archive.derived(_transformed, name, then, whole)
+        return not len(before) or bool(now[-1] > before[-1])
 
     def _nonempty(self, name: str, values: "pd.Series[float]") -> "pd.Series[float]":
         if values.empty:
@@ -156,11 +230,10 @@ class Known:
         past = values[index < self.origin.asfreq(index.freqstr)]
         return past.loc[: past.last_valid_index()]
 
-    @staticmethod
-    def _newest_quarter(revisions: Revisions, day: date) -> int | None:
-        whole: Transform = "annual_average" if revisions.frequency == "Y" else "level"
-        ordinals, _ = transformed_arrays(*revisions.snapshot(day), revisions.frequency, whole)
-        return int(ordinals[-1]) if len(ordinals) else None
+
+def _transformed(archive: Archive, name: str, day: date, transform: Transform) -> Quarters:
+    revisions = archive.series[name]
+    return transformed_arrays(*revisions.snapshot(day), revisions.frequency, transform)
 
 
 def _until(rows: pd.DataFrame, day: date) -> pd.DataFrame:

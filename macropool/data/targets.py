@@ -4,7 +4,7 @@ import re
 from typing import Any, Literal
 
 import pandas as pd
-from pydantic import PositiveInt, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PositiveInt, ValidationInfo, field_validator, model_validator
 
 from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform
 from macropool.errors import suggestion
@@ -12,6 +12,8 @@ from macropool.settings import Settings
 
 SERIES_SOURCES = ("rtdsm", "fred", "fred_md", "fred_qd", "sce", "zew", "user", "shares", "demo")
 ROUND_HORIZONS = (0, 1, 2, 3, 4)
+"""The horizons of the views of rounds, and of the pools that run at rounds only."""
+_LAST_HORIZON = 8
 
 
 class Variable(Settings):
@@ -24,6 +26,9 @@ class Variable(Settings):
     """`source:id`, such as `rtdsm:p`, `fred_md:INDPRO` or `user:NAME`."""
     transform: Transform = "level"
     """annualized_growth, log_growth, year_over_year, level, annual_average or annual_growth."""
+    # The seeds of shared work are made from the repr, and must not depend on the feeds.
+    feeds: tuple[str, ...] = Field(default=(), repr=False)
+    """Fresher copies of the series. A member reads the one that reaches furthest on its date."""
 
     @model_validator(mode="before")
     @classmethod
@@ -49,6 +54,11 @@ class Variable(Settings):
         if source not in SERIES_SOURCES:
             raise ValueError(f'unknown source "{source}". {suggestion(source, SERIES_SOURCES)}')
         return f"{source}:{ {'rtdsm': name.lower(), 'fred': name.upper()}.get(source, name) }"
+
+    @field_validator("feeds")
+    @classmethod
+    def _canonical_feeds(cls, feeds: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(map(cls._canonical, feeds))
 
     @property
     def annual(self) -> bool:
@@ -89,7 +99,7 @@ class Target(Variable):
     @property
     def horizons(self) -> tuple[int, ...]:
         """The horizons at which members are asked to forecast it."""
-        return ROUND_HORIZONS
+        return ROUND_HORIZONS if self.annual else tuple(range(_LAST_HORIZON + 1))
 
     def period(self, origin: pd.Period, horizon: int) -> pd.Period:
         """The target period: a quarter, or a calendar year for an annual target."""

@@ -49,6 +49,8 @@ class InformationSet:
     inputs: Mapping[Need[Any], Any]
     seed: int = 0
     round_cache: dict[str, Any] = field(default_factory=dict)
+    first_horizon: int = 0
+    """-1 while the target's last period is unpublished."""
 
     def __getitem__(self, need: Need[T]) -> T:
         if need not in self.inputs:
@@ -57,13 +59,13 @@ class InformationSet:
 
     @property
     def history(self) -> "pd.Series[float]":
-        """The target in its newest vintage."""
+        """The target in its newest vintage, from the copy that reaches furthest."""
         return self[History(self.target)]
 
     @property
     def horizons(self) -> tuple[int, ...]:
         """The horizons that are asked for. A model may give fewer."""
-        return self.target.horizons
+        return (*range(self.first_horizon, 0), *self.target.horizons)
 
     def steps(self, last: pd.Period, horizon: int) -> int:
         """How many periods lie between the last observed one and the horizon's."""
@@ -85,6 +87,11 @@ class Model(Settings):
 
     version: ClassVar[int] = 1
     """Raise it when the same data and settings would give other numbers: its cells are redone."""
+    any_day: ClassVar[bool] = False
+    """Whether it runs for every outlook whose inputs are new, and not just at the rounds.
+
+    Such a model may depend on the date only through its inputs and the origin.
+    """
 
     def suits(self, target: Target) -> bool:
         """Whether the model runs for this target unless the config says otherwise."""

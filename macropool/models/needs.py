@@ -9,7 +9,7 @@ import pandas as pd
 
 from macropool.data.known import Known
 from macropool.data.spf import survey_answers, survey_means
-from macropool.data.targets import Variable
+from macropool.data.targets import Target, Variable
 from macropool.data.transforms import Transform
 from macropool.densities import Density
 from macropool.errors import Skip
@@ -29,18 +29,28 @@ class Need(ABC, Generic[T_co]):
         """What must be fetched for it: a series, `fred_md:*` or `spf:VARIABLE`."""
         return None
 
+    @property
+    def feeds(self) -> tuple[str, ...]:
+        """Fresher copies of that, which it can do without."""
+        return ()
+
 
 @dataclass(frozen=True)
 class _VariableNeed(Need["pd.Series[float]"]):
     variable: Variable
 
     def __post_init__(self) -> None:
-        # A target's name and settings are no part of its data.
-        object.__setattr__(self, "variable", self.variable.variable)
+        # A target's name and settings are no part of its data, and the archive knows its feeds.
+        if isinstance(self.variable, Target):
+            object.__setattr__(self, "variable", self.variable.variable)
 
     @property
     def fetches(self) -> str | None:
         return self.variable.series
+
+    @property
+    def feeds(self) -> tuple[str, ...]:
+        return self.variable.feeds
 
 
 @dataclass(frozen=True)
@@ -57,6 +67,14 @@ class FirstReleases(_VariableNeed):
 
     def read(self, known: Known) -> "pd.Series[float]":
         return known.first_releases(self.variable)
+
+
+@dataclass(frozen=True)
+class Freshest(_VariableNeed):
+    """The variable's series or one of its feeds, whichever reaches furthest, untransformed."""
+
+    def read(self, known: Known) -> "pd.Series[float]":
+        return known.freshest(self.variable)
 
 
 @dataclass(frozen=True)
@@ -84,7 +102,7 @@ class _SurveyNeed(Need[pd.DataFrame]):
 
 @dataclass(frozen=True)
 class SurveyMeans(_SurveyNeed):
-    """SPF means: consecutive origins, ending with this round, by horizons 0 to 4. May hold NaN."""
+    """SPF means: consecutive origins, up to the newest round, by horizons 0 to 4. May hold NaN."""
 
     transform: Transform
 
@@ -164,3 +182,7 @@ class Maybe(Need[T_co | None]):
     @property
     def fetches(self) -> str | None:
         return self.need.fetches
+
+    @property
+    def feeds(self) -> tuple[str, ...]:
+        return self.need.feeds

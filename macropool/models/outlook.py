@@ -5,6 +5,7 @@ from typing import Any
 
 from macropool.data.archive import Archive
 from macropool.data.known import Known
+from macropool.data.schedule import first_horizon
 from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model, generator
@@ -18,11 +19,20 @@ class Reading:
     real_time: bool
 
 
+@dataclass(frozen=True)
+class _FirstHorizon(Need[int]):
+    target: Target
+
+    def read(self, known: Known) -> int:
+        return first_horizon(known, self.target)
+
+
 class Outlook:
     """Reads each need once, and hands every model just the needs that it declared."""
 
     def __init__(self, archive: Archive, when: ForecastDate, *, seed: int = 0) -> None:
         self.when = when
+        self.last_round = archive.calendar.as_of(archive.calendar.newest_origin(when.day))
         self._archive = archive
         self._seed = seed
         self._readings: dict[Need[Any], Reading | Skip] = {}
@@ -42,9 +52,8 @@ class Outlook:
 
     def information(self, target: Target, model: Model) -> InformationSet:
         inputs = {need: self.read(need).value for need in model.needs(target)}
-        return InformationSet(
-            target, self.when.origin, self.when.day, inputs, self._seed, self._cache
-        )
+        first, when = self.read(_FirstHorizon(target)).value, self.when
+        return InformationSet(target, when.origin, when.day, inputs, self._seed, self._cache, first)
 
     def forecast(self, target: Target, name: str, model: Model) -> Forecast:
         """Compute one cell. This raises `Skip` where the data do not allow it."""

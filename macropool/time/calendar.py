@@ -43,7 +43,15 @@ class Calendar:
     survey: str = SPF
 
     def round(self, origin: pd.Period) -> ForecastDate:
-        return ForecastDate(self.as_of(origin))
+        return ForecastDate(self.as_of(origin), "round")
+
+    def schedule(self, start: pd.Period, month_ends: pd.Period, last: date) -> list[ForecastDate]:
+        """List the rounds from `start`, and the month ends from a later quarter, up to a day."""
+        rounds = [self.round(origin) for origin in pd.period_range(start, quarter_of(last))]
+        ends = pd.date_range(max(start, month_ends).start_time, last, freq="ME")
+        # A round that closes on a month's last day is that day's outlook.
+        others = {ForecastDate(end.date(), "month_end") for end in ends}.difference(rounds)
+        return sorted(when for when in (*rounds, *others) if rounds[0].day <= when.day <= last)
 
     def as_of(self, origin: pd.Period) -> date:
         """A round closes at mid-quarter, or on a later release that is inside the quarter."""

@@ -1,10 +1,14 @@
 """The date of a forecast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Literal
 
 import pandas as pd
+
+Schedule = Literal["round", "month_end", "ad_hoc"]
+"""Why there is a forecast on a day: an `ad_hoc` one is there because someone ran `update`."""
 
 
 @dataclass(frozen=True, order=True)
@@ -12,6 +16,17 @@ class ForecastDate:
     """A forecast may use all that was published on this day or before it, and nothing else."""
 
     day: date
+    schedule: Schedule = field(default="ad_hoc", compare=False)
+
+    @property
+    def scheduled(self) -> bool:
+        """Whether later forecasts may build on this one."""
+        return self.schedule != "ad_hoc"
+
+    @property
+    def place(self) -> int:
+        """The place in the quarter: 0 for its round, and else the month from 1 to 3."""
+        return 0 if self.schedule == "round" else (self.day.month - 1) % 3 + 1
 
     @cached_property
     def origin(self) -> pd.Period:

@@ -21,12 +21,22 @@ def quarter_label(text: str) -> str:
     return f"{match['year']}Q{match['quarter']}"
 
 
+def day_of(given: date | str | None) -> date | None:
+    """Read a day as a user gives it: as ISO text, a date or a timestamp."""
+    if not isinstance(given, str):
+        return given and date(given.year, given.month, given.day)
+    try:
+        return date.fromisoformat(given)
+    except ValueError:
+        raise UsageError(f'Expected a date such as 2024-05-15, found "{given}".') from None
+
+
 def quarter_text(day: date) -> str:
     return f"{day.year}Q{(day.month + 2) // 3}"
 
 
 def age(as_of: date, today: date) -> str:
-    """How old a round is, in words. It is stale once the next one is well overdue."""
+    """Say how old a forecast is. It is stale once the next round is well overdue."""
     days = (today - as_of).days
     span = f"{days} days" if days < 2 * _YEAR_DAYS else f"{days / _YEAR_DAYS:.0f} years"
     return f"{'stale: ' if days > STALE_DAYS else ''}{span} old"

@@ -32,3 +32,29 @@ UPDATE store.forecasts held SET as_of = c.as_of FROM store.calendar c WHERE held
 UPDATE store.scores held SET as_of = c.as_of FROM store.calendar c WHERE held.origin = c.origin;
 
 DROP TABLE released;
+
+-- Outlooks. `schedule` is 'round', 'month_end' or 'ad_hoc'. A cell that is carried forward has no
+-- rows of its own: they are those of the cell on the date `made_on`.
+ALTER TABLE store.cells ADD COLUMN schedule VARCHAR DEFAULT 'round';
+ALTER TABLE store.forecasts ADD COLUMN schedule VARCHAR DEFAULT 'round';
+ALTER TABLE store.scores ADD COLUMN schedule VARCHAR DEFAULT 'round';
+ALTER TABLE store.cells ADD COLUMN made_on DATE;
+UPDATE store.cells SET made_on = as_of;
+ALTER TABLE store.targets ADD COLUMN feeds VARCHAR[];
+ALTER TABLE store.targets ADD COLUMN reads VARCHAR[];
+
+CREATE TABLE store.outlook_dates (
+    target VARCHAR, as_of DATE, origin VARCHAR, schedule VARCHAR, first_horizon INTEGER,
+    last_release DATE, note VARCHAR
+);
+INSERT INTO store.outlook_dates
+SELECT target, as_of, origin, 'round', 0, as_of, NULL
+FROM (SELECT target, unnest(rounds) AS origin FROM store.targets) JOIN store.calendar USING (origin);
+
+CREATE TABLE store.issued_outlooks (
+    target VARCHAR, as_of DATE, origin VARCHAR, horizon INTEGER, target_period VARCHAR,
+    model VARCHAR, kind VARCHAR, schedule VARCHAR, mean DOUBLE, sd DOUBLE, skewness DOUBLE,
+    q05 DOUBLE, q25 DOUBLE, q50 DOUBLE, q75 DOUBLE, q95 DOUBLE, real_time BOOLEAN,
+    issued_at TIMESTAMP, mixture_weights DOUBLE[], mixture_means DOUBLE[], mixture_sds DOUBLE[],
+    grid_probits DOUBLE[], grid_values DOUBLE[]
+);

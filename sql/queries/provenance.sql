@@ -38,11 +38,6 @@ WHERE run_id = $run_id;
 SELECT status, cells_computed, cells_skipped, cells_failed, files_stored, files_failed
 FROM store.runs WHERE run_id = $run_id;
 
--- name: newest_headlines
-SELECT target, origin, arg_max(target_period, horizon), arg_max(q05, horizon),
-       arg_max(q50, horizon), arg_max(q95, horizon)
-FROM latest_forecasts WHERE model = 'headline' GROUP BY ALL ORDER BY ALL LIMIT 50;
-
 -- name: view_columns
 SELECT table_name, column_name FROM duckdb_columns()
 WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal;

@@ -1,28 +1,32 @@
 -- name: target_list
 SELECT target, label, unit FROM targets;
 
--- name: forecast_origins
-SELECT origin, as_of, list(model ORDER BY model)
-FROM store.cells
-WHERE target = $target AND status = 'done'
-GROUP BY ALL ORDER BY origin;
+-- name: forecast_dates
+SELECT as_of, c.origin, c.schedule, coalesce(last_release, as_of), note, list(model ORDER BY model)
+FROM store.cells c LEFT JOIN store.outlook_dates USING (target, as_of)
+WHERE target = $target AND status IN ('done', 'carried')
+GROUP BY ALL HAVING bool_or(status = 'done') ORDER BY as_of;
 
 -- name: skip_reason
-SELECT reason FROM skipped WHERE target = $target AND origin = $origin AND model = $model;
+SELECT coalesce(source.reason, 'the periods that it forecast have been published')
+FROM store.cells c
+JOIN store.cells source ON source.target = c.target AND source.model = c.model AND source.as_of = c.made_on
+WHERE c.target = $target AND c.as_of = $as_of AND c.model = $model;
 
 -- name: one_forecast
 SELECT horizon, target_period, mean, sd, q05, q25, q50, q75, q95, f.real_time, o.value AS outturn
-FROM forecasts f LEFT JOIN outturns o USING (target, target_period)
-WHERE target = $target AND origin = $origin AND model = $model
+FROM outlooks f LEFT JOIN outturns o USING (target, target_period)
+WHERE target = $target AND as_of = $as_of AND model = $model
 ORDER BY horizon;
 
 -- name: one_density
 SELECT horizon, mixture_weights, mixture_means, mixture_sds, grid_probits, grid_values
-FROM store.forecasts WHERE target = $target AND origin = $origin AND model = $model
+FROM store.outlook_forecasts WHERE target = $target AND as_of = $as_of AND model = $model
 ORDER BY horizon;
 
--- name: probability_above
-SELECT prob_above($target, $origin, $horizon, $model, $x);
+-- name: probabilities_above
+SELECT target_period, outlook_prob_above($target, $as_of, target_period, $model, $x)
+FROM outlooks WHERE target = $target AND as_of = $as_of AND model = $model;
 
 -- name: short_leaderboard
 SELECT model, kind, n, relative_skill, crps_ratio, log_score, coverage_90
@@ -38,13 +42,14 @@ SELECT * FROM (
 ) ORDER BY run;
 
 -- name: target_freshness
-SELECT t.target, t.series, h.period AS "data to", c.origin AS "newest round", k.as_of AS "as of"
+SELECT t.target, t.series, h.period AS "data to", c.origin AS "newest round",
+       o.as_of AS "newest outlook"
 FROM store.targets t
 LEFT JOIN (SELECT target, max(target_period) AS period FROM latest_values GROUP BY ALL) h USING (target)
 LEFT JOIN (
-    SELECT target, max(origin) AS origin FROM store.cells WHERE status = 'done' GROUP BY ALL
+    SELECT target, max(origin) AS origin FROM store.round_cells WHERE status = 'done' GROUP BY ALL
 ) c USING (target)
-LEFT JOIN store.calendar k ON k.origin = c.origin
+LEFT JOIN store.newest_outlooks o USING (target)
 ORDER BY t.position, t.target;
 
 -- name: source_freshness
@@ -61,7 +66,7 @@ ORDER BY source;
 -- name: cells_left_out
 SELECT model, count(*) AS cells, min(origin) AS first, max(origin) AS last,
        arg_max(target || ': ' || reason, (origin, target)) AS "last reason"
-FROM store.cells WHERE status = $status AND (kind = 'member' OR status = 'failed')
+FROM store.cells WHERE status = $status AND (kind = 'member' AND schedule = 'round' OR status = 'failed')
 GROUP BY model ORDER BY model;
 
 -- name: files_refused

@@ -10,7 +10,7 @@ WITH offered AS (
            arg_min(model, (list_position(list_append($preferred, model), model), model)) AS model,
            count(*) + $density_cost * count(DISTINCT horizon) AS cost,
            row_number() OVER (PARTITION BY target ORDER BY origin DESC) AS age
-    FROM store.forecasts
+    FROM store.round_forecasts
     WHERE target IN (SELECT target FROM store.targets ORDER BY position, target LIMIT $most_targets)
     GROUP BY target, origin
 )
@@ -27,7 +27,7 @@ LEFT JOIN (
     SELECT target, min(origin) FILTER (status = 'done') AS first_origin,
            max(origin) FILTER (status = 'done') AS newest_origin,
            count(*) FILTER (status = 'failed') AS failed
-    FROM store.cells GROUP BY target
+    FROM store.round_cells GROUP BY target
 ) USING (target)
 LEFT JOIN store.calendar ON origin = newest_origin
 ORDER BY position, target;
@@ -49,9 +49,9 @@ ORDER BY target_period;
 
 -- name: report_forecasts
 SELECT target, origin, horizon, model, f.kind, q05, q25, q50, q75, q95, crps, log_score
-FROM store.forecasts f
+FROM store.round_forecasts f
 SEMI JOIN shown USING (target, origin)
-LEFT JOIN (FROM store.scores SEMI JOIN shown USING (target, origin))
+LEFT JOIN (FROM store.round_scores SEMI JOIN shown USING (target, origin))
     USING (target, origin, horizon, model);
 
 -- name: report_densities
@@ -59,13 +59,13 @@ SELECT target, origin, horizon, real_time,
        coalesce(mixture_weights, []) AS mixture_weights, coalesce(mixture_means, []) AS mixture_means,
        coalesce(mixture_sds, []) AS mixture_sds, coalesce(grid_probits, []) AS grid_probits,
        coalesce(grid_values, []) AS grid_values
-FROM store.forecasts SEMI JOIN shown USING (target, origin, model)
+FROM store.round_forecasts SEMI JOIN shown USING (target, origin, model)
 WHERE model IN (SELECT unnest($models));
 
 -- name: report_spreads
 -- A pool that favours a few like members hides disagreement, so the equal one stands beside it.
 SELECT target, origin, horizon, model, average_variance, disagreement
-FROM store.forecasts
+FROM store.round_forecasts
 SEMI JOIN (FROM shown UNION SELECT target, origin, 'linear.equal' FROM shown)
     USING (target, origin, model)
 WHERE len(members) > 1;
@@ -73,7 +73,7 @@ WHERE len(members) > 1;
 -- name: report_weights
 -- Weights that are always equal say nothing, so only the pool that is shown keeps them.
 WITH pooled AS NOT MATERIALIZED (
-    SELECT * FROM store.forecasts SEMI JOIN shown USING (target, origin) WHERE kind = 'pool'
+    SELECT * FROM store.round_forecasts SEMI JOIN shown USING (target, origin) WHERE kind = 'pool'
 ), telling AS (
     SELECT target, model FROM pooled WHERE list_max(weights) - list_min(weights) > 1e-9
     UNION SELECT target, model FROM shown
@@ -95,7 +95,7 @@ WITH tests AS (
     WHERE test = 'rossi_sekhposyan'
 ), calm AS (
     SELECT target, horizon, s.model, sum(s.crps) / nullif(sum(ar.crps), 0) AS calm_crps_ratio
-    FROM store.scores s JOIN store.scores ar USING (target, horizon, origin)
+    FROM store.round_scores s JOIN store.round_scores ar USING (target, horizon, origin)
     WHERE ar.model = 'ar' AND $pandemic NOT IN (origin[1:4], s.target_period[1:4])
     GROUP BY target, horizon, s.model
 )
@@ -108,5 +108,5 @@ SEMI JOIN shown USING (target);
 
 -- name: report_pits
 SELECT target, horizon, model, least(floor(pit * $bins), $bins - 1)::INTEGER AS bin, count(*) AS n
-FROM store.scores SEMI JOIN shown USING (target)
+FROM store.round_scores SEMI JOIN shown USING (target)
 GROUP BY ALL;

@@ -1,30 +1,30 @@
 -- name: cells
-SELECT target, as_of, model, status, key, basis FROM store.cells
+SELECT target, as_of, model, status, key, basis, made_on FROM store.cells
 WHERE kind = $kind AND target = $target;
 
--- name: newest_cells
-SELECT max(origin) FROM store.cells GROUP BY target;
+-- name: newest_cell
+SELECT max(as_of) FROM store.cells;
 
 -- name: unsupported_cells
-SELECT target, as_of, model FROM store.cells JOIN store.targets USING (target)
-WHERE origin >= $start AND target IN (SELECT unnest($targets)) AND NOT list_contains(rounds, origin);
+SELECT target, as_of, model FROM store.cells ANTI JOIN store.outlook_dates USING (target, as_of, schedule)
+WHERE origin >= $start AND target IN (SELECT unnest($targets));
 
 -- name: renew_basis
 UPDATE store.cells c SET basis = rows.basis FROM rows
 WHERE c.target = rows.target AND c.as_of = rows.as_of AND c.model = rows.model;
 
 -- name: finished_members
-SELECT as_of, c.model, any_value(key), bool_and(real_time)
-FROM store.cells c JOIN store.forecasts f USING (target, as_of, model)
-WHERE target = $target AND f.target = $target AND f.kind = 'member'
-GROUP BY ALL;
+SELECT as_of, model, any_value(key || made_on) || min(horizon), bool_and(real_time)
+FROM store.outlook_forecasts WHERE target = $target AND kind = 'member' AND model = cell
+GROUP BY as_of, model;
 
 -- name: member_densities
 SELECT as_of, horizon, target_period, model, mixture_weights, mixture_means, mixture_sds,
        grid_probits, grid_values
-FROM store.forecasts
-WHERE target = $target AND kind = 'member' AND as_of >= $first
-  AND as_of IN (SELECT unnest($days)) AND cell IN (SELECT unnest($cells));
+FROM store.outlook_forecasts
+WHERE target = $target AND kind = 'member' AND as_of IN (SELECT unnest($days))
+  AND cell IN (SELECT unnest($cells))
+  AND coalesce(list_contains($horizons::INTEGER[], horizon), true);
 
 -- name: pool_weights
 SELECT model, as_of, horizon, members, weights FROM store.forecasts
@@ -32,17 +32,22 @@ WHERE target = $target AND kind = 'pool'
   AND as_of || ' ' || model IN (SELECT unnest(split($cells, chr(10))));
 
 -- name: targets
-SELECT target, series, transform, basis,
-       (SELECT list(as_of ORDER BY as_of) FROM store.calendar WHERE list_contains(rounds, origin))
-FROM store.targets;
+SELECT target, series, transform, basis FROM store.targets;
 
--- name: redate_rounds
-UPDATE store.cells held SET as_of = c.as_of FROM store.calendar c
-WHERE held.origin = c.origin AND held.as_of <> c.as_of;
-UPDATE store.forecasts held SET as_of = c.as_of FROM store.calendar c
-WHERE held.origin = c.origin AND held.as_of <> c.as_of;
-UPDATE store.scores held SET as_of = c.as_of FROM store.calendar c
-WHERE held.origin = c.origin AND held.as_of <> c.as_of;
+-- name: outlook_dates
+SELECT target, as_of, schedule FROM store.outlook_dates ORDER BY as_of;
+
+-- name: moved_rounds
+SELECT DISTINCT target, held.as_of AS was, c.as_of AS as_of
+FROM store.round_cells held JOIN store.calendar c USING (origin) WHERE held.as_of <> c.as_of
+UNION
+SELECT target, held.as_of, c.as_of
+FROM store.outlook_dates held JOIN store.calendar c USING (origin)
+WHERE schedule = 'round' AND held.as_of <> c.as_of;
+
+-- name: move_sources
+UPDATE store.cells held SET made_on = rows.as_of FROM rows
+WHERE held.target = rows.target AND held.made_on = rows.was;
 
 -- name: order_targets
 UPDATE store.targets SET position = list_position($names::VARCHAR[], target);
@@ -62,12 +67,12 @@ WHERE NOT EXISTS (
 SELECT f.target, f.origin, count(*)
 FROM store.forecasts f
 JOIN outturns o USING (target, target_period)
-ANTI JOIN store.scores s USING (target, origin, horizon, model)
+ANTI JOIN store.scores s USING (target, as_of, horizon, model)
 WHERE o.known_from <= $as_of
 GROUP BY ALL ORDER BY ALL;
 
 -- name: unscored
-SELECT f.target, f.as_of, f.origin, f.horizon, f.target_period, f.model, f.cell, f.kind,
+SELECT f.target, f.as_of, f.schedule, f.origin, f.horizon, f.target_period, f.model, f.cell, f.kind,
        f.real_time AND o.real_time AS real_time, o.value AS outturn, mixture_weights,
        mixture_means, mixture_sds, grid_probits, grid_values
 FROM (
@@ -76,7 +81,7 @@ FROM (
 JOIN outturns o USING (target, target_period)
 ANTI JOIN (
     SELECT * FROM store.scores WHERE target = $target AND origin BETWEEN $first AND $last
-) s USING (target, origin, horizon, model)
+) s USING (target, as_of, horizon, model)
 WHERE o.known_from <= $as_of;
 
 -- name: unevaluated
@@ -109,7 +114,7 @@ INSERT INTO store.issued_forecasts BY NAME
 SELECT target, origin, horizon, target_period, model, kind, mean, sd, skewness, q05, q25, q50, q75,
        q95, real_time, $now AS issued_at, mixture_weights, mixture_means, mixture_sds,
        grid_probits, grid_values
-FROM (SELECT * FROM store.forecasts WHERE target = $target AND origin = $origin) f
+FROM (SELECT * FROM store.round_forecasts WHERE target = $target AND origin = $origin) f
 ANTI JOIN store.issued_forecasts USING (target, origin, horizon, model)
 WHERE NOT EXISTS (
     SELECT 1 FROM store.issued_forecasts i WHERE i.target = $target AND i.origin > $origin
@@ -117,3 +122,16 @@ WHERE NOT EXISTS (
 
 -- name: newest_origins
 SELECT target, newest_origin FROM targets WHERE newest_origin IS NOT NULL;
+
+-- name: issue_outlooks
+INSERT INTO store.issued_outlooks BY NAME
+SELECT target, as_of, origin, horizon, target_period, model, kind, schedule, mean, sd, skewness,
+       q05, q25, q50, q75, q95, real_time, $now AS issued_at, mixture_weights, mixture_means,
+       mixture_sds, grid_probits, grid_values
+FROM store.forecasts
+SEMI JOIN (
+    SELECT target, max(as_of) AS as_of FROM store.cells
+    WHERE model = 'headline' AND status = 'done' AND as_of <= $day GROUP BY target
+) USING (target, as_of)
+ANTI JOIN store.issued_outlooks USING (target, as_of)
+WHERE model = 'headline';

@@ -102,3 +102,12 @@ SELECT target AS target, target_period AS target_period, period AS period, value
        known_from AS known_from
 FROM store.history
 WHERE release = 'latest';
+
+-- The views of rounds show just these rows. Every date and horizon is in the views of outlooks.
+CREATE OR REPLACE VIEW store.round_cells AS SELECT * FROM store.cells WHERE schedule = 'round';
+
+CREATE OR REPLACE VIEW store.round_forecasts AS
+SELECT * FROM store.forecasts WHERE schedule = 'round' AND horizon BETWEEN 0 AND 4;
+
+CREATE OR REPLACE VIEW store.round_scores AS
+SELECT * FROM store.scores WHERE schedule = 'round' AND horizon BETWEEN 0 AND 4;

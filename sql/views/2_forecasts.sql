@@ -3,10 +3,10 @@ SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS 
        store.period_start(target_period) AS period, model AS model, kind AS kind, mean AS mean,
        sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50, q75 AS q75, q95 AS q95,
        real_time AS real_time
-FROM store.forecasts;
+FROM store.round_forecasts;
 
 CREATE OR REPLACE VIEW store.newest_rounds AS
-SELECT target AS target, max(origin) AS origin FROM store.cells WHERE status = 'done' GROUP BY target;
+SELECT target AS target, max(origin) AS origin FROM store.round_cells WHERE status = 'done' GROUP BY target;
 
 -- The WHERE changes no result. It lets DuckDB drop most rows while it scans them.
 CREATE OR REPLACE VIEW latest_forecasts AS
@@ -29,12 +29,12 @@ SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS 
        unnest(list_sort(list_concat(range(10, 1000, 10), [1, 5, 25, 975, 995, 999]))) / 1000
            AS level,
        unnest(quantiles) AS value
-FROM store.forecasts;
+FROM store.round_forecasts;
 
 CREATE OR REPLACE VIEW weights AS
 SELECT target AS target, origin AS origin, horizon AS horizon, model AS model,
        unnest(members) AS member, unnest(weights) AS weight
-FROM store.forecasts
+FROM store.round_forecasts
 WHERE kind = 'pool';
 
 CREATE OR REPLACE MACRO store.parameter(parameters, name) AS
@@ -46,14 +46,14 @@ SELECT target AS target, origin AS origin, horizon AS horizon, model AS model,
        len(members) AS members, history AS history,
        store.parameter(parameters, 'kappa') AS kappa, store.parameter(parameters, 'alpha') AS alpha,
        store.parameter(parameters, 'beta') AS beta, parameters AS parameters, note AS note
-FROM store.forecasts
+FROM store.round_forecasts
 WHERE kind = 'pool';
 
 CREATE OR REPLACE VIEW sampler_diagnostics AS
 SELECT target AS target, origin AS origin, model AS model, effective_draws AS effective_draws,
        r_hat AS r_hat, sd_error AS sd_error,
        effective_draws < 100 OR r_hat > 1.1 OR sd_error > 0.02 AS poor
-FROM store.cells
+FROM store.round_cells
 WHERE r_hat IS NOT NULL;
 
 -- DuckDB has no erf. Abramowitz and Stegun's formula 26.2.17 is within 7.5e-8.
@@ -67,13 +67,15 @@ CREATE OR REPLACE MACRO store.normal_above(z) AS
 
 -- A macro's arguments are pasted into its body, so these names must not be any that a caller uses.
 CREATE OR REPLACE VIEW store.densities AS
-SELECT target AS _target, origin AS _origin, horizon AS _horizon, model AS _model,
+SELECT target AS _target, as_of AS _as_of, schedule AS _schedule, origin AS _origin,
+       horizon AS _horizon, target_period AS _period, model AS _model,
        mixture_weights AS _weights, mixture_means AS _means, mixture_sds AS _sds,
        grid_probits AS _probits, grid_values AS _values
 FROM store.forecasts;
 
--- A quantile grid is, at any one point, the normal density of the segment that holds the point.
-CREATE OR REPLACE MACRO prob_above(of_target, at_origin, at_horizon, by_model, x) AS (
+-- The mass above x of the row of store.densities for which `chosen` holds. A quantile grid is, at
+-- any one point, the normal density of the segment that holds the point.
+CREATE OR REPLACE MACRO store.mass_above(chosen, x) AS (
     SELECT sum(_weight * store.normal_above(_z))
     FROM (
         SELECT _weight, _probit + (_x - _value) / _slope AS _z
@@ -92,9 +94,14 @@ CREATE OR REPLACE MACRO prob_above(of_target, at_origin, at_horizon, by_model, x
                            list_position(list_sort(list_append(_values, x::DOUBLE)), x::DOUBLE) - 1
                        )) AS _k
                 FROM store.densities
-                WHERE _target = of_target AND _origin = at_origin AND _horizon = at_horizon
-                  AND _model = by_model
+                WHERE chosen
             )
         )
     )
+);
+
+CREATE OR REPLACE MACRO prob_above(of_target, at_origin, at_horizon, by_model, x) AS store.mass_above(
+    _target = of_target AND _origin = at_origin AND _horizon = at_horizon AND _model = by_model
+    AND _schedule = 'round',
+    x
 );

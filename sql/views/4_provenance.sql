@@ -9,7 +9,7 @@ FROM store.downloads;
 CREATE OR REPLACE VIEW skipped AS
 SELECT target AS target, origin AS origin, model AS model, status AS status, reason AS reason,
        run_id AS run_id
-FROM store.cells
+FROM store.round_cells
 WHERE status <> 'done';
 
 CREATE OR REPLACE VIEW warehouse AS SELECT format_version AS format_version FROM store.meta;

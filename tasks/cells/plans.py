@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 class TargetPlan:
     target: Target
     dates: Sequence[ForecastDate]
-    """Every date with news, from the first round to the last that is asked for."""
+    """Every date with news, from the first round to the last day that is asked for."""
     first: date
     """The first day that is asked for."""
     members: Mapping[str, Model]
@@ -34,10 +34,13 @@ class TargetPlan:
 
     def member_starts(self) -> dict[str, date]:
         """Give the first day of each member that is needed. A pool that learns needs them all."""
-        starts = dict.fromkeys(self.chosen, self.first)
+        # A forecast may be carried forward from the round before.
+        rounds = [when.day for when in self.dates if when.schedule == "round"]
+        asked = next(when for when in self.dates if when.day >= self.first)
+        start = max((day for day in rounds if day <= asked.day), default=date.min)
+        starts = dict.fromkeys(self.chosen, start)
         for pool in sorted(self.pools.values(), key=lambda pool: pool.learns):
-            first = date.min if pool.learns else self.first
-            starts |= dict.fromkeys(pool.draws_on(self.members), first)
+            starts |= dict.fromkeys(pool.draws_on(self.members), date.min if pool.learns else start)
         return {name: starts[name] for name in self.members if name in starts}
 
 

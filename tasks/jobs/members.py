@@ -47,15 +47,18 @@ def _compute(member: MemberCell, shared: dict[str, Any]) -> tuple[Cell, Rows]:
     rows = [
         row | {"model": name, "real_time": real_time}
         for name, densities in ({cell.model: forecast.densities} | named).items()
-        for row in _rows(densities, info)
+        for row in _rows(cell, densities, info)
     ]
     return cell._replace(**asdict(forecast.diagnostics) if forecast.diagnostics else {}), rows
 
 
-def _rows(densities: Mapping[int, Density], info: InformationSet) -> Iterator[dict[str, Any]]:
+def _rows(
+    cell: Cell, densities: Mapping[int, Density], info: InformationSet
+) -> Iterator[dict[str, Any]]:
     for horizon, density in densities.items():
-        if horizon != int(horizon) or horizon < 0:
-            raise ValueError(f"a horizon must be a whole number from 0, found {horizon!r}")
+        if horizon != int(horizon) or horizon < -1:
+            raise ValueError(f"a horizon must be a whole number from -1, found {horizon!r}")
         stored = density.compressed() if isinstance(density, Mixture) else density
         period = str(info.target.period(info.origin, int(horizon)))
-        yield {"horizon": int(horizon), "target_period": period, **forecast_fields(stored)}
+        fields = forecast_fields(stored, percentiles=cell.has_percentiles(int(horizon)))
+        yield {"horizon": int(horizon), "target_period": period, **fields}

@@ -34,7 +34,8 @@ class Outcomes:
             self._tracebacks.append(traceback.format_exc())
         else:
             place = {"target": cell.target, "as_of": cell.as_of, "origin": quarter_text(cell.as_of)}
-            self._rows += [place | {"cell": cell.model, "kind": cell.kind} | row for row in rows]
+            place |= {"cell": cell.model, "kind": cell.kind, "schedule": cell.schedule}
+            self._rows += [place | row for row in rows]
         self._cells.append(cell)
         if len(self._rows) > _ROWS_A_TABLE:
             self._tables.append(forecast_table(self._rows))

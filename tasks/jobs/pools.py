@@ -7,7 +7,6 @@ from datetime import date
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-import pandas as pd
 import pyarrow as pa
 
 from macropool.densities import Density
@@ -18,7 +17,7 @@ from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.cells import Batch, Cell
 from macropool.warehouse.rows import densities_of, forecast_fields
 
-Issued = dict[str, dict[pd.Period, dict[int, dict[str, float]]]]
+Issued = dict[str, dict[date, dict[int, dict[str, float]]]]
 
 
 class PoolCell(NamedTuple):
@@ -45,7 +44,6 @@ class PoolJob:
         return outcomes.batch()
 
     def _compute(self, record: TrackRecord, one: PoolCell) -> tuple[Cell, Rows]:
-        origin = self.dates[one.cell.as_of].origin
         rows = [
             {
                 "model": one.cell.model,
@@ -59,9 +57,9 @@ class PoolJob:
                 "history": pooled.history,
                 "parameters": list(pooled.parameters.items()),
                 "note": pooled.note,
-                **forecast_fields(pooled.density),
+                **forecast_fields(pooled.density, percentiles=one.cell.has_percentiles(horizon)),
             }
-            for horizon, pooled in record.pool(one.cell.model, one.pool, origin).items()
+            for horizon, pooled in record.pool(one.cell.model, one.pool, one.cell.as_of).items()
         ]
         return one.cell, rows
 
@@ -83,12 +81,14 @@ class PoolJob:
         for (day, horizon), densities in sorted(members.items()):
             outturn = self.outturns.get(self._periods[day, horizon], (None, None))
             cases[day][horizon] = Case(densities, *outturn)
-        return [PoolRound(when.origin, day, cases[day]) for day, when in self.dates.items()]
+        return [
+            PoolRound(when.origin, day, cases[day], place=when.place, scheduled=when.scheduled)
+            for day, when in self.dates.items()
+        ]
 
     def _issued(self) -> Issued:
         issued: Issued = {}
         for row in self.weights.to_pylist():
-            origin = self.dates[row["as_of"]].origin
-            by_horizon = issued.setdefault(row["model"], {}).setdefault(origin, {})
+            by_horizon = issued.setdefault(row["model"], {}).setdefault(row["as_of"], {})
             by_horizon[row["horizon"]] = dict(zip(row["members"], row["weights"], strict=True))
         return issued

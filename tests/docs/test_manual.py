@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 CONFIG = """
 start = "1999Q1"
+outlook_start = "2004Q1"
 default_targets = false
 default_pools = false
 [targets.inflation]
@@ -76,8 +77,9 @@ def test_config_example_is_valid(tmp_path, text):
     assert (config == load_config(tmp_path / "none.toml")) == ("# the defaults" in text)
 
 
-def test_reading_commands_run(here):
-    (block,) = blocks("sh", ROOT / "docs" / "commands.md")
+@pytest.mark.parametrize("page", ["commands.md", "outlooks.md"])
+def test_reading_commands_run(here, page):
+    (block,) = blocks("sh", ROOT / "docs" / page)
     for line in block.splitlines():
         result = command(*shlex.split(line)[1:])
         assert (result.returncode, result.stderr) == (0, ""), line

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from macropool.data.schedule import OutlookDate
 from macropool.data.targets import Target
 from macropool.densities import Mixture, QuantileGrid, normal
 from macropool.tasks.jobs import scores as jobs
@@ -83,6 +84,7 @@ def _store(database, made, run_id, rng):
     )
     origins = pd.period_range(made.first, made.last, freq="Q")
     dates = [Calendar().round(origin) for origin in origins]
+    stored = [OutlookDate(when, 0, when.day, []) for when in dates]
     start, end = target.period(origins[0], -8), target.period(origins[-1], -1)
     periods = pd.period_range(start, end if made.scored else target.period(origins[0], -1))
     shocks = rng.standard_normal(len(periods)) - 40 * (periods.astype(str) == "2020Q2")
@@ -93,14 +95,20 @@ def _store(database, made, run_id, rng):
     )
     revised = history.assign(value=history["value"] + made.scale / 10)
     with database.transaction():
-        store_target(database, target, dates, {"scored": history, "latest": revised}, "")
+        store_target(database, target, stored, {"scored": history, "latest": revised}, "")
     cells, rows = {}, []
     for origin, when in zip(origins, dates, strict=True):
         for horizon in made.horizons:
             place = {"target": made.name, "origin": str(origin), "horizon": horizon}
-            place |= {"as_of": when.day, "target_period": str(target.period(origin, horizon))}
+            place |= {
+                "as_of": when.day,
+                "schedule": "round",
+                "target_period": str(target.period(origin, horizon)),
+            }
             for model, kind, fields in _forecasts(made, rng):
-                cells[origin, model] = Cell(made.name, when.day, model, kind, "", "")
+                cells[origin, model] = Cell(
+                    made.name, when.day, model, kind, "", "", "round", when.day
+                )
                 names = {"model": model, "cell": model, "kind": kind}
                 rows.append(place | names | fields | {"real_time": made.real_time})
     store_batches(database, [Batch(list(cells.values()), [forecast_table(rows)])], run_id)

@@ -46,7 +46,7 @@ UPDATE store.survey_bins SET bin_low = bin_low + 7, bin_high = bin_high + 7
 WHERE known_from > '{closed}';
 """
 POOLS = {f"{method}-{weights}": (method, weights) for method in METHODS for weights in WEIGHTINGS}
-FORECASTS = "FROM store.forecasts WHERE origin <= ? ORDER BY target, origin, horizon, model"
+FORECASTS = "FROM store.forecasts WHERE as_of <= ? ORDER BY target, as_of, horizon, model"
 SETTINGS = {
     "made_up": Setting("2000Q1", "2003Q1", "2003-02-15", "2003Q2", POOLS),
     # A round that a shutdown delayed: February's panel is out by then, and March's is not.
@@ -55,7 +55,12 @@ SETTINGS = {
 
 
 def config(setting):
-    lines = [f'start = "{setting.start}"', "default_targets = false", "extra_series = []"]
+    lines = [
+        f'start = "{setting.start}"',
+        f'outlook_start = "{setting.last_clean}"',
+        "default_targets = false",
+        "extra_series = []",
+    ]
     lines += ["[targets.cpi]", 'predictors = ["zew:expectations"]', "[targets.gdp_annual]"]
     for name, kind in MODELS.items():
         lines += [f"[models.{name}]", "draws = 800"] * ("draws" in kind.model_fields)
@@ -101,14 +106,14 @@ def test_the_walk_reaches_every_model_and_a_fitted_form_of_every_pool(setting, c
     closed = value(clean, "SELECT as_of FROM rounds WHERE origin = ?", setting.last_clean)
     assert str(closed) == setting.closed
     assert rows(clean, "FROM skipped WHERE status = 'failed'") == []
-    made = "SELECT DISTINCT model FROM store.forecasts WHERE origin = ? AND "
+    made = "SELECT DISTINCT model FROM store.round_forecasts WHERE origin = ? AND "
     made += "coalesce(note, '') NOT LIKE '%outturns known%'"
     reached = {model for (model,) in rows(clean, made, setting.last_clean)}
     assert reached == {*MODELS, *DEFAULT_POOLS, *setting.pools}
 
 
 def test_garbage_after_a_date_changes_no_forecast_up_to_it(setting, clean_and_dirty):
-    clean, dirty = (rows(one, FORECASTS, setting.last_clean) for one in clean_and_dirty)
+    clean, dirty = (rows(one, FORECASTS, setting.closed) for one in clean_and_dirty)
     assert len(clean) == len(dirty) > 500
     assert [ours[:5] for ours, theirs in zip(clean, dirty, strict=True) if ours != theirs] == []
 

@@ -14,6 +14,8 @@ _MIN_ROWS = 20
 class Ar(Model):
     """A Gaussian AR(4) on the last 80 quarters. It has no settings, as it is the yardstick."""
 
+    any_day = True
+
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
         sample = Sample.of({info.target.series: quarterly(info).iloc[-_QUARTERS:]}, PANDEMIC)
         model = Autoregression.fit(sample, _LAGS, _MIN_ROWS)

@@ -25,6 +25,8 @@ _LONGEST_RAGGED_EDGE = 12
 class BvarSv(Sampling, Model):
     """A VAR with a Minnesota prior and random-walk volatility. One fit serves its whole core."""
 
+    any_day = True
+
     variables: tuple[Variable, ...] = (
         Variable(series="rtdsm:routput", transform="annualized_growth"),
         Variable(series="rtdsm:p", transform="annualized_growth"),

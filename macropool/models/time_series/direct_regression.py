@@ -28,6 +28,8 @@ from macropool.models.needs import History, Need, Panel
 class DirectRegression(FittedModel):
     """One regression a horizon, on the last value, the factors and the target's predictors."""
 
+    any_day = True
+
     window: int = Field(default=110, ge=5)
     """Quarters in the rolling sample, for the factors and the regression."""
     factors: NonNegativeInt = 1

@@ -29,6 +29,8 @@ from macropool.models.needs import History, Need
 class GapVar(FittedModel):
     """The equal-weight pool of VARs for each gap and lag (Garratt, Henckel and Vahey 2021)."""
 
+    any_day = True
+
     output: str = "rtdsm:routput"
     """The series whose gaps are taken: the level of real GDP."""
     gaps: tuple[Gap, ...] = Field(default=get_args(Gap), min_length=1)

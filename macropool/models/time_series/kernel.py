@@ -13,6 +13,8 @@ from macropool.models.estimation.samples import FittedModel, Sample, quarterly, 
 class Kernel(FittedModel):
     """The conditional kernel density of the target given its last value (Krüger and Nolte 2011)."""
 
+    any_day = True
+
     window: int = Field(default=110, ge=5)
     """Quarters in the rolling sample."""
     bandwidth: PositiveFloat = 1.0

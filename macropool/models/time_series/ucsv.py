@@ -16,6 +16,8 @@ from macropool.models.samplers.sampling import Sampling, typical_size
 class Ucsv(Sampling, Model):
     """A random-walk trend plus noise, both with stochastic volatility. Priors as in Chan (2013)."""
 
+    any_day = True
+
     first_releases: bool = False
     """Whether to fit each period's first release, and not the newest vintage."""
     burn_in: PositiveInt = 200

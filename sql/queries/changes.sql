@@ -1,0 +1,73 @@
+-- name: compared_outlooks
+-- Each target's newest headline, and the one before it or else the one that stood on $since.
+SELECT t.target, dates[-1] AS as_of,
+       CASE WHEN $since::DATE IS NULL THEN dates[-2] ELSE earlier END AS previous_as_of,
+       last_release, note
+FROM (
+    SELECT target, list(as_of ORDER BY as_of) AS dates, max(as_of) FILTER (as_of <= $since::DATE) AS earlier
+    FROM store.cells WHERE model = $model AND status = 'done' AND as_of <= $until GROUP BY target
+) h
+JOIN store.targets t USING (target)
+LEFT JOIN store.outlook_dates d ON d.target = t.target AND d.as_of = dates[-1]
+ORDER BY position, t.target;
+
+-- name: moved_means
+SELECT target, target_period, now.horizon, now.mean, earlier.mean
+FROM (
+    SELECT target, target_period, horizon, mean FROM store.forecasts
+    WHERE model = $model AND as_of >= $first AND target || as_of IN (SELECT unnest($now))
+) now
+LEFT JOIN (
+    SELECT target, target_period, mean FROM store.forecasts
+    WHERE model = $model AND as_of >= $first AND target || as_of IN (SELECT unnest($earlier))
+) earlier USING (target, target_period)
+ORDER BY target_period;
+
+-- name: contributions
+SELECT target_period, member, sum(contribution) FROM outlook_changes
+WHERE target = $target AND previous_as_of >= $previous AND as_of <= $as_of
+GROUP BY ALL ORDER BY abs(sum(contribution)) DESC, member;
+
+-- name: dropped_members
+WITH standing AS (
+    SELECT c.target, c.as_of, c.model, source.status, source.reason
+    FROM store.cells c
+    JOIN store.cells source
+      ON source.target = c.target AND source.model = c.model AND source.as_of = c.made_on
+    WHERE c.kind = 'member' AND c.as_of >= $first
+)
+SELECT target, model, now.reason
+FROM standing now JOIN standing earlier USING (target, model)
+WHERE target || now.as_of IN (SELECT unnest($now)) AND now.status <> 'done'
+  AND target || earlier.as_of IN (SELECT unnest($earlier)) AND earlier.status = 'done'
+ORDER BY model;
+
+-- name: target_reads
+SELECT target, series, coalesce(feeds, []), coalesce(reads, [series]) FROM store.targets
+ORDER BY position;
+
+-- name: releases_between
+-- Every series with a change in the span, with its newest period before and after.
+SELECT series, any_value(frequency),
+       max(period) FILTER (known_from <= $previous), max(period) FILTER (known_from <= $as_of),
+       count(*) FILTER (known_from > $previous AND known_from <= $as_of) > 0
+FROM store.revisions JOIN store.series USING (series)
+WHERE series IN (SELECT unnest($series)) AND value IS NOT NULL
+GROUP BY series;
+
+-- name: collections_between
+-- Panels and surveys that came out in the span.
+SELECT DISTINCT split_part(series, ':', 1) || ':*' FROM store.vintages
+WHERE code IS NOT NULL AND known_from > $previous AND known_from <= $as_of
+UNION
+SELECT survey || ':' || variable FROM store.survey_points
+WHERE known_from > $previous AND known_from <= $as_of
+UNION
+SELECT survey || ':' || variable FROM store.survey_bins
+WHERE known_from > $previous AND known_from <= $as_of;
+
+-- name: renewed_targets
+-- Targets whose newest headline this run has made. Those of calendar years follow from the rest.
+SELECT target FROM store.cells JOIN store.targets USING (target)
+WHERE model = 'headline' AND status = 'done' AND as_of <= $day AND transform NOT LIKE 'annual\_%' ESCAPE '\'
+GROUP BY target HAVING arg_max(store.cells.run_id, as_of) = $run_id;

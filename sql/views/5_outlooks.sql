@@ -1,0 +1,101 @@
+CREATE OR REPLACE MACRO store.horizon(label, origin) AS coalesce(
+    store.quarter_number(label) - store.quarter_number(origin),
+    label[1:4]::INTEGER - origin[1:4]::INTEGER
+)::INTEGER;
+
+CREATE OR REPLACE VIEW store.outlook_cells AS
+SELECT c.*, coalesce(d.first_horizon, 0) AS first_horizon
+FROM store.cells c LEFT JOIN store.outlook_dates d USING (target, as_of)
+WHERE status IN ('done', 'carried');
+
+-- A forecast that is carried forward keeps its target period, and ends once that is published.
+CREATE OR REPLACE VIEW store.outlook_forecasts AS
+SELECT c.as_of AS as_of, c.schedule AS schedule, c.origin AS origin, c.made_on AS made_on,
+       c.key AS key, store.horizon(f.target_period, c.origin) AS horizon,
+       f.* EXCLUDE (as_of, schedule, origin, horizon)
+FROM store.forecasts f
+JOIN store.outlook_cells c ON c.target = f.target AND c.model = f.cell AND c.made_on = f.as_of
+WHERE store.horizon(f.target_period, c.origin) >= c.first_horizon;
+
+CREATE OR REPLACE VIEW outlooks AS
+SELECT target AS target, as_of AS as_of, schedule AS schedule, origin AS origin, horizon AS horizon,
+       target_period AS target_period, store.period_start(target_period) AS period, model AS model,
+       kind AS kind, mean AS mean, sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50,
+       q75 AS q75, q95 AS q95, real_time AS real_time, made_on AS made_on
+FROM store.outlook_forecasts;
+
+CREATE OR REPLACE VIEW store.newest_outlooks AS
+SELECT target AS target, max(as_of) AS as_of FROM store.cells WHERE status = 'done' GROUP BY target;
+
+CREATE OR REPLACE VIEW latest_outlooks AS
+SELECT * FROM outlooks SEMI JOIN store.newest_outlooks USING (target, as_of);
+
+CREATE OR REPLACE VIEW issued_outlooks AS
+SELECT target AS target, as_of AS as_of, schedule AS schedule, origin AS origin, horizon AS horizon,
+       target_period AS target_period, store.period_start(target_period) AS period, model AS model,
+       kind AS kind, mean AS mean, sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50,
+       q75 AS q75, q95 AS q95, real_time AS real_time, issued_at AS issued_at
+FROM store.issued_outlooks;
+
+CREATE OR REPLACE VIEW outlook_scores AS
+SELECT s.target AS target, c.as_of AS as_of, c.schedule AS schedule, c.origin AS origin,
+       store.horizon(target_period, c.origin) AS horizon, target_period AS target_period,
+       store.period_start(target_period) AS period, s.model AS model, s.kind AS kind,
+       outturn AS outturn, log_score AS log_score, crps AS crps, dss AS dss,
+       squared_error AS squared_error, pit AS pit, crps_tails AS crps_tails,
+       crps_left AS crps_left, crps_right AS crps_right, real_time AS real_time
+FROM store.scores s
+JOIN store.outlook_cells c ON c.target = s.target AND c.model = s.cell AND c.made_on = s.as_of
+WHERE store.horizon(target_period, c.origin) >= c.first_horizon;
+
+CREATE OR REPLACE VIEW store.sources_of_densities AS
+SELECT target AS _of_target, as_of AS _on_day, model AS _by_cell, made_on AS _made_on,
+       origin AS _at_origin, first_horizon AS _first_horizon
+FROM store.outlook_cells;
+
+CREATE OR REPLACE MACRO outlook_prob_above(of_target, on_day, for_period, by_model, x) AS
+store.mass_above(
+    _target = of_target AND _period = for_period AND _model = by_model AND _as_of = (
+        SELECT max(_made_on) FROM store.sources_of_densities
+        WHERE _of_target = of_target AND _on_day = on_day::DATE
+          AND _by_cell IN (by_model, split_part(by_model, '.', 1))
+          AND store.horizon(for_period, _at_origin) >= _first_horizon
+    ),
+    x
+);
+
+-- The headline's mean of each period, with its mean in the outlook before.
+CREATE OR REPLACE VIEW store.headline_moves AS
+SELECT now.target AS target, now.as_of AS as_of, previous_as_of AS previous_as_of,
+       now.target_period AS target_period, now.horizon AS horizon, now.mean AS mean,
+       earlier.mean AS previous_mean
+FROM (
+    SELECT target, as_of, lag(as_of) OVER (PARTITION BY target ORDER BY as_of) AS previous_as_of
+    FROM store.cells WHERE model = 'headline' AND status = 'done'
+) dates
+JOIN store.forecasts now
+  ON now.target = dates.target AND now.as_of = dates.as_of AND now.model = 'headline'
+JOIN store.forecasts earlier
+  ON earlier.target = dates.target AND earlier.as_of = previous_as_of
+ AND earlier.target_period = now.target_period AND earlier.model = 'headline';
+
+-- A member pulls the headline away from its previous mean by its weight times its distance from
+-- it, and contributes the change in that pull. What is left is the pool's own doing.
+CREATE OR REPLACE VIEW outlook_changes AS
+SELECT m.target AS target, m.as_of AS as_of, m.previous_as_of AS previous_as_of,
+       m.target_period AS target_period, coalesce(w.member, 'recalibration') AS member,
+       if(w.member IS NULL, any_value(m.mean - previous_mean), 0)
+           + if(w.member IS NULL, -1, 1) * sum(side * weight * (f.mean - previous_mean))
+           AS contribution
+FROM (
+    SELECT *, unnest([as_of, previous_as_of]) AS day, unnest([1, -1]) AS side
+    FROM store.headline_moves
+) m
+JOIN (
+    SELECT target, as_of, target_period, unnest(members) AS member, unnest(weights) AS weight
+    FROM store.forecasts WHERE model = 'headline'
+) w ON w.target = m.target AND w.as_of = m.day AND w.target_period = m.target_period
+JOIN store.outlook_forecasts f
+  ON f.target = m.target AND f.as_of = m.day AND f.target_period = m.target_period
+ AND f.model = w.member
+GROUP BY m.target, m.as_of, m.previous_as_of, m.target_period, ROLLUP (w.member);
