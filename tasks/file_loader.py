@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from macropool.data.known import published_by
+from macropool.data.cutoff import Cutoff
 from macropool.data.records import Record
 from macropool.errors import SourceError
 from macropool.sources.base import (
@@ -25,6 +25,7 @@ from macropool.time.calendar import Calendar
 from macropool.warehouse import provenance
 from macropool.warehouse.records import store_records
 from macropool.warehouse.series import newest_releases
+from macropool.warehouse.snapshots import with_snapshots_placed
 from macropool.warehouse.surveys import read_calendar
 
 log = logging.getLogger(__name__)
@@ -61,22 +62,28 @@ class FileLoader:
             if source is None or _version_in(held.context) == source.version:
                 continue
             if held.address in self.request.validators:
-                # A file may have been stored only up to some --as-of, and it gets no further now.
+                # The first release noted no cutoff, so the file gets no further than its source is.
                 prefix = f"{source.name}:"
                 days = [day for name, day in self.request.newest.items() if name.startswith(prefix)]
-                self._read(source, self._kept(held), max(days, default=self._run.options.as_of))
+                self._read(source, self._kept(held), held.read_until or max(days, default=None))
 
     def _take(self, source: Source, file: RawFile | Unchanged) -> None:
-        """Parse and store a file, unless the same bytes were last read in the same way."""
-        day, key = self._run.options.as_of, (source.name, file.name.lower())
-        if isinstance(file, Unchanged):
-            if self._stored[key].context != self._context(source, day):
-                self._read(source, self._kept(self._stored[key]), day)
-        elif self.fresh(source.name, [file], source, day):
-            self._read(source, file, day)
-        else:
+        """Parse and store a file, unless the same bytes were read in the same way and as far."""
+        day = self._run.options.as_of
+        held = self._stored.get((source.name, file.name.lower()))
+        if isinstance(file, RawFile):
+            if held is None or held.sha256 != file.sha256:
+                self._read(source, file, day)
+                return
             self._run.layout.keep_raw(file.sha256, file.content)
-            provenance.renew_validators(self._run.database, self._stored[key], file)
+            provenance.renew_validators(self._run.database, held, file)
+        held = self._stored[source.name, file.name.lower()]
+        same_way = held.context == self._context(source) and {*file.taken_for} <= {*held.taken_for}
+        if same_way and (day or date.max) <= (held.read_until or date.max):
+            return
+        kept = file if isinstance(file, RawFile) else self._kept(held)
+        again = replace(kept, taken_for=file.taken_for, fetched_on=held.fetched_on)
+        self._read(source, again, day, after=held.read_until if same_way else None)
 
     def store(
         self,
@@ -86,29 +93,27 @@ class FileLoader:
         settings: object,
         day: date | None = None,
     ) -> None:
-        """Store records whole or not at all. They were read with `settings`, up to `day`."""
-        run = self._run
-        fresh = self.fresh(source, files, settings, day)
+        """Store the files' records up to a day, wholly or not at all. `settings` read them."""
+        run, cutoff = self._run, Cutoff(day, self.request.calendar)
         with run.database.transaction():
-            outdated = store_records(run.database, records)
+            placed = with_snapshots_placed(run.database, map(cutoff.apply, records))
+            outdated = store_records(run.database, placed)
             # These may have been the survey's dates.
-            context = self._context(settings, day, read_calendar(run.database))
-            for file in fresh:
+            context = self._context(settings, read_calendar(run.database))
+            for file in files:
                 run.layout.keep_raw(file.sha256, file.content)
-                provenance.record_file(run.database, run.id, source, file, context)
+                provenance.record_file(run.database, run.id, source, file, context, cutoff.until)
         self._take_stock()
         self.stored_from.add(source)
-        log.info("Stored %s.", ", ".join(file.name for file in files))
-        if outdated:
-            named = ", ".join(outdated[:_NAMED_IN_A_WARNING])
+        names = ", ".join(file.name for file in files) or "The file"
+        log.info("Stored %s.", names)
+        if outdated and cutoff.until is None:
             message = "%s ends earlier than the stored copy of %s, so it only filled gaps."
-            log.warning(message, files[0].name, named)
+            log.warning(message, names, ", ".join(outdated[:_NAMED_IN_A_WARNING]))
 
-    def fresh(
-        self, source: str, files: Sequence[RawFile], settings: object, day: date | None = None
-    ) -> list[RawFile]:
+    def fresh(self, source: str, files: Sequence[RawFile], settings: object) -> list[RawFile]:
         """Return the files that differ from the stored ones, or are now read in another way."""
-        context = self._context(settings, day)
+        context = self._context(settings)
 
         def is_held(file: RawFile) -> bool:
             held = self._stored.get((source, file.name.lower()))
@@ -119,7 +124,7 @@ class FileLoader:
     def _refuse(self, source: Source, file: Failed) -> None:
         """Record a failure. It fails the run if a target needs the file, or --source names it."""
         run = self._run
-        needed = bool(run.options.sources) or source.serves(file.name, self.request.essentials())
+        needed = bool(run.options.sources) or source.serves(file, self.request.essentials())
         if needed:
             self._failures += 1
             log.error("%s", file.error)
@@ -146,34 +151,40 @@ class FileLoader:
 
     def _kept(self, held: provenance.StoredFile) -> RawFile:
         content = self._run.layout.raw(held.sha256).read_bytes()
-        return RawFile(held.name, held.address, content, Validators(held.etag, held.last_modified))
+        validators, names = Validators(held.etag, held.last_modified), tuple(held.taken_for)
+        return RawFile(
+            held.name, held.address, content, validators, held.fetched_on, taken_for=names
+        )
 
-    def _read(self, source: Source, file: RawFile, day: date | None) -> None:
+    def _read(
+        self, source: Source, file: RawFile, day: date | None, after: date | None = None
+    ) -> None:
+        request = replace(self.request, window=(after or date.min, day or date.max))
         try:
-            self.store(source.name, [file], self._parsed(source, file, day), source, day)
+            self.store(source.name, [file], _parsed(source, file, request), source, day)
         except SourceError as error:
-            self._refuse(source, Failed(file.name, file.address, error))
+            self._refuse(source, Failed(file.name, file.address, error, taken_for=file.taken_for))
 
-    def _context(self, settings: object, day: date | None, calendar: Calendar | None = None) -> str:
+    def _context(self, settings: object, calendar: Calendar | None = None) -> str:
         """Describe what, besides its bytes, decides how a file is read."""
         late = _late_vintages(calendar or self.request.calendar)
         if not isinstance(settings, Source):
-            return digest(settings, late, day)
+            return digest(settings, late)
         reading = settings.model_dump_json(exclude=set(Limits.model_fields))
-        return f"{settings.version}:{digest(reading, late, day)}"
+        return f"{settings.version}:{digest(reading, late)}"
 
-    def _parsed(self, source: Source, file: RawFile, day: date | None) -> Iterator[Record]:
-        try:
-            for record in source.parse(file, self.request):
-                yield record if day is None else published_by(record, day, self.request.calendar)
-        except SourceError:
-            raise
-        except Exception as error:
-            log.info("%s could not be read.", file.name, exc_info=True)
-            raise SourceError(
-                f"{file.name} could not be read ({type(error).__name__}: {error}). Download it "
-                "again. Nothing was stored from this file."
-            ) from None
+
+def _parsed(source: Source, file: RawFile, request: Request) -> Iterator[Record]:
+    try:
+        yield from source.parse(file, request)
+    except SourceError:
+        raise
+    except Exception as error:
+        log.info("%s could not be read.", file.name, exc_info=True)
+        raise SourceError(
+            f"{file.name} could not be read ({type(error).__name__}: {error}). Download it "
+            "again. Nothing was stored from this file."
+        ) from None
 
 
 def _version_in(context: str) -> int:

@@ -49,14 +49,14 @@ def import_file(
     # The config may already name the member that this import brings.
     with open_run("import", Options(str(layout.root), workers=1), check_names=False) as run:
         loader = FileLoader(run)
-        known = not loader.fresh(_SOURCE, imported.files, repr(options))
-        loader.store(_SOURCE, imported.files, records, repr(options))
+        fresh = loader.fresh(_SOURCE, imported.files, repr(options))
+        loader.store(_SOURCE, fresh, records, repr(options))
         if added:
             _append_targets(layout.config, added)
             run.config = load_config(layout.config)
         settle_targets(run)
         close_run(run)
-    lines += ["This file had been imported before."] if known else []
+    lines += ["This file had been imported before."] if not fresh else []
     lines += [f"Added the target {target.name} to {layout.config}." for target in added]
     touched = [record.target for record in records if isinstance(record, OutsideForecasts)]
     touched += [name for name, target in run.config.targets.items() if target.series in own]

@@ -21,6 +21,9 @@ class StoredFile(NamedTuple):
     context: str
     etag: str | None
     last_modified: str | None
+    taken_for: list[str]
+    fetched_on: date
+    read_until: date | None
 
 
 @dataclass(frozen=True)
@@ -76,10 +79,18 @@ def stored_files(database: Database) -> dict[tuple[str, str], StoredFile]:
     return {(file.source, file.name.lower()): file for file in files}
 
 
-def record_file(database: Database, run_id: int, source: str, file: RawFile, context: str) -> None:
+def record_file(
+    database: Database,
+    run_id: int,
+    source: str,
+    file: RawFile,
+    context: str,
+    read_until: date | None,
+) -> None:
     facts = {"sha256": file.sha256, "bytes": len(file.content), "context": context}
     place = {"source": source, "name": file.name, "address": file.address}
-    _record(database, run_id, status="stored", **place, **facts, **vars(file.validators))
+    reading = {"taken_for": file.taken_for, "fetched_on": file.fetched_on, "read_until": read_until}
+    _record(database, run_id, status="stored", **place, **facts, **reading, **vars(file.validators))
 
 
 def record_failure(

@@ -53,11 +53,7 @@ def store_series(database: Database, batch: Sequence[Revisions]) -> list[str]:
     outdated, removed, added, merged_batch = [], [], [], []
     for incoming in batch:
         held = stored.get(incoming.series)
-        older = (
-            held is not None
-            and not _is_panel(incoming)
-            and _edition(incoming) < editions[incoming.series]
-        )
+        older = held is not None and _is_older(incoming, held, editions[incoming.series])
         merged = merge(held, incoming, older=older)
         merged_batch.append(merged)
         added.append(merged if held is None else _not_in(merged, held))
@@ -73,6 +69,13 @@ def store_series(database: Database, batch: Sequence[Revisions]) -> list[str]:
 def _edition(revisions: Revisions) -> date:
     newest: date = revisions.release_dates[-1].item()
     return newest
+
+
+def _is_older(incoming: Revisions, held: Revisions, edition: date) -> bool:
+    """Without vintages the last period tells a copy's age, since its dates change with the lag."""
+    if not incoming.vintages and not held.vintages:
+        return bool(incoming.periods[-1] < held.periods[-1])
+    return not _is_panel(incoming) and _edition(incoming) < edition
 
 
 def _is_panel(revisions: Revisions) -> bool:

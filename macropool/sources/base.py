@@ -24,34 +24,38 @@ class Validators:
 
 
 @dataclass(frozen=True)
-class _File:
+class File:
     name: str
     address: str
     """A URL without secrets, or a path."""
+    taken_for: tuple[str, ...] = field(default=(), kw_only=True)
+    """The series that it is to fill, where a source's files can each be read in several ways."""
 
 
 @dataclass(frozen=True)
-class RawFile(_File):
+class RawFile(File):
     """These are a publisher's bytes, unchanged."""
 
     content: bytes = field(repr=False)
     validators: Validators = Validators()
+    fetched_on: date = field(default_factory=date.today)
+    """The day on which we first had these bytes. A mirror's own timestamps prove nothing."""
 
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
 
 
-class Unchanged(_File):
+class Unchanged(File):
     """The server has nothing newer than the stored copy."""
 
 
-class Missing(_File):
+class Missing(File):
     """A mirror lacks the file, which is a warning. The address is where it can be had."""
 
 
 @dataclass(frozen=True)
-class Failed(_File):
+class Failed(File):
     """The file could not be fetched or read. The source's other files go on."""
 
     error: SourceError
@@ -70,6 +74,8 @@ class Request:
     """SPF variables, with point forecasts (`PGDP`) or histograms (`PRPGDP`)."""
     optional: frozenset[str] = frozenset()
     """Those of both, as in `zew:*` or `spf:RECESS`, that no target depends on."""
+    feeds: frozenset[str] = frozenset()
+    """Series that forecasts can do without. They are real-time, however short their history."""
     mirror: Path | None = None
     """A folder that takes the place of the network."""
     validators: Mapping[str, Validators] = field(default_factory=dict)
@@ -80,16 +86,18 @@ class Request:
     """The source and name of every file that is stored."""
     calendar: Calendar = field(default_factory=Calendar)
     """The SPF's stored dates, which also date the quarterly vintages."""
+    window: tuple[date, date] = (date.min, date.max)
+    """A parser may pass over what came out by the first day, and stop once past the second."""
     everything: bool = False
     """Whether to take a mirror's other recognisable files too."""
 
     def ids(self, source: str) -> list[str]:
-        return ids_of(source, self.series)
+        return ids_of(source, self.series | self.feeds)
 
     def essentials(self) -> Self:
-        """Return the request without what is optional."""
+        """Return the request without its feeds and what else is optional."""
         spf = frozenset(name for name in self.spf if f"spf:{name}" not in self.optional)
-        return replace(self, series=self.series - self.optional, spf=spf)
+        return replace(self, series=self.series - self.optional, spf=spf, feeds=frozenset())
 
 
 class Source(Settings):
@@ -100,8 +108,11 @@ class Source(Settings):
     version: ClassVar[int] = 1
     """Raise it when the same bytes would give other records: stored files are then read again."""
 
-    def serves(self, file: str, request: Request) -> bool:
-        """Tell from a file's name whether it holds something that the request names."""
+    def serves(self, file: File, request: Request) -> bool:
+        """Tell whether a file is for something that the request names."""
+        if file.taken_for:
+            named = {name.lower() for name in request.series | request.feeds}
+            return any(name.lower() in named for name in file.taken_for)
         return bool(request.ids(self.name))
 
     @abstractmethod

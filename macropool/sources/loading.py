@@ -1,5 +1,6 @@
 """Load publishers' files straight into memory, with no warehouse between."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
@@ -14,6 +15,8 @@ from macropool.sources.registry import SOURCES
 from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from macropool.time.calendar import Calendar
 
+log = logging.getLogger(__name__)
+
 
 def load_archive(request: Request, sources: Mapping[str, Source] | None = None) -> Archive:
     """Load all that the request names. `sources` replace the defaults of the same name.
@@ -23,8 +26,12 @@ def load_archive(request: Request, sources: Mapping[str, Source] | None = None) 
     chosen = {name: kind() for name, kind in SOURCES.items()} | dict(sources or {})
     afresh = replace(request, validators={}, newest={}, files=frozenset())
     fetched = [(source, file) for source in chosen.values() for file in source.fetch(afresh)]
-    problems = [str(file.error) for _, file in fetched if isinstance(file, Failed)]
-    absent = [f"  {file.name}: {file.address}" for _, file in fetched if isinstance(file, Missing)]
+    needed = [file for source, file in fetched if source.serves(file, request.essentials())]
+    for _, file in fetched:
+        if isinstance(file, Failed | Missing) and file not in needed:
+            log.warning("%s cannot be had from %s, and is left out.", file.name, file.address)
+    problems = [str(file.error) for file in needed if isinstance(file, Failed)]
+    absent = [f"  {file.name}: {file.address}" for file in needed if isinstance(file, Missing)]
     if absent:
         problems += [f"The mirror {request.mirror} lacks these files. Download them from:", *absent]
     if problems:

@@ -38,7 +38,7 @@ class Publisher(Source, Limits):
             for fetched in self.download(request, Transport(self.name, client, request)):
                 if isinstance(fetched, Failed) and isinstance(fetched.error, Unreachable):
                     # One message speaks for the host's files, but no warning for an error.
-                    needed = self.serves(fetched.name, request.essentials())
+                    needed = self.serves(fetched, request.essentials())
                     if reported & {(fetched.error.host, True), (fetched.error.host, needed)}:
                         continue
                     reported.add((fetched.error.host, needed))
@@ -54,7 +54,7 @@ class Publisher(Source, Limits):
 
     def _copies(self, paths: list[Path], absence: Missing, request: Request) -> Iterator[Fetched]:
         """Yield a mirror's copies of one file, if it is wanted. Only a requested one is missed."""
-        if self.serves(absence.name, request):
+        if self.serves(absence, request):
             yield from read_all(paths) if paths else [absence]
         elif request.everything:
             yield from read_all(paths)

@@ -3,7 +3,9 @@
 import logging
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -26,7 +28,14 @@ log = logging.getLogger(__name__)
 _FILE = r"(\w+)([QM])v([QM])d\.xlsx?"
 _LAYOUTS = ("QvQd", "QvMd", "MvQd", "MvMd")
 """The frequency of the vintages and then of the data, in order of preference."""
-_KNOWN_FILES = {"p": "pQvQd", "routput": "ROUTPUTQvQd", "cpi": "cpiQvMd", "ruc": "rucQvMd"}
+_MONTHLY = "_monthly"
+"""After a series' name, this asks for its monthly vintages beside its quarterly ones."""
+_KNOWN_FILES = (
+    *("pQvQd", "ROUTPUTQvQd", "pconQvQd", "PCONXQvQd", "cpiQvMd", "rucQvMd"),
+    *("pMvQd", "routputMvQd", "pconxMvQd"),
+    *("pcpiMvMd", "pcpixMvMd", "employMvMd", "iptMvMd", "hMvMd"),
+)
+"""The Bank's own spellings, so that no other layout need be tried for these series."""
 _VINTAGES = {"Q": (r"(\d\d)Q([1-4])", "65Q4"), "M": (r"(\d\d)M(0?[1-9]|1[0-2])", "65M11")}
 
 
@@ -39,24 +48,28 @@ class Rtdsm(Publisher):
     """The folder that holds files such as pQvQd.xlsx."""
 
     def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]:
-        present = {path.stem[: -len("QvQd")].lower() for path in mirror.find(_FILE)}
         wanted = _requested(request)
-        takes_all = request.everything or "rtdsm:*" in request.series
-        for series in sorted(wanted | present if takes_all else wanted):
-            layouts = _layouts(series, request)
-            copies = (mirror.find(rf"{re.escape(series)}{layout}\.xlsx?") for layout in layouts)
-            paths = next(filter(None, copies), [])
-            yield from read_all(paths)
-            if not paths and series in present:
-                problem = "is stored with vintages of another frequency than the mirror's file"
-                log.warning("rtdsm:%s %s, which is left out.", series, problem)
-            if not paths and series in wanted:
-                yield missing(self._urls(series, request)[0])
+        taken = {name: _first_layout(name, request, mirror) for name in sorted(wanted)}
+        for name in (name for name, paths in taken.items() if not paths):
+            yield replace(missing(self._urls(name, request)[0]), taken_for=(f"rtdsm:{name}",))
+        if request.everything or "rtdsm:*" in request.series:
+            _take_the_rest(taken, request, mirror)
+        for path in dict.fromkeys(path for name in sorted(taken) for path in taken[name]):
+            names = tuple(f"rtdsm:{name}" for name in sorted(taken) if path in taken[name])
+            yield from (replace(file, taken_for=names) for file in read_all([path]))
 
     def download(self, request: Request, transport: Transport) -> Iterator[Fetched]:
-        for series in sorted(_requested(request)):
-            urls = sorted(self._urls(series, request), key=transport.holds, reverse=True)
-            yield transport.first_of(urls)[1]
+        names, needed = _requested(request), _requested(request.essentials())
+        while names:
+            # What is needed comes first, before failing feeds can make us give the host up.
+            name = min(names & needed or names)
+            urls = sorted(self._urls(name, request), key=transport.holds, reverse=True)
+            url, file = transport.first_of(urls)
+            # A series with only monthly vintages has the same file under both of its names.
+            both = names & {name, name + _MONTHLY}
+            served = sorted(one for one in both if url in self._urls(one, request))
+            names -= set(served)
+            yield replace(file, taken_for=tuple(f"rtdsm:{one}" for one in served))
 
     def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         named = re.fullmatch(_FILE, file.name, re.IGNORECASE)
@@ -76,37 +89,44 @@ class Rtdsm(Publisher):
         published = np.flatnonzero(~np.isnan(values).all(axis=0))
         if not len(published):
             raise sheet.error("no vintage holds a value", header)
-        yield Revisions.from_triangle(
-            f"rtdsm:{series.lower()}",
-            frequency,
-            periods,
-            [vintages[column] for column in published],
-            values[:, published],
-        )
+        kept = [vintages[column] for column in published]
+        for name in file.taken_for or [f"rtdsm:{series.lower()}"]:
+            yield Revisions.from_triangle(name, frequency, periods, kept, values[:, published])
 
-    def serves(self, file: str, request: Request) -> bool:
-        named = re.fullmatch(_FILE, file, re.IGNORECASE)
-        return named is not None and named[1].lower() in _requested(request)
-
-    def _urls(self, series: str, request: Request) -> list[str]:
-        stems = [series + layout for layout in _layouts(series, request)]
-        known = _KNOWN_FILES.get(series, "")
-        if known.lower() in map(str.lower, stems):
-            stems = [known]
-        return [f"{self.url}/{stem}.xlsx" for stem in stems]
+    def _urls(self, name: str, request: Request) -> list[str]:
+        stems = _stems(name, request)
+        known = [stem for stem in _KNOWN_FILES if stem.lower() in map(str.lower, stems)]
+        return [f"{self.url}/{stem}.xlsx" for stem in known[:1] or stems]
 
 
 def _requested(request: Request) -> set[str]:
     return {series.lower() for series in request.ids("rtdsm")} - {"*"}
 
 
-def _layouts(series: str, request: Request) -> tuple[str, ...]:
-    """A stored series keeps the frequency of its vintages; only monthly ones end a month."""
-    newest = request.newest.get(f"rtdsm:{series}")
-    if newest is None:
-        return _LAYOUTS
-    stored = "Mv" if (newest + timedelta(days=1)).day == 1 else "Qv"
-    return tuple(layout for layout in _LAYOUTS if layout.startswith(stored))
+def _stems(name: str, request: Request) -> list[str]:
+    """Return the files that may fill a series. A stored one keeps the frequency of its vintages."""
+    kind = "Mv" if name.endswith(_MONTHLY) else ""
+    if newest := request.newest.get(f"rtdsm:{name}"):
+        # Only monthly vintages are dated at the end of a month.
+        kind = kind or ("Mv" if (newest + timedelta(days=1)).day == 1 else "Qv")
+    return [name.removesuffix(_MONTHLY) + layout for layout in _LAYOUTS if layout.startswith(kind)]
+
+
+def _first_layout(name: str, request: Request, mirror: Mirror) -> list[Path]:
+    copies = (mirror.find(rf"{re.escape(stem)}\.xlsx?") for stem in _stems(name, request))
+    return next(filter(None, copies), [])
+
+
+def _take_the_rest(taken: dict[str, list[Path]], request: Request, mirror: Mirror) -> None:
+    """Add the files that nothing asks for, each under the first name that it can fill."""
+    for path in mirror.find(_FILE):
+        series = path.stem[: -len("QvQd")].lower()
+        for name in series, series + _MONTHLY:
+            if not any(path in paths for paths in taken.values()):
+                paths = _first_layout(name, request, mirror)
+                taken |= {name: paths} if path in paths else {}
+        if not taken.get(series) and path.stem[-len("QvQd")].upper() == "Q":
+            log.warning("rtdsm:%s is stored with monthly vintages: %s is left out.", series, path)
 
 
 def _vintage(

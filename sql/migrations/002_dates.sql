@@ -58,3 +58,9 @@ CREATE TABLE store.issued_outlooks (
     issued_at TIMESTAMP, mixture_weights DOUBLE[], mixture_means DOUBLE[], mixture_sds DOUBLE[],
     grid_probits DOUBLE[], grid_values DOUBLE[]
 );
+
+-- The series for which a file was read, and the day on which its bytes were first fetched.
+ALTER TABLE store.downloads ADD COLUMN taken_for VARCHAR[];
+ALTER TABLE store.downloads ADD COLUMN fetched_on DATE;
+-- If --as-of cut something off the file, all that came out up to this day is stored.
+ALTER TABLE store.downloads ADD COLUMN read_until DATE;

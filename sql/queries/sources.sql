@@ -22,6 +22,15 @@ HAVING NOT isnan(arg_max(coalesce(value, 'nan'), known_from));
 DELETE FROM store.revisions r USING rows
 WHERE r.series = rows.series AND r.period = rows.period AND r.known_from = rows.known_from;
 
+-- name: rename_series
+UPDATE store.series SET series = $new WHERE series = $old;
+
+-- name: rename_vintages
+UPDATE store.vintages SET series = $new WHERE series = $old;
+
+-- name: rename_revisions
+UPDATE store.revisions SET series = $new WHERE series = $old;
+
 -- name: newest_releases
 SELECT series, edition FROM store.series;
 
@@ -54,7 +63,8 @@ SELECT day, sum(digest)::VARCHAR FROM (
 ) GROUP BY day ORDER BY day;
 
 -- name: stored_files
-SELECT source, name, address, sha256, context, etag, last_modified
+SELECT source, name, address, sha256, context, etag, last_modified,
+       coalesce(taken_for, []), coalesce(fetched_on, fetched_at::DATE), read_until
 FROM store.downloads WHERE status = 'stored' ORDER BY run_id, fetched_at;
 
 -- name: renew_validators

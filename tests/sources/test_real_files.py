@@ -13,9 +13,10 @@ import pytest
 
 from macropool.data.known import Known
 from macropool.data.outturns import outturns
+from macropool.sources.loading import load_archive
 from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from tests.sources import files
-from tests.sources.reading import known, load, read
+from tests.sources.reading import known, load, read, wanting
 
 REAL_TIME = {"p": "PQvQd", "routput": "ROUTPUTQvQd", "cpi": "cpiQvMd", "ruc": "rucQvMd"}
 LATE = {"1996Q1": date(1996, 3, 2), "2013Q4": date(2013, 11, 18), "2019Q1": date(2019, 3, 12)}
@@ -226,3 +227,31 @@ def test_the_fred_qd_vintage_with_a_repeated_header_is_read_under_its_first(real
     table = pd.read_csv(io.BytesIO(content), skiprows=[1, 2, 3], index_col=0)
     for label, column in table.items():
         assert series[f"fred_qd:{label}"].values == pytest.approx(column.dropna().to_numpy())
+
+
+def test_real_monthly_vintages_hold_the_workbooks_columns_from_each_months_end(real_data):
+    series = load(real_data / "2026", "rtdsm:routput_monthly").series["rtdsm:routput_monthly"]
+    sheet = excel(real_data / "2026" / "rtdsm" / "routputMvQd.xlsx", index_col=0)
+    for label, day in ("ROUTPUT09M1", date(2009, 1, 31)), ("ROUTPUT20M6", date(2020, 7, 30)):
+        assert series.as_of(day).tolist() == sheet[label].dropna().tolist()
+
+
+@pytest.mark.parametrize("way", ["mirror", "network"])
+def test_the_spfs_core_prices_and_chances_of_a_fall_load_without_individuals(
+    real_data, server, way
+):
+    server.folder = real_data / "2026"
+    mirror = server.folder if way == "mirror" else None
+    archive = load_archive(
+        wanting(spf="COREPCE RECESS PRCPCE PRCCPI", mirror=mirror), server.sources()
+    )
+    falls = archive.points["spf", "RECESS"].groupby("origin").get_group(pd.Period("2008Q4"))
+    row = excel(server.folder / "spf" / "prob.xlsx", sheet_name="RECESS")
+    row = row.query("YEAR == 2008 and QUARTER == 4").iloc[0]
+    periods = ["2008Q4", "2009Q1", "2009Q2", "2009Q3", "2009Q4"]
+    expected = {period: row[f"RECESS{number}"] for number, period in enumerate(periods, 1)}
+    assert dict(zip(falls["target_period"], falls["value"], strict=True)) == expected
+    assert archive.points["spf", "COREPCE"]["forecaster"].notna().any()
+    for variable in "PRCPCE", "PRCCPI":
+        masses = archive.histograms["spf", variable].groupby(["origin", "target_period"])
+        assert masses["probability"].sum().to_numpy() == pytest.approx([1] * 140)

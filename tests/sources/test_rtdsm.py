@@ -1,5 +1,4 @@
-"""The real-time data set and FRED's downloads."""
-
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -10,9 +9,12 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from macropool.errors import SourceError
+from macropool.sources.base import Missing, RawFile
+from macropool.sources.loading import load_archive
+from macropool.sources.rtdsm import Rtdsm
 from macropool.time.calendar import Calendar, SurveyDates
 from tests.sources import files
-from tests.sources.reading import known, read
+from tests.sources.reading import known, read, wanting
 
 TRIANGLE = pd.DataFrame(
     [[10, 11], [np.nan, 12]],
@@ -68,3 +70,49 @@ def test_a_bad_cell_is_named(row, column, cell, message):
     rows[row][column] = cell
     with pytest.raises(SourceError, match=message):
         read("rtdsm", "pQvQd.xlsx", files.workbook({"P": rows}))
+
+
+@pytest.fixture
+def both_kinds(tmp_path):
+    quarters = pd.period_range("2019Q2", periods=2, freq="Q")
+    for name, vintage, level in ("pQvQd", "2019Q4", 1.0), ("pMvQd", "2019-10", 2.0):
+        triangle = pd.DataFrame({pd.Period(vintage): level}, quarters)
+        (tmp_path / f"{name}.xlsx").write_bytes(files.rtdsm("p", triangle))
+    return tmp_path
+
+
+def vintages_of(archive):
+    return {name: one.vintages[0].known_from for name, one in archive.series.items()}
+
+
+@pytest.mark.parametrize("way", ["mirror", "all of a mirror", "network"])
+def test_monthly_vintages_stand_beside_the_quarterly_ones(both_kinds, server, way):
+    request = wanting("rtdsm:p", feeds=frozenset({"rtdsm:p_monthly"}))
+    (both_kinds / "spf-release-dates.txt").write_bytes(b"1991 Q1  2/16/91  2/21/91")
+    if way != "network":
+        request = replace(
+            request if way == "mirror" else wanting(everything=True), mirror=both_kinds
+        )
+    expected = {"rtdsm:p": date(2019, 11, 15), "rtdsm:p_monthly": date(2019, 10, 31)}
+    assert vintages_of(load_archive(request, server.sources())) == expected
+
+
+def test_a_lone_file_of_monthly_vintages_serves_both_names_unless_one_is_quarterly(both_kinds):
+    (both_kinds / "pQvQd.xlsx").unlink()
+    request = wanting("rtdsm:p rtdsm:p_monthly", mirror=both_kinds)
+    (file,) = Rtdsm().fetch(request)
+    assert [one.series for one in Rtdsm().parse(file, request)] == ["rtdsm:p", "rtdsm:p_monthly"]
+    lacking, file = Rtdsm().fetch(replace(request, newest={"rtdsm:p": date(2019, 8, 15)}))
+    assert (type(lacking), lacking.name) == (Missing, "pQvQd.xlsx")
+    assert file.taken_for == ("rtdsm:p_monthly",)
+
+
+def test_each_real_file_is_asked_for_once_under_the_banks_own_name(server, real_data):
+    server.folder = real_data / "2026"
+    names = "routput p cpi ruc pcon pconx pcpi pcpix employ ipt h pcpi_monthly routput_monthly"
+    names += " p_monthly pconx_monthly"
+    request = wanting(" ".join(f"rtdsm:{name}" for name in names.split()))
+    assert all(isinstance(file, RawFile) for file in server.sources()["rtdsm"].fetch(request))
+    asked = [visit.target.rpartition("/")[2].replace("PQv", "pQv") for visit in server.visits]
+    held = [path.name.replace("PQv", "pQv") for path in (server.folder / "rtdsm").iterdir()]
+    assert sorted(asked) == sorted(held)

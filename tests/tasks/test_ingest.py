@@ -5,12 +5,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from macropool.sources.fred import panel_files
 from macropool.sources.sce import charts
 from macropool.sources.sce.source import Sce
 from macropool.tasks.ingest import ingest
 from macropool.tasks.options import Options
 from macropool.tasks.run import close_run, open_run
-from tests.pipeline import configure, rows, value
+from tests.pipeline import SMALL, configure, rows, value
 from tests.sources import files
 from tests.sources.server import Answer, Server
 
@@ -93,9 +94,12 @@ def test_a_file_that_no_target_needs_only_warns(tmp_path, server, capsys, extra)
 
 
 def test_a_needed_file_fails_the_run_though_its_host_was_given_up_over_another(tmp_path, server):
-    configure(tmp_path, TBOND.format(["fred:GS1"]) + server.config())
-    server.faults["gs1.csv"] = [Answer(503, headers={"Retry-After": "7200"})]
-    assert ingested(tmp_path).status == "failed"
+    config = TBOND.format(["spf:CPI"]).replace('"ar"', '"spf_cross_section"')
+    configure(tmp_path, config + server.config())
+    server.faults["spf-release-dates.txt"] = [Answer(200, b"1991 Q1  2/16/91  2/21/91")]
+    server.faults["individual_cpi.xlsx"] = [Answer(503, headers={"Retry-After": "7200"})]
+    summary = ingested(tmp_path)
+    assert (summary.status, summary.files_failed) == ("failed", 2)
 
 
 def test_what_an_earlier_version_of_a_source_stored_is_mended_even_offline(
@@ -141,3 +145,54 @@ def test_sources_download_side_by_side_and_are_stored_in_a_fixed_order(tmp_path,
     assert order == [("spf",), ("rtdsm",), ("fred",), ("zew",)]
     query = "SELECT DISTINCT known_from FROM observations WHERE series = 'rtdsm:p'"
     assert value(tmp_path, query) == late[0]
+
+
+def test_a_stored_price_gets_its_new_date_though_that_is_earlier(tmp_path, served, capsys):
+    (served / "DGS10.csv").write_bytes(b"DATE,DGS10\n2024-03-07,4\n2024-03-08,4.5\n")
+    configure(tmp_path, TBOND.format([]) + "[sources.fred]\nunrevised_lag_days = 9\n")
+    ingested(tmp_path, mirror=str(served))
+    configure(tmp_path, TBOND.format([]))
+    ingested(tmp_path, mirror=str(served))
+    query = "SELECT max(known_from) FROM observations WHERE series = 'fred:DGS10'"
+    assert value(tmp_path, query) == date(2024, 3, 11)
+    assert "filled gaps" not in capsys.readouterr().err
+
+
+def test_a_new_as_of_reads_only_the_files_and_vintages_with_news_and_loses_nothing(
+    tmp_path, older_mirror, mirror, monkeypatch
+):
+    stepwise, direct = (configure(tmp_path / name, SMALL) for name in ("stepwise", "direct"))
+    tables, whole = [], panel_files._table
+
+    def counted(member, frequency):
+        tables.append(member.name.label)
+        return whole(member, frequency)
+
+    def stored(workspace, day=None, folder=mirror):
+        tables.clear()
+        ingested(workspace, mirror=str(folder), as_of=day)
+        query = "SELECT name FROM downloads WHERE run_id = (SELECT max(run_id) FROM runs)"
+        return {name for (name,) in rows(workspace, query)}
+
+    def contents(workspace):
+        kinds = "revisions", "vintages", "series", "survey_points"
+        return [rows(workspace, f"FROM store.{kind} ORDER BY ALL") for kind in kinds]
+
+    monkeypatch.setattr(panel_files, "_table", counted)
+    stored(stepwise, date(2004, 4, 1))
+    assert stored(stepwise, date(2004, 4, 4)) == set()
+    assert stored(stepwise, date(2004, 4, 5)) == {"GS10.csv", "TB3MS.csv"}
+    assert stored(stepwise, date(2004, 4, 30)) == {"historical_fred-md.zip"}
+    assert tables == ["2004-04", "2004-07"]
+    assert "Individual_PGDP.xlsx" in stored(stepwise, date(2004, 5, 15))
+    stored(direct, date(2004, 5, 15))
+    assert contents(stepwise) == contents(direct)
+    assert value(direct, "SELECT max(known_from) FROM observations") == date(2004, 5, 15)
+
+    stored(stepwise)
+    everything = contents(stepwise)
+    assert stored(stepwise, date(2001, 1, 1)) == set()
+    assert stored(stepwise, date(2002, 1, 1), older_mirror)
+    assert contents(stepwise) == everything
+    stored(fresh := configure(tmp_path / "fresh", SMALL))
+    assert contents(fresh) == everything

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from itertools import islice
 from typing import Literal, NamedTuple
@@ -54,6 +55,10 @@ class VintageName(NamedTuple):
     def label(self) -> str:
         return f"{self.year}-{self.month:02}"
 
+    @property
+    def day(self) -> date:
+        return month_end(self.year, self.month)
+
 
 @dataclass(frozen=True)
 class _Member:
@@ -98,20 +103,23 @@ def read_panel(
     frequency: PanelFrequency,
     others: Collection[str],
     corrected: Collection[str],
+    window: tuple[date, date],
 ) -> Iterator[Revisions]:
     """Yield each series over a few vintages at a time, so that memory does not grow with the file.
 
     A vintage withdraws every series that it lacks, be it of this file or one of `others`. The
-    `corrected` vintages are read only from a correction.
+    `corrected` vintages are read only from a correction. Reading starts after the `window`'s
+    first day, and ends with the first vintage past its second.
     """
     members = _members(file, content)
     members = [one for one in members if one.name.corrected or one.name.label not in corrected]
     names = sorted(_column_names(members).union(others))
-    readable = _tables(members, frequency)
+    members = [one for one in members if one.name.day > window[0]]
+    readable = _tables(members, frequency, window[1])
     while tables := list(islice(readable, _VINTAGES_AT_ONCE)):
         periods = np.unique(np.concatenate([table.periods for table in tables]))
         rows = [np.searchsorted(periods, table.periods) for table in tables]
-        days = [month_end(table.name.year, table.name.month) for table in tables]
+        days = [table.name.day for table in tables]
         for name in names:
             triangle = np.full((len(periods), len(tables)), np.nan)
             vintages = []
@@ -156,7 +164,7 @@ def _column_names(members: Sequence[_Member]) -> set[str]:
     return names
 
 
-def _tables(members: Sequence[_Member], frequency: PanelFrequency) -> Iterator[_Table]:
+def _tables(members: Sequence[_Member], frequency: PanelFrequency, last: date) -> Iterator[_Table]:
     """Yield the vintages that can be read. The file is refused only if none can."""
     errors = []
     for member in members:
@@ -164,6 +172,9 @@ def _tables(members: Sequence[_Member], frequency: PanelFrequency) -> Iterator[_
             yield _table(member, frequency)
         except SourceError as error:
             errors.append(SourceError(str(error)))
+        else:
+            if member.name.day > last:
+                break
     if errors and len(errors) == len(members):
         raise errors[0]
     for fault in errors:

@@ -76,7 +76,13 @@ class _Panel(Publisher):
         corrected = corrections(name for source, name in request.files if source == self.name)
         try:
             yield from read_panel(
-                file.name, file.content, self.name, self.frequency, stored, corrected
+                file.name,
+                file.content,
+                self.name,
+                self.frequency,
+                stored,
+                corrected,
+                request.window,
             )
         except SourceError as error:
             # Only the publisher can mend a downloaded vintage, and it may never do so.

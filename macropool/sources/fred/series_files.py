@@ -1,9 +1,8 @@
 """Read the files of FRED and ALFRED, which hold a column of dates, then series or vintages."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,21 +18,14 @@ _DATE_LABELS = ("observation_date", "date")
 _VINTAGE_LABEL = re.compile(r"(\w+)_((?:19|20)\d{6})")
 
 
-class Lag(NamedTuple):
-    """A lag dates a series that has no vintages."""
-
-    days: int
-    revised: bool
-
-    def apply(self, name: str, frequency: Frequency, periods: Dates, values: Floats) -> Revisions:
-        days, revised = self
-        return Revisions.from_lag(name, frequency, periods, values, lag_days=days, revised=revised)
+Dater = Callable[[str, Frequency, Dates, Floats], Iterable[Revisions]]
+"""It dates the values of a series that has no vintages, given its id, frequency and periods."""
 
 
-def read_fred(file: str, content: bytes, lag_of: Callable[[str], Lag]) -> list[Revisions]:
+def read_fred(file: str, content: bytes, dated: Dater) -> list[Revisions]:
     """Return every series of a CSV file or workbook, named as in `fred:GDPC1`.
 
-    Columns such as GDPC1_20240125 are vintages. Any other is dated by the lag for its id.
+    Columns such as GDPC1_20240125 are vintages. Any other goes through `dated`.
     """
     sheet, header = _find_table(file, content)
     columns = sheet.columns(header)
@@ -43,7 +35,7 @@ def read_fred(file: str, content: bytes, lag_of: Callable[[str], Lag]) -> list[R
     periods = read_dates(sheet, rows)
     frequency = frequency_of(sheet, periods)
     table = sheet.numbers(rows, list(columns.values()))
-    series = []
+    series: list[Revisions] = []
     triangles: dict[str, dict[Vintage, Floats]] = {}
     for (label, column), values in zip(columns.items(), table.T, strict=True):
         name, stamp = _split_label(label, file)
@@ -52,7 +44,7 @@ def read_fred(file: str, content: bytes, lag_of: Callable[[str], Lag]) -> list[R
         if np.isnan(values).all():
             continue
         if stamp is None:
-            series.append(lag_of(name).apply(f"fred:{name}", frequency, periods, values))
+            series += dated(name, frequency, periods, values)
             continue
         try:
             day = date.fromisoformat(stamp)

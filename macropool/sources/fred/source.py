@@ -5,19 +5,24 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
+import numpy as np
 from pydantic import Field
 
-from macropool.data.revisions import Revisions
+from macropool.arrays import Dates, Floats
+from macropool.data.revisions import Frequency, Revisions, last_days
+from macropool.data.snapshots import APART, snapshot
 from macropool.errors import SourceError, UsageError
-from macropool.sources.base import Failed, Fetched, RawFile, Request, Unchanged, Validators
+from macropool.sources.base import Failed, Fetched, RawFile, Request, Unchanged, Validators, ids_of
 from macropool.sources.fred.api import Api, Transcript
 from macropool.sources.fred.api_replies import read_replies
-from macropool.sources.fred.series_files import Lag, read_fred, series_ids
+from macropool.sources.fred.market_dates import market_release_days
+from macropool.sources.fred.series_files import read_fred, series_ids
 from macropool.sources.http.redaction import redacted
 from macropool.sources.http.transport import Transport, is_absent
 from macropool.sources.mirror import Mirror, read_all
@@ -33,16 +38,19 @@ _ENDING = r"\.(csv|xlsx?|(al)?fred\.json)"
 _GRAPH = rf"(al)?fredgraph.*{_ENDING}"
 """What the sites call a download, whichever series it holds."""
 
-_INTEREST_RATES = (
+_UNREVISED = (
     *("TB3MS", "TB6MS", "GS1", "GS2", "GS3", "GS5", "GS7", "GS10", "GS20", "GS30"),
     *("DTB3", "DGS1", "DGS2", "DGS5", "DGS10", "DGS30", "FEDFUNDS", "DFF", "AAA", "BAA"),
+    *("DGS1MO", "DGS3MO", "DGS6MO", "DGS3", "DGS7", "DGS20", "VIXCLS", "GASREGW", "DCOILWTICO"),
 )
+_UNREVISED_LAG_DAYS = 5
 
 
 class Fred(Publisher):
     """FRED, and with FRED_API_KEY the vintages of ALFRED."""
 
     name = "fred"
+    version = 2
 
     url: Url = "https://fred.stlouisfed.org/graph"
     """The folder of fredgraph.csv, which needs no key."""
@@ -54,10 +62,11 @@ class Fred(Publisher):
     """The pace of requests to the API, which allows 120."""
     vintages_per_request: int = Field(default=500, ge=1, le=2000)
     """The API allows 2,000, but is slow to answer for so many."""
-    unrevised: tuple[str, ...] = _INTEREST_RATES
+    unrevised: tuple[str, ...] = _UNREVISED
     """Series that are never revised, and so are real-time without vintages."""
-    unrevised_lag_days: int = Field(default=5, ge=0, le=1000)
-    """Days from the end of a period until an unrevised series' value is known."""
+    unrevised_lag_days: int = Field(default=_UNREVISED_LAG_DAYS, ge=0, le=1000)
+    """Days from the end of a period until an unrevised series' value is known. Daily and weekly
+    market prices have dates of their own, unless this is changed."""
     revised_lag_days: int = Field(default=USUAL_LAG_DAYS, ge=0, le=1000)
     """The same for any other series without vintages, which is pseudo-real-time."""
 
@@ -74,14 +83,18 @@ class Fred(Publisher):
             # A file under a requested name is passed on even if wrong, to be refused aloud.
             if held or own & wanted:
                 served |= held | own
-                yield file
+                yield self._taken(file, held | own, request)
         for series in sorted(wanted - served):
-            yield missing(self._keyless_url(series), f"{series}.csv")
+            yield self._taken(
+                missing(self._keyless_url(series), f"{series}.csv"), [series], request
+            )
 
     def download(self, request: Request, transport: Transport) -> Iterator[Fetched]:
-        wanted = sorted(_requested(request))
+        # What is needed comes first, before failing feeds can make us give the host up.
+        needed = _requested(request.essentials())
+        wanted = sorted(needed) + sorted(_requested(request) - needed)
         # An unrevised series is real-time from its start, long before ALFRED's first vintage.
-        revised = [series for series in wanted if self._lag(series).revised]
+        revised = [one for one in wanted if self._is_revised(one) or self._held(one, request)]
         api = self._api(transport) if revised else None
         keyless_failed = False
         for series in wanted:
@@ -93,27 +106,59 @@ class Fred(Publisher):
                     if api is not None:
                         log.warning("fred: %s failed, so the API is asked.", fetched.address)
                         fetched, keyless_failed = None, True
+            if fetched is None and api is not None:
+                fetched = self._ask(series, _LATEST, partial(api.latest, series))
             if fetched is not None:
-                yield fetched
-            elif api is not None:
-                yield self._ask(series, _LATEST, partial(api.latest, series))
-
-    def serves(self, file: str, request: Request) -> bool:
-        return _may_hold(file, _requested(request))
+                yield self._taken(fetched, [series], request)
 
     def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
+        dated = partial(self._dated, file)
         if file.name.lower().endswith(_REPLIES):
             series = [read_replies(file.name, file.content)]
         elif file.name.lower().endswith(_LATEST):
             today = read_replies(file.name, file.content)
-            lag = self._lag(today.series.removeprefix("fred:"))
-            series = [lag.apply(today.series, today.frequency, *today.snapshot(date.max))]
+            name = today.series.removeprefix("fred:")
+            series = list(dated(name, today.frequency, *today.snapshot(date.max)))
         else:
-            series = read_fred(file.name, file.content, self._lag)
-        ids = [revisions.series.removeprefix("fred:") for revisions in series]
-        if not _may_hold(file.name, ids):
+            series = read_fred(file.name, file.content, dated)
+        ids = ids_of(self.name, {revisions.series.removesuffix(APART) for revisions in series})
+        is_graph = re.fullmatch(_GRAPH, file.name, re.IGNORECASE)
+        if not is_graph and not any(_is_named_for(name, file.name) for name in ids):
             raise refusal(file.name, f"it holds {', '.join(ids)}, not the series of its name")
         yield from series
+
+    def _taken(self, file: Fetched, ids: Iterable[str], request: Request) -> Fetched:
+        """Mark each id as wanted for its history, for a snapshot, or for both."""
+        series, feeds = (
+            {name.upper() for name in part} for part in (request.series, request.feeds)
+        )
+        names = []
+        for one in sorted(ids):
+            is_feed = f"FRED:{one}" in feeds and self._is_revised(one)
+            names += [f"fred:{one}"] if f"FRED:{one}" in series or not is_feed else []
+            names += [f"fred:{one}{APART}"] if is_feed else []
+        return replace(file, taken_for=tuple(names))
+
+    def _dated(
+        self, file: RawFile, series: str, frequency: Frequency, periods: Dates, values: Floats
+    ) -> Iterator[Revisions]:
+        """Date values that have no vintage: by a lag, and for a feed by the day of the fetch."""
+        name, revised = f"fred:{series}", self._is_revised(series)
+        is_feed = name + APART in file.taken_for
+        if name in file.taken_for or not is_feed:
+            days = self._release_days(series, last_days(periods, frequency))
+            yield Revisions.from_releases(name, frequency, periods, days, values, revised=revised)
+        if is_feed:
+            place = name + APART if name in file.taken_for else name
+            yield snapshot(place, frequency, periods, values, file.fetched_on)
+
+    def _release_days(self, series: str, ends: Dates) -> Dates:
+        revised = self._is_revised(series)
+        is_usual = not revised and self.unrevised_lag_days == _UNREVISED_LAG_DAYS
+        if is_usual and (days := market_release_days(series, ends)) is not None:
+            return days
+        lag = self.revised_lag_days if revised else self.unrevised_lag_days
+        return np.asarray(ends + np.timedelta64(lag, "D"))
 
     def _api(self, transport: Transport) -> Api | None:
         if not self.api_key_file and not os.environ.get("FRED_API_KEY", "").strip():
@@ -126,7 +171,7 @@ class Fred(Publisher):
 
     def _vintages(self, series: str, api: Api | None, request: Request) -> Fetched | None:
         """Fetch the vintages from the newest stored one on; None if the keyless file has to do."""
-        held = _newest_from_api(series, self._api_address(series, _REPLIES), request)
+        held = self._held(series, request)
         if api is None:
             if held:
                 log.warning("fred:%s gets no vintage after %s: set FRED_API_KEY.", series, held)
@@ -141,7 +186,7 @@ class Fred(Publisher):
 
         fetched = self._ask(series, _REPLIES, new_vintages)
         if isinstance(fetched, Failed) and "not exist in ALFRED" in str(fetched.error):
-            log.warning("ALFRED has no vintages of fred:%s: it is pseudo-real-time.", series)
+            log.warning("ALFRED has no vintages of fred:%s: its newest values are used.", series)
             return None
         return fetched
 
@@ -161,10 +206,14 @@ class Fred(Publisher):
         address = redacted(f"{self.api_url}/series/observations?series_id={quote(series)}")
         return address if ending == _REPLIES else f"{address}#latest"
 
-    def _lag(self, series: str) -> Lag:
-        if series in map(str.upper, self.unrevised):
-            return Lag(self.unrevised_lag_days, revised=False)
-        return Lag(self.revised_lag_days, revised=True)
+    def _held(self, series: str, request: Request) -> date | None:
+        """Return the API's vintage up to which none is missing. A file's vintages may have gaps."""
+        newest = request.newest.get(f"fred:{series}")
+        asked = request.validators.get(self._api_address(series, _REPLIES), Validators()).etag
+        return min(newest, date.fromisoformat(asked)) if newest and asked else None
+
+    def _is_revised(self, series: str) -> bool:
+        return series not in map(str.upper, self.unrevised)
 
     def _keyless_url(self, series: str) -> str:
         return f"{self.url}/fredgraph.csv?id={quote(series)}"
@@ -174,20 +223,9 @@ def _requested(request: Request) -> set[str]:
     return set(map(str.upper, request.ids("fred"))) - {"*"}
 
 
-def _newest_from_api(series: str, address: str, request: Request) -> date | None:
-    """Return the vintage up to which none is missing. What a file brought may have gaps."""
-    newest = request.newest.get(f"fred:{series}")
-    fetched_up_to = request.validators.get(address, Validators()).etag
-    return min(newest, date.fromisoformat(fetched_up_to)) if newest and fetched_up_to else None
-
-
 def _is_named_for(series: str, file: str) -> bool:
     """ALFRED adds a number to the name, as in GDPC1_2.xls."""
     return bool(re.fullmatch(rf"{re.escape(series)}(_\d+)?{_ENDING}", file, re.IGNORECASE))
-
-
-def _may_hold(file: str, ids: Iterable[str]) -> bool:
-    return any(re.fullmatch(_GRAPH, file, re.I) or _is_named_for(name, file) for name in ids)
 
 
 def _ids_held(file: RawFile | Failed) -> set[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from macropool.data.records import Record
 from macropool.data.spf import TBOND_PARTS
-from macropool.sources.base import Failed, Fetched, RawFile, Request
+from macropool.sources.base import Failed, Fetched, File, RawFile, Request
 from macropool.sources.http.transport import Transport, file_name, is_absent
 from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missing
@@ -25,6 +25,8 @@ _MEAN_HISTOGRAMS = r"prob\.xlsx?"
 _INDIVIDUALS = r"Individual_({})\.xlsx?"
 _MEANS = r"Mean_({})_Level\.xlsx?"
 _ANY = r"\w+"
+_MEANS_SUFFICE = ("PRCCPI", "PRCPCE", "RECESS")
+"""Where the individual answers to these are absent, their means in prob.xlsx do."""
 _LONG_RUN = r"\w+(10|5YR|F5)|UBAR"
 
 
@@ -44,7 +46,7 @@ class Spf(Publisher):
         patterns = [_ALL_INDIVIDUALS] if variables or request.everything else []
         if request.everything or not all(map(self._has_bins, variables)):
             patterns.append(_ALL_MEANS)
-        if request.everything or any(map(self._has_bins, variables)):
+        if request.everything or any(map(self._is_probability, variables)):
             patterns.append(_MEAN_HISTOGRAMS)
         names = list(map(re.escape, variables))
         if request.everything:
@@ -56,11 +58,12 @@ class Spf(Publisher):
 
         held = {v for v in variables if mirror.find(_INDIVIDUALS.format(re.escape(v)))}
         if not mirror.find(_ALL_INDIVIDUALS):
+            held.update(_MEANS_SUFFICE if mirror.find(_MEAN_HISTOGRAMS) else ())
             lacking = [name for name in variables if not _is_served(name, held, request)]
             yield from (missing(self._individuals_url(name)) for name in lacking)
 
     def download(self, request: Request, transport: Transport) -> Iterator[Fetched]:
-        if self.serves(_DATES, request):
+        if request.spf or request.ids("rtdsm"):
             yield transport.file(_DATES, f"{self.url}/{_DATES}")
         held, absent = set(), {}
         for variable in _variables(request):
@@ -73,7 +76,8 @@ class Spf(Publisher):
                 held.add(variable)
             yield fetched
         for variable, fetched in absent.items():
-            yield from _unless_spare(fetched, spare=_is_served(variable, held, request))
+            spare = variable in _MEANS_SUFFICE or _is_served(variable, held, request)
+            yield from _unless_spare(fetched, spare=spare)
 
         means: dict[str, list[str]] = {}
         for variable in sorted(map(str.upper, request.spf)):
@@ -106,10 +110,10 @@ class Spf(Publisher):
         if not found:
             raise refusal(file.name, "no sheet holds forecasts under YEAR and QUARTER")
 
-    def serves(self, file: str, request: Request) -> bool:
-        if single := _variable_in(file):
+    def serves(self, file: File, request: Request) -> bool:
+        if single := _variable_in(file.name):
             return single in _variables(request)
-        return bool(request.spf or (file.lower() == _DATES and request.ids("rtdsm")))
+        return bool(request.spf or (file.name.lower() == _DATES and request.ids("rtdsm")))
 
     def _record(self, table: SurveyTable) -> Record:
         has_bins = self._has_bins(table.variable)
@@ -118,11 +122,14 @@ class Spf(Publisher):
     def _has_bins(self, variable: str) -> bool:
         return bool(bin_table(self.bins).eras(variable))
 
+    def _is_probability(self, variable: str) -> bool:
+        return variable == "RECESS" or self._has_bins(variable)
+
     def _individuals_url(self, variable: str) -> str:
         return f"{self.url}/data-files/files/Individual_{variable}.xlsx"
 
     def _means_url(self, variable: str) -> str:
-        if self._has_bins(variable):
+        if self._is_probability(variable):
             return f"{self.url}/historical-data/prob.xlsx"
         return f"{self.url}/data-files/files/Mean_{variable}_Level.xlsx"
 

@@ -131,7 +131,8 @@ def test_an_update_asks_only_for_the_new_vintages(server):
         "newest": {"fred:GDP": date(2020, 5, 28)},
     }
     server.visits.clear()
-    assert list(source.fetch(wanting("fred:GDP", **state))) == [Unchanged(file.name, file.address)]
+    (same,) = source.fetch(wanting("fred:GDP", **state))
+    assert same == Unchanged(file.name, file.address, taken_for=("fred:GDP",))
     assert len(server.visits) == 1
 
     server.api.series["GDP"] = SMALL

@@ -1,5 +1,4 @@
-"""The real-time data set and FRED's downloads."""
-
+import os
 from datetime import date
 
 import numpy as np
@@ -7,8 +6,9 @@ import pandas as pd
 import pytest
 
 from macropool.errors import SourceError
+from macropool.sources.loading import load_archive
 from tests.sources import files
-from tests.sources.reading import known, read
+from tests.sources.reading import known, read, wanting
 
 
 @pytest.mark.parametrize(
@@ -60,3 +60,41 @@ def test_a_series_that_is_revised_is_pseudo_real_time_without_vintages():
 def test_a_wrong_fred_file_is_refused(text, problem):
     with pytest.raises(SourceError, match=problem):
         read("fred", "GS10.csv", text.encode())
+
+
+@pytest.mark.parametrize(
+    ("series", "dates"),
+    [
+        # A Thursday, the Friday before Labor Day, and the days around Independence Day 2020.
+        ("DGS10", {"2024-08-29": "2024-08-30", "2024-08-30": "2024-09-03"}),
+        ("DGS3MO", {"2020-07-01": "2020-07-02", "2020-07-02": "2020-07-06"}),
+        ("DTB3", {"2024-12-30": "2024-12-31", "2024-12-31": "2025-01-02"}),
+        ("VIXCLS", {"2024-03-07": "2024-03-08", "2024-03-08": "2024-03-11"}),
+        ("DFF", {"2024-03-09": "2024-03-11", "2024-03-10": "2024-03-11"}),
+        ("GASREGW", {"2024-03-04": "2024-03-05", "2024-03-11": "2024-03-12"}),
+        ("DCOILWTICO", {"2020-04-20": "2020-04-28", "2020-04-21": "2020-04-29"}),
+        ("GS10", {"2024-01-01": "2024-02-05", "2024-02-01": "2024-03-05"}),
+    ],
+)
+def test_market_prices_are_real_time_from_the_day_on_which_fred_has_them(series, dates):
+    content = files.delimited([["observation_date", series], *([day, -1.5] for day in dates)])
+    found = read("fred", f"{series}.csv", content).series[f"fred:{series}"]
+    assert found.dating == "unrevised"
+    assert dict(zip(found.periods.astype(str), found.known_from.astype(str), strict=True)) == dates
+
+
+def test_a_lag_of_ones_own_also_dates_daily_prices():
+    content = b"DATE,DGS10\n2024-03-07,4\n2024-03-08,4\n"
+    found = read("fred", "DGS10.csv", content, unrevised_lag_days=10).series["fred:DGS10"]
+    assert found.known_from.astype(str).tolist() == ["2024-03-17", "2024-03-18"]
+
+
+def test_a_mirrors_feed_is_dated_today_whatever_its_timestamp_and_may_be_absent(tmp_path, caplog):
+    (tmp_path / "UNRATE.csv").write_bytes(b"DATE,UNRATE\n2020-01-01,3.5\n2020-02-01,3.6\n")
+    os.utime(tmp_path / "UNRATE.csv", (1e9, 1e9))
+    before = date.today()
+    feeds = frozenset({"fred:UNRATE", "fred:PCEPI"})
+    (found,) = load_archive(wanting(mirror=tmp_path, feeds=feeds)).series.values()
+    assert (found.series, found.dating) == ("fred:UNRATE", "vintages")
+    assert before <= found.known_from.min().item() <= date.today()
+    assert "PCEPI.csv cannot be had" in caplog.text

@@ -89,7 +89,7 @@ def test_an_update_with_nothing_new_downloads_nothing(server, real_data):
     assert all(isinstance(file, RawFile) for file in first)
     server.visits.clear()
     second = fetch_all(server.sources(), wanting(*wanted, validators=stored(first)))
-    assert second == [Unchanged(file.name, file.address) for file in first]
+    assert second == [Unchanged(f.name, f.address, taken_for=f.taken_for) for f in first]
     assert server.downloads == []
 
 

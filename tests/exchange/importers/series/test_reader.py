@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from macropool.data.revisions import Revisions, Vintage
 from macropool.errors import SourceError, UsageError
 from macropool.sources.base import RawFile, Request
-from macropool.sources.fred.series_files import Lag, read_fred
 from macropool.sources.registry import SOURCES
 from tests.exchange.reading import rows
 
@@ -122,7 +121,7 @@ def test_fred_downloads_read_as_the_fred_source_reads_them(read, real_data, file
     content = (real_data / file).read_bytes()
     name = (real_data / file).name
     [ours] = read(content, name).records
-    [theirs] = read_fred(name, content, lambda _: Lag(45, True))
+    [theirs] = SOURCES["fred"](unrevised=()).parse(RawFile(name, "", content), Request())
     assert ours.series == theirs.series.replace("fred:", "user:")
     assert rows(ours) == rows(theirs)
 

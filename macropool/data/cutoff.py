@@ -1,0 +1,33 @@
+"""Cut a file's records off at a day, and learn how long the result stays complete."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from macropool.data.known import published_by
+from macropool.data.records import Answers, Record
+from macropool.data.revisions import Revisions
+from macropool.time.calendar import Calendar
+
+
+@dataclass
+class Cutoff:
+    day: date | None
+    """None cuts nothing off."""
+    calendar: Calendar
+    until: date | None = None
+    """The last day before any of what was cut off came out; None while nothing was."""
+
+    def apply(self, record: Record) -> Record:
+        if self.day is None:
+            return record
+        if isinstance(record, Revisions):
+            days = record.release_dates
+        elif isinstance(record, Answers):
+            days = record.dated(self.calendar).rows["known_from"].to_numpy("datetime64[D]")
+        else:
+            return record
+        if len(later := days[days > np.datetime64(self.day)]):
+            self.until = min(self.until or date.max, later.min().item() - timedelta(days=1))
+        return published_by(record, self.day, self.calendar)

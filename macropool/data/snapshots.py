@@ -1,0 +1,31 @@
+"""A download without vintages is itself a true vintage, from the day on which it was fetched.
+
+Such snapshots are kept under the series' own name. If that name has another history, be it
+pseudo-real-time or ALFRED's, they are kept apart under the name with `@fetched` after it.
+"""
+
+from collections.abc import Mapping
+from datetime import date
+
+from macropool.arrays import Dates, Floats
+from macropool.data.revisions import Frequency, Revisions, Vintage
+
+APART = "@fetched"
+_VINTAGE_PREFIX = "fetched "
+
+
+def snapshot(
+    series: str, frequency: Frequency, periods: Dates, values: Floats, day: date
+) -> Revisions:
+    """Make one vintage of the values that were fetched on a day."""
+    vintage = Vintage(day, f"{_VINTAGE_PREFIX}{day}")
+    return Revisions.from_triangle(series, frequency, periods, [vintage], values[:, None])
+
+
+def holds_snapshots(revisions: Revisions) -> bool:
+    return any(vintage.name.startswith(_VINTAGE_PREFIX) for vintage in revisions.vintages)
+
+
+def feed_copies(feed: str, stored: Mapping[str, Revisions]) -> list[str]:
+    """Name the stored copies of a feed that are real-time. There may be none, one or two."""
+    return [name for name in (feed, feed + APART) if name in stored and stored[name].real_time]
