@@ -1,8 +1,8 @@
 """The second stage: every member's cell that is missing or stale."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -48,8 +48,8 @@ class _Member:
     name: str
     model: Model
     recipe: str
-    last: Cell | StoredCell | None = None
-    """Its cell on the last scheduled date."""
+    cells: dict[date | None, Cell | StoredCell] = field(default_factory=dict)
+    """Its current cells by date, from which later ones may be carried."""
 
 
 class _Doubtful(NamedTuple):
@@ -58,6 +58,8 @@ class _Doubtful(NamedTuple):
     member: _Member
     basis: str
     stored: StoredCell | None
+    previous: date | None
+    """The last scheduled date before it."""
 
 
 @stage
@@ -94,19 +96,32 @@ def _doubtful_cells(run: Run, knowledge: Knowledge) -> dict[ForecastDate, list[_
             model = one.members[name]
             code = (type(model).__name__, code_version(type(model)))
             recipe = digest(definition, code, model, one.target.horizons, run.config.general.seed)
-            member, trusted, previous = _Member(one.target, name, model, recipe), True, None
-            for when in (when for when in one.dates if when.day >= start):
-                basis = digest(f"{recipe} {known[when]} {when.schedule != 'round' and previous}")
-                held = stored.get(CellId(one.target.name, when.day, name))
-                held = None if held is None or held.status == "failed" else held
-                # Once a scheduled cell is in doubt, so are all that may be carried from it.
-                if held is None or held.basis != basis or not trusted:
-                    doubtful[when].append(_Doubtful(member, basis, held))
-                    trusted = trusted and not when.scheduled
-                elif when.scheduled:
-                    member.last = held
-                previous = when.day if when.scheduled else previous
+            member = _Member(one.target, name, model, recipe)
+            for when, cell in _in_doubt(member, one.dates, start, known, stored):
+                doubtful[when].append(cell)
     return doubtful
+
+
+def _in_doubt(
+    member: _Member,
+    dates: Sequence[ForecastDate],
+    start: date,
+    known: Mapping[ForecastDate, str],
+    stored: Mapping[CellId, StoredCell],
+) -> Iterator[tuple[ForecastDate, _Doubtful]]:
+    """Once a scheduled cell is in doubt, so are all later ones, which may be carried from it."""
+    trusted, previous = True, None
+    for when in dates:
+        basis = digest(f"{member.recipe} {known[when]} {when.schedule != 'round' and previous}")
+        held = stored.get(CellId(member.target.name, when.day, member.name))
+        held = None if held is None or held.status == "failed" else held
+        stands = trusted and held is not None and held.basis == basis
+        if not stands and when.day >= start:
+            yield when, _Doubtful(member, basis, held, previous)
+            trusted = trusted and not when.scheduled
+        if when.scheduled:
+            previous = when.day if stands or when.day >= start else None
+            member.cells |= {when.day: held} if held is not None and stands else {}
 
 
 def _jobs(run: Run, when: ForecastDate, cells: Sequence[_Doubtful]) -> Iterator[Job[Batch]]:
@@ -115,11 +130,11 @@ def _jobs(run: Run, when: ForecastDate, cells: Sequence[_Doubtful]) -> Iterator[
     digests: dict[Need[Any], str] = {}
     stale: list[MemberCell] = []
     settled, current = [], []
-    for member, basis, stored in cells:
+    for member, basis, stored, previous in cells:
         place = member.target.name, when.day, member.name
         cell = Cell(*place, "member", "", basis, when.schedule, made_on=when.day)
-        cell, work = _planned(cell, member, outlook, digests)
-        member.last = cell if when.scheduled else member.last
+        cell, work = _planned(cell, member, member.cells.get(previous), outlook, digests)
+        member.cells[when.day] = cell
         if stored is not None and (cell.key, cell.made_on) == (stored.key, stored.made_on):
             current.append(cell)
         elif work is None:
@@ -132,14 +147,18 @@ def _jobs(run: Run, when: ForecastDate, cells: Sequence[_Doubtful]) -> Iterator[
 
 
 def _planned(
-    cell: Cell, member: _Member, outlook: Outlook, digests: dict[Need[Any], str]
+    cell: Cell,
+    member: _Member,
+    last: Cell | StoredCell | None,
+    outlook: Outlook,
+    digests: dict[Need[Any], str],
 ) -> tuple[Cell, MemberCell | None]:
     """Give the cell its key, and the work that it takes unless it is skipped or carried forward.
 
     A round is always computed, so that its numbers depend on no other date, and nothing is
     carried past one.
     """
-    model, last = member.model, member.last
+    model = member.model
     if cell.schedule == "round" or (last is not None and last.made_on < outlook.last_round):
         last = None
     try:
@@ -154,7 +173,7 @@ def _planned(
             if last is None or last.key != cell.key:
                 return cell, MemberCell(cell, model, info, real_time)
         if last is None:
-            raise Skip("it forecasts at rounds only, and the last round had no news")
+            raise Skip("it forecasts at rounds only, and the last round was not forecast")
     except Skip as skip:
         return cell._replace(key=digest(str(skip)), status="skipped", reason=str(skip)), None
     except Exception as error:

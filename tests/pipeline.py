@@ -105,8 +105,8 @@ def assert_same_results(one, other, names=tuple(_RESULTS)):
 
 
 def recomputed(workspace):
-    """The cells that the last run made."""
-    query = "SELECT target, origin, model FROM store.cells"
+    """The cells of rounds that the last run made."""
+    query = "SELECT target, origin, model FROM store.round_cells"
     query += " WHERE run_id = (SELECT max(run_id) FROM runs)"
     return pd.DataFrame(rows(workspace, query), columns=["target", "origin", "model"])
 

@@ -32,11 +32,8 @@ def describe(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:
 
 def _age(found: Found) -> str:
     """An outlook is only as fresh as its target's data."""
-    return (
-        f" (the newest; its data are {age(found.when.last_release, date.today())})"
-        if found.newest
-        else ""
-    )
+    data_age = age(found.when.last_release, date.today())
+    return f" (the newest; its data are {data_age})" if found.newest else ""
 
 
 def _numbers(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:

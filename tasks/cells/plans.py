@@ -34,11 +34,11 @@ class TargetPlan:
 
     def member_starts(self) -> dict[str, date]:
         """Give the first day of each member that is needed. A pool that learns needs them all."""
-        # A forecast may be carried forward from the round before.
+        # A pool's first outlook may hold forecasts that are carried from the round before.
         rounds = [when.day for when in self.dates if when.schedule == "round"]
         asked = next(when for when in self.dates if when.day >= self.first)
         start = max((day for day in rounds if day <= asked.day), default=date.min)
-        starts = dict.fromkeys(self.chosen, start)
+        starts = dict.fromkeys(self.chosen, self.first)
         for pool in sorted(self.pools.values(), key=lambda pool: pool.learns):
             starts |= dict.fromkeys(pool.draws_on(self.members), date.min if pool.learns else start)
         return {name: starts[name] for name in self.members if name in starts}

@@ -8,14 +8,18 @@ from macropool import open_workspace
 from tests.pipeline import macropool, stages
 
 
-def test_show_gives_the_newest_round_its_age_and_the_densitys_probabilities(cli, workspace):
+def test_show_gives_the_newest_outlook_its_age_and_the_densitys_probabilities(cli, workspace):
     code, out, _ = cli("show", "inflation", "--above", "2.5", "--below", "2.5")
     assert code == 0
-    assert re.search(r"centered.equal, round 2004Q4, as of 2004-11-15 .*stale: \d+ years old", out)
-    density = open_workspace(workspace).density("inflation", 4)
-    cells = next(line for line in out.splitlines() if line.split()[:2] == ["4", "2005Q4"]).split()
+    assert re.search(r"linear.equal, outlook 2005Q1, as of 2005-01-31 .*stale: \d+ years old", out)
+    density = open_workspace(workspace).density("inflation", 3, as_of="2005-01-31")
+    cells = next(line for line in out.splitlines() if line.split()[:2] == ["3", "2005Q4"]).split()
     assert float(cells[2]) == pytest.approx(density.mean, abs=0.005)
     assert cells[-2:] == [f"{1 - density.cdf(2.5):.1%}", f"{density.cdf(2.5):.1%}"]
+
+
+def test_show_gives_the_round_of_a_pool_that_runs_at_rounds_only(cli):
+    assert "centered.equal, round 2004Q4" in cli("show", "tbill", "--model", "centered.equal").out
 
 
 def test_show_sets_a_past_forecast_against_what_happened(cli):
@@ -32,6 +36,10 @@ def test_show_sets_a_past_forecast_against_what_happened(cli):
         (["show", "tbill", "--origin", "May"], 2, "such as 2024Q2"),
         (["show", "tbill", "--model", "kernal"], 2, 'Did you mean "kernel"?'),
         (["show", "tbill", "--above", "nan"], 2, "finite"),
+        (["show", "tbill", "--as-of", "1980-01-01"], 2, "Its first is of 2000-02-15"),
+        (["show", "tbill", "--as-of", "2004-01-31", "--origin", "2004Q1"], 2, "not both"),
+        (["changes", "tbill"], 1, "tbill has no headline"),
+        (["changes", "--since", "May"], 2, "such as 2024-05-15"),
         (["sql", "from forcasts"], 2, "forecasts"),
         (["sql", ""], 2, "empty"),
         (["sql", "DELETE FROM store.scores"], 2, "read-only"),

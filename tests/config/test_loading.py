@@ -39,7 +39,7 @@ def load(tmp_path_factory):
 
 def test_settings_are_laid_over_the_defaults(load):
     config = load(EXAMPLE)
-    assert len(config.targets) == 10
+    assert len(config.targets) == len(load("").targets) + 1
     assert list(config.members(config.targets["pce_inflation"])) == ["ar", "ucsv", "kernel"]
     assert config.models["ucsv"].draws == 5000
     assert {"mine", "headline", "centered.equal"} <= config.pools.keys()
@@ -57,7 +57,7 @@ def test_template_changes_nothing_with_or_without_its_comment_marks(load):
     active = load(re.sub(r"^# ", "", template(), flags=re.MULTILINE))
     assert active.models == load("").models
     assert active.sources == load("").sources
-    assert active.targets.keys() - load("").targets.keys() == {"pce_inflation"}
+    assert active.targets.keys() - load("").targets.keys() == {"consumption"}
 
 
 def test_default_pool_is_found_with_or_without_quotes(load):

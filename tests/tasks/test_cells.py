@@ -139,7 +139,7 @@ def test_filters_choose_what_is_made_and_never_a_pools_history(tmp_path, finishe
 def test_member_with_a_fixed_weight_of_zero_is_not_computed_for_its_pool(tmp_path, mirror):
     configure(tmp_path, SMALL + "[pools.mine]\nweights = { ar = 1, kernel = 0 }\n")
     stages(tmp_path, mirror, targets=["tbill"], first="2004Q4", models=["mine"])
-    assert sorted(recomputed(tmp_path)["model"]) == ["ar", "mine"]
+    assert set(recomputed(tmp_path)["model"]) == {"ar", "mine"}
 
 
 def test_one_worker_and_two_give_the_same_numbers(tmp_path, mirror):

@@ -206,6 +206,18 @@ def test_an_outlook_is_the_same_with_every_file_cut_off_after_its_day(updated, m
     assert rows(folder, query, DAYS[1]) == rows(updated[0], query, DAYS[1]) != []
 
 
+def test_an_outlook_of_a_past_day_carries_nothing_back_from_later_ones(
+    backfilled, mirror, tmp_path
+):
+    day, later = date(2004, 7, 9), shutil.copytree(backfilled, tmp_path / "later")
+    then = prepared(tmp_path / "then", daily(mirror, until=day))
+    for folder in (later, then):
+        stages(folder, mirror, command="update", as_of=day)
+    query = "FROM outlooks WHERE as_of = ? ORDER BY ALL"
+    assert rows(later, query, day) == rows(then, query, day) != []
+    assert rows(later, SCHEDULED) == rows(backfilled, SCHEDULED)
+
+
 def test_what_an_update_issued_is_never_rewritten(updated, tmp_path):
     folder = shutil.copytree(updated[0], tmp_path / "workspace")
     issued = rows(folder, "FROM issued_outlooks ORDER BY ALL")

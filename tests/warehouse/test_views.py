@@ -53,6 +53,7 @@ def test_as_of_gives_one_row_and_honours_withdrawals(database):
 def test_probabilities_and_quantiles_in_sql_are_those_of_the_density(database, name):
     density = DENSITIES[name]
     place = {"target": "t", "origin": "2024Q1", "horizon": 0, "model": name}
+    place |= {"schedule": "round"}
     database.insert("forecasts", forecast_table([place | forecast_fields(density)]))
     points = [*np.linspace(-30, 30, 241), 1, 1.01, 1e6]
     query = "SELECT prob_above('t', '2024Q1', 0, ?, x) FROM unnest(?) AS _(x) ORDER BY x"
