@@ -1,20 +1,20 @@
-"""A grid of line charts, which is what most of the papers' figures are."""
+"""Most of the papers' figures are grids of line charts."""
 
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, with dashes so that lines that coincide both show.
+# The colours are Okabe and Ito's. The dashes let lines that coincide both show.
 _STYLES = (("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", "-"), ("#000000", ":"))
 
 
 def panels(
     columns: Mapping[str, Mapping[str, pd.DataFrame]], x_label: str, marks: Sequence[float] = ()
 ) -> Figure:
-    """Tables by column title and row label, each drawn against its index.
+    """Draw each table against its index. The keys are column titles, and then row labels.
 
-    `marks` has a vertical line for each. The first column has the legends, if its lines are few.
+    `marks` places a vertical line in each column. The first has the legends, if its lines are few.
     """
     height = max(map(len, columns.values()))
     figure = Figure(figsize=(min(5 * len(columns) + 1, 14), 3.2 * height), layout="constrained")

@@ -1,6 +1,6 @@
-"""Members' forecasts through time, joined to their outturns, as pools take them."""
+"""Every study makes its members' and its pools' forecasts through time with these functions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 
 import pandas as pd
@@ -11,69 +11,74 @@ from macropool.data.targets import Target
 from macropool.densities import Density
 from macropool.models.base import InformationSet, Model
 from macropool.models.outlook import Outlook, run_model
-from macropool.pools.recursive import Case, PoolRound
+from macropool.pools.recursive import Case, PoolRound, TrackRecord
+from macropool.pools.spec import Pool
 from macropool.replication.study import Options
 
 LATE_SURVEY = pd.Period("1990Q2")
 """This round's SPF was collected in August, so no member can read it in real time."""
 
-_Cell = tuple[str, Model, InformationSet]
-_Members = dict[tuple[str, int], dict[str, Density]]
-"""By target and horizon, then by name."""
+Forecasts = dict[tuple[pd.Period, int], Density]
+"""A member's or a pool's densities are keyed by origin and horizon."""
+Outturns = Mapping[pd.Period, tuple[float, date]]
+"""Each target period has the value that is scored, and the day on which that came out."""
 
 
-def pool_rounds(
+def round_of(archive: Archive, origin: pd.Period, seed: int = 0) -> Outlook:
+    return Outlook(archive, archive.calendar.round(origin), seed=seed)
+
+
+def member_forecasts(
     archive: Archive,
     targets: Sequence[Target],
     models: Mapping[str, Model],
-    origins: Sequence[pd.Period],
+    origins: Collection[pd.Period],
     options: Options,
-) -> dict[str, list[PoolRound]]:
-    """By target. A horizon whose outturn is not known has no case."""
-    rounds = [
-        Outlook(archive, archive.calendar.round(origin), seed=options.seed) for origin in origins
-    ]
+) -> dict[str, dict[str, Forecasts]]:
+    """Return the forecasts by target and member. An ensemble's parts are named `model.part`."""
     jobs = [
         [(name, model, r.information(t, model)) for t in targets for name, model in models.items()]
-        for r in rounds
+        for r in (round_of(archive, origin, options.seed) for origin in origins)
     ]
-    forecasts = list(options.map(_forecast, jobs, ", ".join(models)))
-    joined = {}
-    for target in targets:
-        known = dated_outturns(archive, target)
-        joined[target.name] = [
-            PoolRound(r.when.origin, r.when.day, _cases(target, r.when.origin, members, known))
-            for r, members in zip(rounds, forecasts, strict=True)
-        ]
-    return joined
+    found: dict[str, dict[str, Forecasts]] = {target.name: {} for target in targets}
+    for cells in options.map(_one_round, jobs, ", ".join(models)):
+        for (target, member), forecasts in cells.items():
+            found[target].setdefault(member, {}).update(forecasts)
+    return found
 
 
-def dated_outturns(archive: Archive, target: Target) -> dict[pd.Period, tuple[float, date]]:
-    """By target period, the release that is scored and the day on which it came out."""
-    table = outturns(archive.series[target.series], target.transform, target.outturn)
-    releases = zip(table["value"], table["known_from"].dt.date, strict=True)
-    return dict(zip(table.index, releases, strict=True))
-
-
-def _forecast(cells: list[_Cell]) -> _Members:
-    members: _Members = {}
+def _one_round(cells: list[tuple[str, Model, InformationSet]]) -> dict[tuple[str, str], Forecasts]:
+    found = {}
     for name, model, info in cells:
         forecast = run_model(name, model, info)
         parts = {f"{name}.{part}": densities for part, densities in forecast.parts.items()}
         for member, densities in {name: forecast.densities, **parts}.items():
-            for horizon, density in densities.items():
-                members.setdefault((info.target.name, horizon), {})[member] = density
-    return members
+            found[info.target.name, member] = {(info.origin, h): d for h, d in densities.items()}
+    return found
 
 
-def _cases(
-    target: Target,
-    origin: pd.Period,
-    members: _Members,
-    known: Mapping[pd.Period, tuple[float, date]],
-) -> dict[int, Case]:
+def pool_forecasts(
+    members: Mapping[str, Forecasts],
+    pools: Mapping[str, Pool],
+    known: Outturns,
+    as_of: Callable[[pd.Period], date],
+    origins: Collection[pd.Period],
+) -> dict[str, Forecasts]:
+    """Form each pool at these origins. It learns from the outturns known by `as_of(origin)`."""
+    cases: dict[pd.Period, dict[int, Case]] = {}
+    for origin, h in dict.fromkeys(cell for each in members.values() for cell in each):
+        if origin + h in known:
+            present = {n: each[origin, h] for n, each in members.items() if (origin, h) in each}
+            cases.setdefault(origin, {})[h] = Case(present, *known[origin + h])
+    record = TrackRecord([PoolRound(o, as_of(o), each) for o, each in cases.items()])
     return {
-        horizon: Case(densities, *known[period])
-        for (name, horizon), densities in members.items()
-        if name == target.name and (period := target.period(origin, horizon)) in known
+        name: {(o, h): p.density for o in origins for h, p in record.pool(name, pool, o).items()}
+        for name, pool in pools.items()
     }
+
+
+def dated_outturns(archive: Archive, target: Target) -> Outturns:
+    """Return the releases against which the target's forecasts are scored."""
+    table = outturns(archive.series[target.series], target.transform, target.outturn)
+    releases = zip(table["value"], table["known_from"].dt.date, strict=True)
+    return dict(zip(table.index, releases, strict=True))

@@ -1,7 +1,9 @@
-"""What every replication is given, and what it gives back."""
+"""These types say what every replication is given, and what it gives back."""
 
+import csv
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from importlib.resources import files
 from typing import Protocol, TypeVar
 
 from matplotlib.figure import Figure
@@ -14,7 +16,7 @@ Outcome = TypeVar("Outcome")
 
 
 class Mapper(Protocol):
-    """Applies a module-level function to picklable jobs, in order, and shows its progress."""
+    """A mapper applies a module-level function to picklable jobs, in order, and shows progress."""
 
     def __call__(
         self, function: Callable[[Job], Outcome], jobs: Sequence[Job], description: str
@@ -31,31 +33,52 @@ def in_process(
 class Options:
     seed: int = 0
     full: bool = False
-    """Whether to take as many draws as the paper did."""
+    """If true, the study takes as many draws as the paper did."""
     map: Mapper = in_process
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One figure of ours, beside the paper's where it has one."""
+    """An entry is one figure of ours, beside the paper's where it has one."""
 
     table: str
     row: str
     column: str
-    paper: float | None
     ours: float
+    paper: float | None = None
+
+
+def table_row(table: str, row: str, columns: Iterable[str], ours: Iterable[float]) -> list[Entry]:
+    """Return an entry for each column."""
+    return [Entry(table, row, *pair) for pair in zip(columns, ours, strict=True)]
 
 
 @dataclass(frozen=True)
 class Result:
     entries: Sequence[Entry]
     figures: Mapping[str, Figure] = field(default_factory=dict)
-    """By file name, without its ending."""
+    """The keys are file names without their ending."""
     notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
 class Study:
+    name: str
     request: Request
-    """The data to load. A missing file stops the study before it starts."""
-    run: Callable[[Archive, Options], Result]
+    """These data are loaded first, so a missing file stops the study before it starts."""
+    compute: Callable[[Archive, Options], Result]
+
+    def run(self, archive: Archive, options: Options) -> Result:
+        """Compute our figures. The paper's are added afterwards, and so enter no computation."""
+        result = self.compute(archive, options)
+        return replace(result, entries=self.beside_paper(result.entries))
+
+    def beside_paper(self, entries: Iterable[Entry]) -> list[Entry]:
+        """Give each entry the figure that `paper.csv` has under the same labels."""
+        text = files(f"{__package__}.{self.name}").joinpath("paper.csv").read_text(encoding="utf-8")
+        _, *lines = csv.reader(text.splitlines())
+        paper = {tuple(labels): float(value) for *labels, value in lines}
+        return [
+            replace(e, ours=float(e.ours), paper=paper.get((e.table, e.row, e.column)))
+            for e in entries
+        ]

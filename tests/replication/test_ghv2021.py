@@ -8,33 +8,31 @@ from scipy.special import ndtr, softmax
 from macropool.densities import Mixture, from_samples, normal
 from macropool.models.time_series.gap_var import GapVar
 from macropool.pools.spec import Pool
-from macropool.replication import ghv2021
-from macropool.replication.ghv2021_forecasts import (
+from macropool.replication.ghv2021 import tables
+from macropool.replication.ghv2021.forecasts import (
     EVALUATED,
     ORIGINS,
     Inflation,
-    members,
     pooled,
     skew_p_value,
     weighted,
     with_margin,
 )
-from macropool.replication.ghv2021_simulation import Experiment, simulate
-from macropool.replication.published import Published
+from macropool.replication.ghv2021.simulation import Experiment, simulate
 from macropool.replication.study import Options
 from macropool.sources.loading import load_archive
 
 
 @pytest.fixture(scope="module")
 def data(real_data):
-    return Inflation(load_archive(replace(ghv2021.STUDY.request, mirror=real_data / "2024")))
+    return Inflation(load_archive(replace(tables.STUDY.request, mirror=real_data / "2024")))
 
 
 @pytest.fixture(scope="module")
 def forecasts(data):
     """Cut down to four of the 28 VARs."""
     model = GapVar(gaps=("hp",), start="1970Q1", leave_out=(), store_parts=True)
-    found = members(data.archive, {"LOP": model}, ORIGINS, Options())
+    found = data.members({"LOP": model}, ORIGINS, Options())
     return found | {"EtLOP": pooled(data, found["LOP"], Pool(method="empirical"))}
 
 
@@ -49,7 +47,7 @@ def test_the_empirical_pool_gains_more_with_each_horizon(data, forecasts):
 
 def test_the_gain_in_crps_is_significant(data, forecasts):
     losses = [data.scores(forecasts[name]) for name in ("EtLOP", "LOP")]
-    entries = ghv2021.significance(Published("ghv2021"), *losses)
+    entries = tables.significance(*losses)
     p_values = [entry.ours for entry in entries if entry.row == "CRPS"]
     assert len(p_values) == 8
     assert max(p_values) < 0.05
@@ -70,7 +68,7 @@ def test_recursive_weights_are_the_likelihoods_of_published_outturns(data, forec
 
 
 def test_inflation_is_not_normal_in_any_round(data):
-    entries = ghv2021.normality(Published("ghv2021"), data)
+    entries = tables.normality(data)
     largest = [entry.ours for entry in entries if entry.column == "largest_p_value"]
     assert len(largest) == 2
     assert max(largest) < 0.05

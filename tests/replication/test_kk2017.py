@@ -8,9 +8,9 @@ import pytest
 from macropool.densities import normal
 from macropool.errors import SourceError
 from macropool.pools.recursive import Case
-from macropool.replication import kk2017
-from macropool.replication.kk2017_equity import equity_cases, equity_data
-from macropool.replication.study import Options
+from macropool.replication.kk2017 import tables
+from macropool.replication.kk2017.equity import equity_cases, equity_data
+from macropool.replication.study import Options, table_row
 from macropool.sources.loading import load_archive
 
 SHORT = {"draws": 160, "burn_in": 40, "extensions": 0}
@@ -18,13 +18,13 @@ SHORT = {"draws": 160, "burn_in": 40, "extensions": 0}
 
 @pytest.fixture(scope="module")
 def archive(real_data):
-    return load_archive(replace(kk2017.STUDY.request, mirror=real_data / "2024"))
+    return load_archive(replace(tables.STUDY.request, mirror=real_data / "2024"))
 
 
 @pytest.fixture(scope="module")
 def nowcasts(archive):
     """The draft's table 2 on the whole sample, with short chains."""
-    cases = kk2017.nowcast_cases(archive, Options(), SHORT)
+    cases = tables.nowcast_cases(archive, Options(), SHORT)
     assert {row: len(each) for row, each in cases.items()} == {
         "GDP": 115,
         "INF": 115,
@@ -35,8 +35,9 @@ def nowcasts(archive):
 
 
 def means(table, row, cases):
-    columns = kk2017.pooled(cases).mean()
-    return {e.column: e for e in kk2017.PAPER.row(table, row, columns.index, columns)}
+    columns = tables.pooled(cases).mean()
+    entries = tables.STUDY.beside_paper(table_row(table, row, columns.index, columns))
+    return {entry.column: entry for entry in entries}
 
 
 @pytest.mark.parametrize("row", ["GDP", "INF", "TBI", "UNE"])
@@ -61,7 +62,7 @@ def test_nowcasts_of_the_rates_err_about_as_much_as_the_survey(nowcasts, row, su
 
 def test_columns_follow_the_drafts_definitions():
     case = Case({"a": normal(0, 1), "b": normal(2, 3)}, 4.0, date(2000, 5, 15))
-    row = kk2017.pooled({pd.Period("2000Q1"): case}).iloc[0]
+    row = tables.pooled({pd.Period("2000Q1"): case}).iloc[0]
     assert row.to_dict() == pytest.approx(
         {"V_LP": 6, "avg_variance": 5, "disagreement": 1, "MSE": 9}
         | {"DSS_LP": np.log(6) + 9 / 6, "DSS_CLP": np.log(5) + 9 / 5}

@@ -6,32 +6,35 @@ from scipy.special import softmax
 
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
-from macropool.replication import kn2011
-from macropool.replication.kn2011_forecasts import ORIGINS, STEPS, TARGETS, revised, rounds
+from macropool.replication.kn2011 import tables
+from macropool.replication.kn2011.forecasts import ORIGINS, STEPS, TARGETS, members, revised
+from macropool.replication.real_time import dated_outturns
 from macropool.replication.study import Options
 from macropool.sources.loading import load_archive
 
 
 @pytest.fixture(scope="module")
 def archive(real_data):
-    return load_archive(replace(kn2011.STUDY.request, mirror=real_data / "2024"))
-
-
-def study(archive, origins, options):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(kn2011, "ORIGINS", origins)
-        result = kn2011.STUDY.run(archive, options)
-    return {(entry.table, entry.row, entry.column): entry for entry in result.entries}
+    return load_archive(replace(tables.STUDY.request, mirror=real_data / "2024"))
 
 
 @pytest.fixture(scope="module")
-def forecasts(archive):
-    return rounds((revised(archive), ORIGINS))
+def data(archive):
+    return revised(archive)
 
 
 @pytest.fixture(scope="module")
-def entries(archive, forecasts):
-    return study(archive, ORIGINS, Options(map=lambda *_: [forecasts]))
+def forecasts(data):
+    return members(data, Options())
+
+
+@pytest.fixture(scope="module")
+def entries(data, forecasts):
+    return labelled(tables.STUDY.beside_paper(tables.tabulate(data, forecasts, 0).entries))
+
+
+def labelled(entries):
+    return {(entry.table, entry.row, entry.column): entry for entry in entries}
 
 
 # Our QREG beats the paper's for both rates, and so do the weightings that lean on it. These upper
@@ -52,10 +55,12 @@ def test_mean_log_densities_are_near_the_papers(entries, row, column):
 
 
 @pytest.mark.parametrize("column", TARGETS)
-def test_the_weightings_follow_the_papers_formulas(entries, forecasts, column):
-    cases = [round_.cases[STEPS] for round_ in forecasts[column]]
+def test_the_weightings_follow_the_papers_formulas(entries, data, forecasts, column):
+    each, known = forecasts[TARGETS[column].name], dated_outturns(data, TARGETS[column])
     names = ["SPF", "NPAR", "QREG", "PAR"]
-    logs = np.array([[case.members[name].logpdf(case.outturn) for name in names] for case in cases])
+    logs = np.array(
+        [[each[name][o, STEPS].logpdf(known[o + STEPS][0]) for name in names] for o in ORIGINS]
+    )
     # Each forecast learns from the 30 that were made at least two quarters before it.
     windows = np.array([logs[t - 31 : t - 1] for t in range(31, len(logs))])
     totals, likelihoods = windows.sum(axis=1), softmax(windows, axis=2)
@@ -81,14 +86,17 @@ def test_the_spf_helps_the_time_series_pool_for_interest_rates(entries, column):
     assert entries["dmls", "TS+SPF", column].ours < 0
 
 
-def test_the_zew_rows_appear_only_where_there_are_shares(archive):
+def test_the_zew_rows_appear_only_where_there_are_shares(archive, monkeypatch):
     days = ORIGINS.to_timestamp().to_numpy()
     series = dict(archive.series)
     for key, value in {"up": 0.3, "same": 0.45, "down": 0.25, "lower": 1.0, "upper": 4.0}.items():
         name, values = f"shares:gdp.{key}", np.full(len(days), value)
         series[name] = Revisions.from_releases(name, "D", days, days, values, revised=False)
     # Enough quarters for the tests, and the two that the figure shows.
-    entries = study(replace(archive, series=series), ORIGINS[[*range(-37, -30), -6]], Options())
+    origins = ORIGINS[[*range(-37, -30), -6]]
+    monkeypatch.setattr("macropool.replication.kn2011.forecasts.ORIGINS", origins)
+    monkeypatch.setattr(tables, "EVALUATED", origins)
+    entries = labelled(tables.STUDY.run(replace(archive, series=series), Options()).entries)
     assert {column for _, row, column in entries if "CP" in row} == {"GDP"}
     assert entries["mls", "CP", "GDP"].paper == -30.14
     assert sum(e.ours for e in entries.values() if e.table == "best") == pytest.approx(400)

@@ -1,4 +1,4 @@
-"""Knüppel and Krüger's (2022) Monte Carlo: Y = X1 + X2 + U, and forecaster i knows Xi."""
+"""In the paper's Monte Carlo, Y = X1 + X2 + U, and forecaster i knows Xi."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,8 +14,7 @@ from macropool.models.base import generator
 from macropool.pools.members import decomposition
 from macropool.pools.methods.linear import centered, linear
 from macropool.pools.methods.variance_unbiased import variance_unbiased
-from macropool.replication.published import Published
-from macropool.replication.study import Entry, Options
+from macropool.replication.study import Entry, Options, table_row
 
 POOLS = ("LP", "CLP", "VULP")
 WEIGHTS = np.linspace(0, 1, 21).round(2)
@@ -28,17 +27,17 @@ _LATTICE = 0.2
 
 class Design(NamedTuple):
     second_variance: float
-    """Of X2. X1 and U have variance 1."""
+    """This is the variance of X2. X1 and U have variance 1."""
     degrees: int | None
-    """Of the t distribution of X1, X2 and both forecasts; None for normal ones."""
+    """X1, X2 and both forecasts have a t distribution with these, or with None a normal one."""
 
     @property
     def best_weight(self) -> float:
-        """The weight on the first forecast that gives the least mean squared error."""
+        """This weight on the first forecast gives the least mean squared error."""
         return 1 / (1 + self.second_variance)
 
     def standard(self) -> Mixture:
-        """Mean 0 and variance 1. A t distribution is a mixture of normals."""
+        """Return the shape with mean 0 and variance 1. A t distribution is a mixture of normals."""
         if self.degrees is None:
             return normal(0, 1)
         levels = (np.arange(_OBSERVATIONS) + 0.5) / _OBSERVATIONS
@@ -50,7 +49,7 @@ DESIGNS = {"gaussian": Design(1.5, None), "fat_tails": Design(1.0, 5)}
 
 
 def simulate(options: Options) -> pd.DataFrame:
-    """Averages by design, pool and weight on the first forecast. In full, ten million draws."""
+    """Return averages by design, pool and first weight. A full run has ten million draws."""
     jobs = [(name, options.seed, i) for name in DESIGNS for i in range(100 if options.full else 2)]
     tables = pd.concat(options.map(_one_job, jobs, "Monte Carlo"))
     return tables.groupby(["design", "pool", "weight"]).mean()
@@ -96,16 +95,16 @@ def _averages(
         yield {"pool": name, "variance": variance, "dss": dss, "log_score": log_score} | shared
 
 
-def simulation_entries(simulated: pd.DataFrame, paper: Published) -> Iterator[Entry]:
-    """The optimal first weights, and both propositions at the weight with the least error."""
+def simulation_entries(simulated: pd.DataFrame) -> Iterator[Entry]:
+    """Give the optimal first weights, and both propositions at the weight with the least error."""
     fine = np.linspace(0, 1, 1001)
     for name in DESIGNS:
         for pool in POOLS:
             scores = simulated.xs((name, pool))[["dss", "log_score"]]
             best = fine[CubicSpline(WEIGHTS, scores)(fine).argmin(axis=0)]
-            yield from paper.row(f"optimal_weight_{name}", pool, scores.columns, best)
+            yield from table_row(f"optimal_weight_{name}", pool, scores.columns, best)
     for name, design in DESIGNS.items():
         at_best = simulated.xs((name, design.best_weight), level=("design", "weight"))
         bias = (at_best["variance"] - at_best["squared_error"]) / at_best["disagreement"]
-        yield from paper.row("propositions", name, [f"bias_{p}" for p in POOLS], bias[list(POOLS)])
-        yield paper.entry("propositions", name, "corr_D_S", at_best["correlation"].iloc[0])
+        yield from table_row("propositions", name, [f"bias_{p}" for p in POOLS], bias[list(POOLS)])
+        yield Entry("propositions", name, "corr_D_S", at_best["correlation"].iloc[0])

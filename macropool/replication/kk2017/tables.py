@@ -1,4 +1,4 @@
-"""Knüppel and Krüger (2017): Forecast uncertainty, disagreement, and linear pools."""
+"""The tables split the variance of pooled nowcasts and of pooled forecasts of equity returns."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -16,11 +16,10 @@ from macropool.models.time_series.bvar_sv import BvarSv
 from macropool.pools.members import decomposition
 from macropool.pools.methods.linear import centered, linear
 from macropool.pools.recursive import Case
-from macropool.replication.kk2017_equity import EQUITY_SERIES, equity_cases
+from macropool.replication.kk2017.equity import EQUITY_SERIES, equity_cases
 from macropool.replication.panels import panels
-from macropool.replication.published import Published
-from macropool.replication.real_time import LATE_SURVEY, pool_rounds
-from macropool.replication.study import Entry, Options, Result, Study
+from macropool.replication.real_time import LATE_SURVEY, dated_outturns, member_forecasts
+from macropool.replication.study import Entry, Options, Result, Study, table_row
 from macropool.sources.base import Request
 
 TARGETS = (
@@ -31,16 +30,16 @@ TARGETS = (
 )
 # The survey has asked for the bill rate only since 1981Q3.
 FIRST_ORIGIN, FIRST_TBI_ORIGIN, LAST_ORIGIN = map(pd.Period, ("1985Q1", "1991Q3", "2013Q4"))
-PAPER = Published("kk2017")
 # The chains share the draft's burn-in of 5,000.
 _FULL_LENGTH = {"draws": 20_000, "burn_in": 320}
 # A mean over 14 members and 312 months needs few draws of each.
 _EQUITY_LENGTH = {"draws": 1280, "extensions": 0}
 
-Cases = Mapping[pd.Period, Case]
+Cases = dict[pd.Period, Case]
 
 
 def nowcast_cases(archive: Archive, options: Options, length: dict[str, int]) -> dict[str, Cases]:
+    """Return each target's nowcasts. `length` holds the samplers' settings for their draws."""
     models: dict[str, Model] = {
         "spf_nowcast_sv": SpfNowcastSv.model_validate(
             {"outliers": False, "standardize": False} | length
@@ -49,19 +48,23 @@ def nowcast_cases(archive: Archive, options: Options, length: dict[str, int]) ->
             {"outliers": False, "first_months": ["rtdsm:ruc", "fred:TB3MS"]} | length
         ),
     }
-    cases: dict[str, dict[pd.Period, Case]] = {target.name: {} for target in TARGETS}
+    cases: dict[str, Cases] = {target.name: {} for target in TARGETS}
     for first, last, targets in (
         (FIRST_ORIGIN, FIRST_TBI_ORIGIN - 1, [t for t in TARGETS if t.name != "TBI"]),
         (FIRST_TBI_ORIGIN, LAST_ORIGIN, TARGETS),
     ):
-        origins = [origin for origin in pd.period_range(first, last) if origin != LATE_SURVEY]
-        for name, rounds in pool_rounds(archive, targets, models, origins, options).items():
-            cases[name] |= {round_.origin: round_.cases[0] for round_ in rounds}
-    return dict(cases)
+        origins = pd.period_range(first, last).drop([LATE_SURVEY], errors="ignore")
+        found = member_forecasts(archive, targets, models, origins, options)
+        for target in targets:
+            members, known = found[target.name], dated_outturns(archive, target)
+            cases[target.name] |= {
+                o: Case({name: members[name][o, 0] for name in models}, *known[o]) for o in origins
+            }
+    return cases
 
 
 def pooled(cases: Cases) -> pd.DataFrame:
-    """The draft's columns for each period, with equal weights."""
+    """Compute the draft's columns for each period, with equal weights."""
     rows = {}
     for period, case in cases.items():
         assert case.outturn is not None
@@ -83,16 +86,16 @@ def pooled(cases: Cases) -> pd.DataFrame:
 def _entries(study: str, cases: Mapping[str, Cases]) -> Iterator[Entry]:
     tables = {row: pooled(each) for row, each in cases.items()}
     for row, table in tables.items():
-        yield from PAPER.row(study, row, table.columns, table.mean())
+        yield from table_row(study, row, table.columns, table.mean())
     for row, table in tables.items():
         fit = uncertainty_regression(table["MSE"], table["disagreement"], table["avg_variance"])
         for term, coefficient in fit.coefficients.items():
-            yield PAPER.entry(f"{study}_regression", row, term, coefficient)
-            yield PAPER.entry(f"{study}_regression", row, f"{term}_se", fit.standard_errors[term])
+            yield Entry(f"{study}_regression", row, term, coefficient)
+            yield Entry(f"{study}_regression", row, f"{term}_se", fit.standard_errors[term])
     for row, table in tables.items():
         test = diebold_mariano(table["DSS_LP"], table["DSS_CLP"], small_sample=True)
         if test.statistic is not None and test.p_value is not None:
-            yield from PAPER.row(f"{study}_test", row, ["t", "p"], [test.statistic, test.p_value])
+            yield from table_row(f"{study}_test", row, ["t", "p"], [test.statistic, test.p_value])
 
 
 def _moments(cases: Cases) -> dict[str, pd.DataFrame]:
@@ -104,7 +107,7 @@ def _moments(cases: Cases) -> dict[str, pd.DataFrame]:
     }
 
 
-def run(archive: Archive, options: Options) -> Result:
+def _compute(archive: Archive, options: Options) -> Result:
     equity = equity_cases(archive, options, _FULL_LENGTH if options.full else _EQUITY_LENGTH)
     nowcasts = nowcast_cases(archive, options, _FULL_LENGTH if options.full else {})
     return Result(
@@ -125,9 +128,10 @@ def run(archive: Archive, options: Options) -> Result:
 
 
 STUDY = Study(
+    "kk2017",
     Request(
         series=frozenset({*(target.series for target in TARGETS), *EQUITY_SERIES}),
         spf=frozenset(target.spf for target in TARGETS if target.spf),
     ),
-    run,
+    _compute,
 )

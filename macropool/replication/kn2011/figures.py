@@ -1,4 +1,4 @@
-"""The figures of Krüger and Nolte (2011)."""
+"""These are the paper's figures 2 to 4."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from macropool.pools.recursive import Case
+from macropool.replication.kn2011.forecasts import STEPS
+from macropool.replication.real_time import Forecasts, Outturns
 
 _COLOURS = {
     "SPF": "#D55E00",
@@ -19,24 +20,24 @@ _COLOURS = {
 _EXAMPLES = {"TBILL": pd.Period("2000Q4"), "CPI": pd.Period("2008Q3")}
 
 
-def densities(cases: Mapping[str, Mapping[pd.Period, Case]]) -> Figure:
-    """Figures 2 and 3: the members on two dates."""
+def densities(targets: Mapping[str, tuple[Mapping[str, Forecasts], Outturns]]) -> Figure:
+    """Draw figures 2 and 3, the members on two dates."""
     figure = Figure(figsize=(10, 4), layout="constrained")
     for axes, (column, period) in zip(figure.subplots(1, 2), _EXAMPLES.items(), strict=True):
-        case = cases[column][period]
-        members = {name: case.members[name] for name in _COLOURS if name in case.members}
+        (forecasts, known), cell = targets[column], (period - STEPS, STEPS)
+        members = {n: forecasts[n][cell] for n in _COLOURS if cell in forecasts.get(n, {})}
         ends = np.array([density.quantile([0.005, 0.995]) for density in members.values()])
         x = np.linspace(ends.min(), ends.max(), 400)
         for name, density in members.items():
             axes.plot(x, density.pdf(x), color=_COLOURS[name], label=name)
-        axes.axvline(case.outturn, color="black", linestyle=":", label="outturn")
+        axes.axvline(known[period][0], color="black", linestyle=":", label="outturn")
         axes.set(title=f"{column} in {period}, two quarters ahead", xlabel="%", ylim=(0, None))
         axes.legend(frameon=False)
     return figure
 
 
 def log_scores(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    """Figure 4: every quarter's log density, by member and for the equal-weight pool."""
+    """Draw figure 4, every quarter's log density, by member and for the equal-weight pool."""
     figure = Figure(figsize=(10, 7), layout="constrained")
     figure.suptitle("Log density at the outturn, 2000Q2 to 2009Q4; bars are means")
     for axes, (column, table) in zip(figure.subplots(2, 2).flat, tables.items(), strict=True):

@@ -1,5 +1,6 @@
-"""Gneiting and Ranjan's (2013) three experts, with a target that is skewed like inflation."""
+"""Gneiting and Ranjan's (2013) three experts forecast a target that is skewed like inflation."""
 
+from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from macropool.pools.record import Record
 from macropool.pools.registry import METHODS
 from macropool.pools.spec import Pool
 from macropool.pools.weightings.optimal import optimal_log
+from macropool.replication.study import Entry, Options, table_row
 
 POOLS = {"LOP": "linear", "EtLOP": "empirical", "BLOP": "beta_linear"}
 
@@ -20,7 +22,16 @@ _SLOPES = np.array([1, 1, 1.1])
 _VARIANCE = 2 + _SLOPES @ _SLOPES
 
 Shape = Literal["gaussian", "skewed", "unscaled"]
-"""Unscaled has inflation's distribution; skewed its shape, with the Gaussian's mean and sd."""
+"""Unscaled has inflation's distribution. Skewed has its shape, and the Gaussian's mean and sd."""
+
+_DESIGNS: list[tuple[Shape, int]] = [
+    *(("skewed", size) for size in (100, 150, 200, 250, 500)),
+    ("gaussian", 500),
+    ("unscaled", 100),
+]
+_PAPER_SAMPLES = 2000
+# By default each design gets as many samples as make up so many forecasts.
+_SIMULATED_FORECASTS = 2000
 
 
 class Experiment(NamedTuple):
@@ -31,8 +42,27 @@ class Experiment(NamedTuple):
     seed: int
 
 
+def simulate_designs(inflation: Density, options: Options) -> dict[tuple[Shape, int], Floats]:
+    """Return an array for each design: samples by pools by CRPS and calibration p-value."""
+    jobs = [
+        Experiment(shape, size, number, inflation, options.seed)
+        for shape, size in _DESIGNS
+        for number in range(_PAPER_SAMPLES if options.full else _SIMULATED_FORECASTS // size)
+    ]
+    results = np.array(list(options.map(simulate, jobs, "Simulation")))
+    return {design: results[[job[:2] == design for job in jobs]] for design in _DESIGNS}
+
+
+def simulation_entries(simulated: Mapping[tuple[Shape, int], Floats]) -> Iterator[Entry]:
+    for (shape, size), samples in simulated.items():
+        ratios = (samples[:, 1:, 0] / samples[:, :1, 0]).mean(axis=0)
+        rejected = (samples[:, :, 1] < 0.05).mean(axis=0)
+        columns = [*(f"crps_{name}" for name in [*POOLS][1:]), *(f"rejected_{n}" for n in POOLS)]
+        yield from table_row("simulation", f"{shape}_{size}", columns, [*ratios, *rejected])
+
+
 def simulate(experiment: Experiment) -> Floats:
-    """For each pool, fitted to one sample: its mean CRPS and its calibration p-value in another."""
+    """Fit each pool to one sample, and return its mean CRPS and calibration p-value in another."""
     rng = generator(experiment.seed, *map(str, experiment[:3]))
     experts, outturns = _sample(experiment, rng)
     weights = optimal_log(Record.of(experts, outturns))
@@ -51,7 +81,7 @@ def simulate(experiment: Experiment) -> Floats:
 
 
 def _sample(experiment: Experiment, rng: np.random.Generator) -> tuple[list[list[Density]], Floats]:
-    """Y = X0 + a'X + e. Expert i sees X0 and Xi, and is calibrated for that Y."""
+    """Draw Y = X0 + a'X + e. Expert i sees X0 and Xi, and is calibrated for that Y."""
     common, noise = rng.normal(size=(2, experiment.size))
     signals = _SLOPES * rng.normal(size=(experiment.size, len(_SLOPES)))
     sds = np.sqrt(_VARIANCE - 1 - _SLOPES**2)

@@ -1,4 +1,4 @@
-"""Garratt, Henckel and Vahey (2021): the empirically transformed pool (EtLOP) of 28 VARs."""
+"""The tables compare the empirically transformed pool (EtLOP) with the linear pool (LOP)."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -20,8 +20,8 @@ from macropool.models.time_series.gap_var import GapVar
 from macropool.models.time_series.ucsv import Ucsv
 from macropool.pools.methods.adaptive_margin import adaptive_margin
 from macropool.pools.spec import Pool
-from macropool.replication import ghv2021_figures as figures
-from macropool.replication.ghv2021_forecasts import (
+from macropool.replication.ghv2021 import figures
+from macropool.replication.ghv2021.forecasts import (
     EVALUATED,
     HORIZONS,
     INFLATION,
@@ -30,19 +30,17 @@ from macropool.replication.ghv2021_forecasts import (
     SAMPLE_START,
     SCORED_ORIGINS,
     SKEW_DRAWS,
-    Forecasts,
     Inflation,
     literal,
-    members,
     pooled,
     skew_p_value,
     weighted,
     with_hindsight,
     with_margin,
 )
-from macropool.replication.ghv2021_simulation import POOLS, Experiment, Shape, simulate
-from macropool.replication.published import Published
-from macropool.replication.study import Entry, Options, Result, Study
+from macropool.replication.ghv2021.simulation import simulate_designs, simulation_entries
+from macropool.replication.real_time import Forecasts
+from macropool.replication.study import Entry, Options, Result, Study, table_row
 from macropool.sources.base import Request
 
 Losses = Mapping[str, Floats]
@@ -72,7 +70,7 @@ def _empirical(first: str = "1980Q1", **settings: object) -> Transform:
     return partial(pooled, pool=pool, first=pd.Period(first))
 
 
-# A linear pool and its transform. All but the first two vary what the paper leaves open.
+# Each is a linear pool and its transform. All but the first two vary what the paper leaves open.
 _TRANSFORMS: dict[str, tuple[str, Transform]] = {
     "EtLOP": ("LOP", _empirical()),
     "BLOP": ("LOP", partial(pooled, pool=Pool(method="beta_linear"))),
@@ -91,35 +89,26 @@ _TRANSFORMS: dict[str, tuple[str, Transform]] = {
     "whole_vintage_hindsight": ("LOP_whole_vintage", with_hindsight),
 }
 
-_DESIGNS: list[tuple[Shape, int]] = [
-    *(("skewed", size) for size in (100, 150, 200, 250, 500)),
-    ("gaussian", 500),
-    ("unscaled", 100),
-]
-_PAPER_SAMPLES = 2000
-# By default each design gets as many samples as make up so many forecasts.
-_SIMULATED_FORECASTS = 2000
 
-
-def run(archive: Archive, options: Options) -> Result:
-    data, paper = Inflation(archive), Published("ghv2021")
+def _compute(archive: Archive, options: Options) -> Result:
+    data = Inflation(archive)
     if ORIGINS[-1] + HORIZONS[-1] not in data.outturns:
         raise SourceError("The study needs vintages of rtdsm:p up to 2021Q3. Fetch a newer file.")
     forecasts = _forecasts(data, options)
     losses = {name: data.scores(densities) for name, densities in forecasts.items()}
     inflation = data.vintage(EVALUATED[-1] + 2).iloc[:-1]
     margin = adaptive_margin(inflation)
-    simulated = _simulation(margin, options)
+    simulated = simulate_designs(margin, options)
     nowcasts = {name: [forecasts[name][p, 0] for p in EVALUATED] for name in ("EtLOP", "LOP")}
     outturns = np.array([data.outturns[period][0] for period in EVALUATED])
     entries = [
-        *_accuracy(paper, losses),
-        *significance(paper, losses["EtLOP"], losses["LOP"]),
-        *_calibration(paper, losses, options.seed),
-        *normality(paper, data),
-        *_shapes(paper, nowcasts, outturns),
-        *_skew_tests(paper, nowcasts),
-        *_simulation_entries(paper, simulated),
+        *_accuracy(losses),
+        *significance(losses["EtLOP"], losses["LOP"]),
+        *_calibration(losses, options.seed),
+        *normality(data),
+        *_shapes(nowcasts, outturns),
+        *_skew_tests(nowcasts),
+        *simulation_entries(simulated),
     ]
     images = {
         "margin": figures.margin(inflation, margin),
@@ -141,11 +130,11 @@ def run(archive: Archive, options: Options) -> Result:
 
 
 def _forecasts(data: Inflation, options: Options) -> dict[str, Forecasts]:
-    forecasts = members(data.archive, _LINEAR_POOLS, ORIGINS, options)
+    forecasts = data.members(_LINEAR_POOLS, ORIGINS, options)
     experts = {name: forecasts.pop(name) for name in list(forecasts) if "." in name}
     weightings = [(data, experts, weights) for weights in _WEIGHTED_POOLS.values()]
     forecasts |= zip(_WEIGHTED_POOLS, options.map(weighted, weightings, "Weights"), strict=True)
-    forecasts |= members(data.archive, {"UCSV": Ucsv(outliers=False)}, SCORED_ORIGINS, options)
+    forecasts |= data.members({"UCSV": Ucsv(outliers=False)}, SCORED_ORIGINS, options)
     jobs = [(transform, data, forecasts[base]) for base, transform in _TRANSFORMS.values()]
     return forecasts | dict(zip(_TRANSFORMS, options.map(_apply, jobs, "Pools"), strict=True))
 
@@ -160,70 +149,67 @@ def _level(losses: Losses, measure: str) -> Floats:
     return np.sqrt(mean) if measure == "RMSFE" else mean
 
 
-def _accuracy(paper: Published, losses: Mapping[str, Losses]) -> Iterator[Entry]:
+def _accuracy(losses: Mapping[str, Losses]) -> Iterator[Entry]:
     def ratio(name: str, base: str, measure: str) -> Floats:
         return _level(losses[name], measure) / _level(losses[base], measure)
 
     tables = {"": "EtLOP", "_literal": "literal", "_beta_linear": "BLOP", "_ucsv": "UCSV"}
     for ending, name in tables.items():
         for measure in _MEASURES:
-            yield from paper.row(f"ratio{ending}", measure, _COLUMNS, ratio(name, "LOP", measure))
+            yield from table_row(f"ratio{ending}", measure, _COLUMNS, ratio(name, "LOP", measure))
     for name in ("EtLOP", *_LINEAR_POOLS, *_WEIGHTED_POOLS):
-        yield from paper.row("crps", name, _COLUMNS, _level(losses[name], "CRPS"))
+        yield from table_row("crps", name, _COLUMNS, _level(losses[name], "CRPS"))
     for measure in ("CRPS", "RMSFE"):
         for name, (base, _) in _TRANSFORMS.items():
             if name != "BLOP":
-                yield from paper.row(
+                yield from table_row(
                     f"choices_{measure}", name, _COLUMNS, ratio(name, base, measure)
                 )
 
 
-def significance(paper: Published, ours: Losses, benchmark: Losses) -> Iterator[Entry]:
-    """The p-values of Giacomini and White's unconditional test and of their conditional one."""
+def significance(ours: Losses, benchmark: Losses) -> Iterator[Entry]:
+    """Give the p-values of Giacomini and White's unconditional and conditional tests."""
     for table, test in (("ratio_p_value", diebold_mariano), ("giacomini_white", giacomini_white)):
         for measure, score in _MEASURES.items():
             # An outturn is a second release, so forecasts overlap one round beyond their horizon.
             tests = [test(ours[score][h], benchmark[score][h], h + 1).p_value for h in HORIZONS]
-            yield from paper.row(table, measure, _COLUMNS, np.array(tests, dtype=float))
+            yield from table_row(table, measure, _COLUMNS, np.array(tests, dtype=float))
 
 
-def normality(paper: Published, data: Inflation) -> Iterator[Entry]:
-    """Shapiro-Wilk tests in each round, of the paper's sample for F and of ours."""
+def normality(data: Inflation) -> Iterator[Entry]:
+    """Apply the Shapiro-Wilk test in each round, to the paper's sample for F and to ours."""
     samples: dict[str, list[list[float]]] = {
         "vintages": [data.vintage(origin).dropna().tolist() for origin in EVALUATED],
-        "outturns": [
-            [data.outturns[p][0] for p in ORIGINS if data.outturns[p][1] <= as_of]
-            for as_of in map(data.archive.calendar.as_of, EVALUATED)
-        ],
+        "outturns": [[data.outturns[p][0] for p in data.published(o)] for o in EVALUATED],
     }
     for row, each in samples.items():
         p_values = np.array([stats.shapiro(sample).pvalue for sample in each])
         values = {"largest_p_value": p_values.max(), "rejected_at_1%": (p_values < 0.01).mean()}
-        yield from paper.row("shapiro_wilk", row, values, values.values())
+        yield from table_row("shapiro_wilk", row, values, values.values())
 
 
-def _skew_tests(paper: Published, nowcasts: Mapping[str, list[Density]]) -> Iterator[Entry]:
-    """The share of nowcasts whose skew is significant at 5%, by the size of the test's sample."""
+def _skew_tests(nowcasts: Mapping[str, list[Density]]) -> Iterator[Entry]:
+    """Give the share of nowcasts whose skew is significant at 5%, by the test's sample size."""
     early = EVALUATED.year <= 2005
     for name, densities in nowcasts.items():
         for draws in (100, SKEW_DRAWS):
             skewed = np.array([skew_p_value(density, draws) < 0.05 for density in densities])
             shares = {"to_2005": skewed[early].mean(), "from_2006": skewed[~early].mean()}
-            yield from paper.row("skew_test", f"{name}_{draws}", shares, shares.values())
+            yield from table_row("skew_test", f"{name}_{draws}", shares, shares.values())
 
 
-def _calibration(paper: Published, losses: Mapping[str, Losses], seed: int) -> Iterator[Entry]:
+def _calibration(losses: Mapping[str, Losses], seed: int) -> Iterator[Entry]:
     for name in ("EtLOP", "LOP", "LOP_whole_vintage", "BLOP", "UCSV"):
         tests = [
             rossi_sekhposyan(losses[name]["pit"][h], h, generator(seed, name)) for h in HORIZONS
         ]
         statistics, p_values = np.array([(t.statistic, t.p_value) for t in tests], dtype=float).T
-        yield from paper.row("calibration", name, _COLUMNS, statistics)
-        yield from paper.row("calibration_p_value", name, _COLUMNS, p_values)
+        yield from table_row("calibration", name, _COLUMNS, statistics)
+        yield from table_row("calibration_p_value", name, _COLUMNS, p_values)
 
 
-def _shapes(paper: Published, nowcasts: Mapping[str, list[Density]], y: Floats) -> Iterator[Entry]:
-    """Means over the nowcasts."""
+def _shapes(nowcasts: Mapping[str, list[Density]], y: Floats) -> Iterator[Entry]:
+    """Average the shapes of the nowcasts."""
     early = EVALUATED.year <= 2005
     for name, densities in nowcasts.items():
         skews = np.array([density.skewness for density in densities])
@@ -235,31 +221,11 @@ def _shapes(paper: Published, nowcasts: Mapping[str, list[Density]], y: Floats) 
             "share_below_2.6": y <= MEAN_INFLATION,
             "brier": list(map(partial(brier_score, below=MEAN_INFLATION), densities, y)),
         }
-        yield from paper.row("shape", name, values, [np.asarray(v).mean() for v in values.values()])
-
-
-def _simulation(inflation: Density, options: Options) -> dict[tuple[Shape, int], Floats]:
-    """For each design: samples by pools by CRPS and calibration p-value."""
-    jobs = [
-        Experiment(shape, size, number, inflation, options.seed)
-        for shape, size in _DESIGNS
-        for number in range(_PAPER_SAMPLES if options.full else _SIMULATED_FORECASTS // size)
-    ]
-    results = np.array(list(options.map(simulate, jobs, "Simulation")))
-    return {design: results[[job[:2] == design for job in jobs]] for design in _DESIGNS}
-
-
-def _simulation_entries(
-    paper: Published, simulated: Mapping[tuple[Shape, int], Floats]
-) -> Iterator[Entry]:
-    for (shape, size), samples in simulated.items():
-        ratios = (samples[:, 1:, 0] / samples[:, :1, 0]).mean(axis=0)
-        rejected = (samples[:, :, 1] < 0.05).mean(axis=0)
-        columns = [*(f"crps_{name}" for name in [*POOLS][1:]), *(f"rejected_{n}" for n in POOLS)]
-        yield from paper.row("simulation", f"{shape}_{size}", columns, [*ratios, *rejected])
+        yield from table_row("shape", name, values, [np.asarray(v).mean() for v in values.values()])
 
 
 STUDY = Study(
+    "ghv2021",
     Request(series=frozenset({INFLATION.series, _FROM_1970.output})),
-    run,
+    _compute,
 )

@@ -1,4 +1,4 @@
-"""The figures of Garratt, Henckel and Vahey (2021). All forecasts in them are nowcasts."""
+"""These are the paper's figures. All forecasts in them are nowcasts."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from macropool.arrays import Floats
 from macropool.densities import Density
-from macropool.replication.ghv2021_forecasts import EVALUATED, MEAN_INFLATION, skew_p_value
+from macropool.replication.ghv2021.forecasts import EVALUATED, MEAN_INFLATION, skew_p_value
 from macropool.replication.panels import panels
 
 Nowcasts = Mapping[str, Sequence[Density]]
@@ -19,7 +19,7 @@ _YEARS = np.asarray(EVALUATED.year + (EVALUATED.quarter - 1) / 4)
 
 
 def margin(inflation: "pd.Series[float]", density: Density) -> Figure:
-    """Figure 2."""
+    """Draw figure 2, the distribution of inflation."""
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes, x = figure.subplots(), np.linspace(inflation.min() - 1, inflation.max() + 1, 400)
     axes.hist(inflation, bins=30, density=True, color="0.85")
@@ -29,7 +29,7 @@ def margin(inflation: "pd.Series[float]", density: Density) -> Figure:
 
 
 def simulation(ratios: Mapping[int, Floats]) -> Figure:
-    """Figure 3, from the CRPS ratios of each sample size."""
+    """Draw figure 3 from the CRPS ratios of each sample size."""
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
     axes.violinplot(list(ratios.values()), showmedians=True)
@@ -40,7 +40,7 @@ def simulation(ratios: Mapping[int, Floats]) -> Figure:
 
 
 def performance(losses: Mapping[str, Mapping[str, Floats]]) -> Figure:
-    """Figures 5 and 6."""
+    """Draw figures 5 and 6, the scores to date and the PITs."""
     figure = Figure(figsize=(10, 6.5), layout="constrained")
     (errors, crps), histograms = figure.subplots(2, 2)
     counts = np.arange(1, len(_YEARS) + 1)
@@ -58,7 +58,7 @@ def performance(losses: Mapping[str, Mapping[str, Floats]]) -> Figure:
 
 
 def forecasts(nowcasts: Nowcasts, outturns: Floats) -> Figure:
-    """Figure 7."""
+    """Draw figure 7, the means and 90% intervals."""
     figure = Figure(figsize=(9, 6.5), layout="constrained")
     grid = figure.subplots(len(nowcasts), sharex=True, sharey=True)
     for axes, (name, densities) in zip(grid, nowcasts.items(), strict=True):
@@ -72,7 +72,7 @@ def forecasts(nowcasts: Nowcasts, outturns: Floats) -> Figure:
 
 
 def shapes(nowcasts: Nowcasts) -> Figure:
-    """Figure 8."""
+    """Draw figure 8, the widths, skews and event probabilities."""
     measures: dict[str, Callable[[Density], float]] = {
         "Width of the 90% interval": lambda d: d.quantile(0.95) - d.quantile(0.05),
         "Skewness": lambda d: d.skewness,
@@ -87,7 +87,7 @@ def shapes(nowcasts: Nowcasts) -> Figure:
 
 
 def densities_2009(nowcasts: Nowcasts, outturns: Floats) -> Figure:
-    """Figure 9."""
+    """Draw figure 9, the densities for 2009."""
     figure = Figure(figsize=(9, 6), layout="constrained")
     grid, x = figure.subplots(2, 2, sharex=True, sharey=True), np.linspace(-3, 7, 400)
     quarters = [position for position, period in enumerate(EVALUATED) if period.year == 2009]

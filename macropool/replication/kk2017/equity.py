@@ -1,4 +1,4 @@
-"""Monthly excess returns, forecast by one regression for each of Welch and Goyal's predictors."""
+"""One regression for each of Welch and Goyal's predictors forecasts monthly excess returns."""
 
 from datetime import date
 
@@ -27,7 +27,7 @@ _Job = tuple["pd.Series[float]", pd.DataFrame, Sampling, int]
 
 
 def equity_data(archive: Archive) -> tuple["pd.Series[float]", pd.DataFrame]:
-    """Each month's log excess return in percent, and the predictors known before it began."""
+    """Return each month's log excess return in percent, and the predictors known before it."""
     months = pd.period_range(FIRST_MONTH - 2, LAST_MONTH)
     stored = {
         column: archive.series[name].as_of(date.max) if name in archive.series else None
@@ -58,8 +58,8 @@ def equity_data(archive: Archive) -> tuple["pd.Series[float]", pd.DataFrame]:
 def equity_cases(
     archive: Archive, options: Options, length: dict[str, int]
 ) -> dict[pd.Period, Case]:
+    """Forecast each month with every regression, under the prior of the nowcasts."""
     returns, predictors = equity_data(archive)
-    # The prior is the nowcasts'.
     settings = SpfNowcastSv.model_validate({"outliers": False, "standardize": False} | length)
     months = pd.period_range(FIRST_FORECAST, LAST_MONTH)
     jobs: list[_Job] = [

@@ -1,5 +1,6 @@
-"""Krüger and Nolte's forecasts: two quarters ahead, on revised data, with y_t known at t."""
+"""The members forecast two quarters ahead, on revised data, with y_t known at t."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,20 +9,20 @@ import pandas as pd
 from macropool.data.archive import Archive
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
-from macropool.densities import Density
 from macropool.errors import Skip, SourceError
 from macropool.models.base import Model
-from macropool.models.outlook import Outlook
 from macropool.models.surveys.carlson_parkin import CarlsonParkin
 from macropool.models.surveys.spf_cross_section import SpfCrossSection
 from macropool.models.time_series.factor_regression import FactorRegression
 from macropool.models.time_series.kernel import Kernel
 from macropool.models.time_series.quantile_regression import QuantileRegression
-from macropool.pools.recursive import Case, PoolRound
-from macropool.replication.real_time import dated_outturns
+from macropool.replication.real_time import Forecasts, member_forecasts, round_of
+from macropool.replication.study import Options
 
 STEPS = 2
 ORIGINS = pd.period_range("1992Q1", "2009Q2", freq="Q")
+EVALUATED = pd.period_range("1999Q4", ORIGINS[-1])
+"""The forecasts of these origins are scored. The earlier ones only teach the weights."""
 TARGETS = {
     "GDP": Target(name="gdp", series="user:gdp", transform="log_growth", spf="RGDP"),
     "CPI": Target(name="cpi", series="user:cpi", transform="log_growth", spf="CPI"),
@@ -49,7 +50,7 @@ _VINTAGES = {
 
 
 def revised(archive: Archive) -> Archive:
-    """The data of 2010, as if each period had had its revised value from the day after its end."""
+    """Return the data of 2010, as if each revised value had come out a day after its period."""
     series = {name: held for name, held in archive.series.items() if name.startswith("shares:")}
     for name, (source, vintage) in _VINTAGES.items():
         held = _only(archive.series[source], vintage) if source in archive.series else None
@@ -68,7 +69,7 @@ def revised(archive: Archive) -> Archive:
 
 
 def _only(series: Revisions, name: str) -> Revisions | None:
-    """The series with just one of its vintages."""
+    """Return the series with just one of its vintages."""
     for vintage in series.vintages:
         if vintage.name == name:
             periods, values = series.snapshot(vintage.known_from)
@@ -78,34 +79,30 @@ def _only(series: Revisions, name: str) -> Revisions | None:
     return None
 
 
-def rounds(job: tuple[Archive, pd.PeriodIndex]) -> dict[str, list[PoolRound]]:
-    """For each target, the members' forecasts at these origins, with their outturns."""
-    archive, origins = job
-    outturns = {column: dated_outturns(archive, target) for column, target in TARGETS.items()}
-    result: dict[str, list[PoolRound]] = {column: [] for column in TARGETS}
-    for origin in origins:
-        now, after, period = (
-            Outlook(archive, archive.calendar.round(origin)),
-            Outlook(archive, archive.calendar.round(origin + 1)),
-            origin + STEPS,
-        )
-        for column, target in TARGETS.items():
-            members = _members(target, now, after)
-            case = Case(members, outturns[column][period][0], period.end_time.date())
-            result[column].append(PoolRound(origin, origin.end_time.date(), {STEPS: case}))
-    return result
+def members(archive: Archive, options: Options) -> dict[str, dict[str, Forecasts]]:
+    """Return the forecasts by target and member, two quarters ahead.
+
+    The surveys are the origin's. Its own value is first known in the round after it, so that round
+    makes the time-series forecasts.
+    """
+    models, targets = {**TIME_SERIES, NARROW: _NARROW}, list(TARGETS.values())
+    later = member_forecasts(archive, targets, models, ORIGINS + 1, options)
+    return {
+        target.name: {name: _survey(archive, target, name) for name in _SURVEYS}
+        | {
+            name: {(origin, STEPS): each[origin + 1, STEPS - 1] for origin in ORIGINS}
+            for name, each in later[target.name].items()
+        }
+        for target in targets
+    }
 
 
-def _members(target: Target, now: Outlook, after: Outlook) -> dict[str, Density]:
-    """The surveys are the origin's. Its own value is first known in the round after it."""
-    members = {}
-    for name, model in _SURVEYS.items():
-        try:
-            densities = now.forecast(target, name, model).densities
-        except Skip:
-            continue
-        if STEPS in densities:
-            members[name] = densities[STEPS]
-    for name, model in {**TIME_SERIES, NARROW: _NARROW}.items():
-        members[name] = after.forecast(target, name, model).densities[STEPS - 1]
-    return members
+def _survey(archive: Archive, target: Target, name: str) -> Forecasts:
+    """Leave out the rounds that lack the survey. The tables name a member that is incomplete."""
+    found = {}
+    for origin in ORIGINS:
+        with suppress(Skip):
+            densities = round_of(archive, origin).forecast(target, name, _SURVEYS[name]).densities
+            if STEPS in densities:
+                found[origin, STEPS] = densities[STEPS]
+    return found

@@ -1,6 +1,7 @@
-"""Krüger and Nolte (2011): do cross-sections of survey forecasts improve time-series densities?"""
+"""The tables score five members and their pools by the log density at the outturn."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -11,63 +12,63 @@ from macropool.evaluation.multiple import best_shares, superior_predictive_abili
 from macropool.evaluation.pairwise import diebold_mariano
 from macropool.evaluation.scores import log_score
 from macropool.models.base import generator
-from macropool.pools.recursive import PoolRound, TrackRecord
 from macropool.pools.spec import Pool
-from macropool.replication import kn2011_figures as figures
-from macropool.replication.kn2011_forecasts import (
+from macropool.replication.kn2011 import figures
+from macropool.replication.kn2011.forecasts import (
+    EVALUATED,
     NARROW,
-    ORIGINS,
     STEPS,
     TARGETS,
     TIME_SERIES,
+    members,
     revised,
-    rounds,
 )
-from macropool.replication.published import Published
+from macropool.replication.real_time import Forecasts, Outturns, dated_outturns, pool_forecasts
 from macropool.replication.study import Entry, Options, Result, Study
 from macropool.sources.base import Request
 
 _WINDOW = 30
-_FIRST_EVALUATED = pd.Period("1999Q4")
 _WEIGHTINGS = {"E": "equal", "RLS": "log_score", "RB": "best", "OIS": "optimal_log"}
 _SPA_DRAWS = 10_000
 _SPA_BLOCK = 2
-_BATCHES = 4
 
 
-def run(archive: Archive, options: Options) -> Result:
+def _compute(archive: Archive, options: Options) -> Result:
     data = revised(archive)
-    jobs = [(data, ORIGINS[batch::_BATCHES]) for batch in range(_BATCHES)]
-    batches = list(options.map(rounds, jobs, "Members"))
-    paper, entries, tables, forecasts = Published("kn2011"), [], {}, {}
-    for column in TARGETS:
-        history = sorted((r for batch in batches for r in batch[column]), key=lambda r: r.origin)
-        members = _complete_members(history, column)
-        losses = _losses(history, members)
-        entries += _entries(paper, column, losses, members, options.seed)
-        tables[column] = -losses[[*members, "E"]]
-        forecasts[column] = {round_.origin + STEPS: round_.cases[STEPS] for round_ in history}
-    return Result(
-        entries,
-        {"densities": figures.densities(forecasts), "log_scores": figures.log_scores(tables)},
-        _notes(tables),
-    )
+    return tabulate(data, members(data, options), options.seed)
 
 
-def _complete_members(history: Sequence[PoolRound], column: str) -> list[str]:
-    """Those with a forecast for every evaluated quarter."""
-    cases = [round_.cases[STEPS] for round_ in history if round_.origin >= _FIRST_EVALUATED]
-    names = ("SPF", "CP", *TIME_SERIES)
-    members = [name for name in names if all(name in case.members for case in cases)]
-    if "SPF" not in members:
+def tabulate(data: Archive, forecasts: Mapping[str, Mapping[str, Forecasts]], seed: int) -> Result:
+    """Pool and score the members' forecasts, which are given by target and name."""
+    entries, tables, examples = [], {}, {}
+    for column, target in TARGETS.items():
+        known = {p: (y, _last_day(p)) for p, (y, _) in dated_outturns(data, target).items()}
+        names = _complete_members(forecasts[target.name], column)
+        losses = _losses(forecasts[target.name], names, known)
+        entries += _entries(column, losses, names, seed)
+        tables[column], examples[column] = -losses[[*names, "E"]], (forecasts[target.name], known)
+    images = {"densities": figures.densities(examples), "log_scores": figures.log_scores(tables)}
+    return Result(entries, images, _notes(tables))
+
+
+def _last_day(period: pd.Period) -> date:
+    """The paper counts a quarter's value as known, and its forecast as made, on this day."""
+    return period.end_time.date()
+
+
+def _complete_members(forecasts: Mapping[str, Forecasts], column: str) -> list[str]:
+    """Name the members that have a forecast for every evaluated quarter."""
+    cells = {(origin, STEPS) for origin in EVALUATED}
+    names = [name for name in ("SPF", "CP", *TIME_SERIES) if cells <= forecasts[name].keys()]
+    if "SPF" not in names:
         raise SourceError(
             f"The SPF's individual {column} forecasts of 1999 to 2009 are incomplete."
         )
-    return members
+    return names
 
 
 def _pools(members: Sequence[str]) -> dict[str, Pool]:
-    """The four weightings of all members; then the time-series members, alone and with surveys."""
+    """Weight all members in four ways. Then pool the time-series ones, alone and with surveys."""
     pools = {
         row: Pool(weights=weights, members=tuple(members), window="rolling", window_length=_WINDOW)
         for row, weights in _WEIGHTINGS.items()
@@ -78,24 +79,19 @@ def _pools(members: Sequence[str]) -> dict[str, Pool]:
     return pools
 
 
-def _losses(history: Sequence[PoolRound], members: Sequence[str]) -> pd.DataFrame:
-    """Negative log densities: target quarters by members and pools."""
-    record, pools, rows = TrackRecord(history), _pools(members), {}
-    for round_ in history:
-        case, origin = round_.cases[STEPS], round_.origin
-        if origin >= _FIRST_EVALUATED and case.outturn is not None:
-            densities = {name: case.members[name] for name in (*members, NARROW)}
-            densities |= {
-                n: record.pool(n, pool, origin)[STEPS].density for n, pool in pools.items()
-            }
-            rows[origin + STEPS] = {n: log_score(d, case.outturn) for n, d in densities.items()}
-    return pd.DataFrame.from_dict(rows, orient="index")
+def _losses(forecasts: Mapping[str, Forecasts], names: list[str], known: Outturns) -> pd.DataFrame:
+    """Return the negative log densities, as target quarters by members and pools."""
+    scored = {name: forecasts[name] for name in (*names, NARROW)}
+    scored |= pool_forecasts(scored, _pools(names), known, _last_day, EVALUATED)
+    losses = {
+        name: [log_score(each[origin, STEPS], known[origin + STEPS][0]) for origin in EVALUATED]
+        for name, each in scored.items()
+    }
+    return pd.DataFrame(losses, EVALUATED + STEPS)
 
 
-def _entries(
-    paper: Published, column: str, losses: pd.DataFrame, members: list[str], seed: int
-) -> list[Entry]:
-    """The paper's tables 1 to 3. Shares and p-values are in percent."""
+def _entries(column: str, losses: pd.DataFrame, members: list[str], seed: int) -> list[Entry]:
+    """Give the paper's tables 1 to 3. Shares and p-values are in percent."""
     rivals, overlap = [*members, *_WEIGHTINGS], STEPS - 1
     spa = superior_predictive_ability(
         losses[rivals], overlap, generator(seed, column), draws=_SPA_DRAWS, block=_SPA_BLOCK
@@ -111,7 +107,7 @@ def _entries(
         ("dm", additions, 1, [test.statistic for test in tests]),
     ]
     return [
-        paper.entry(table, row, column, factor * value)
+        Entry(table, row, column, factor * value)
         for table, rows, factor, values in tables
         for row, value in zip(rows, np.array(values, dtype=float), strict=True)
     ]
@@ -132,9 +128,10 @@ def _notes(tables: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 STUDY = Study(
+    "kn2011",
     Request(
         series=frozenset({"rtdsm:routput", "fred_md:*"}),
         spf=frozenset(target.spf for target in TARGETS.values() if target.spf),
     ),
-    run,
+    _compute,
 )

@@ -1,6 +1,6 @@
-"""Knüppel and Krüger (2022): Forecast uncertainty, disagreement, and the linear pool."""
+"""The tables score the pools of two forecasts of US inflation."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,18 @@ from macropool.models.base import Model
 from macropool.models.surveys.spf_sv import SpfSv
 from macropool.models.time_series.ucsv import Ucsv
 from macropool.pools.methods.linear import centered, linear
-from macropool.pools.recursive import PoolRound, TrackRecord
 from macropool.pools.spec import Pool
-from macropool.replication import kk2022_figures as figures
-from macropool.replication.kk2022_simulation import simulate, simulation_entries
-from macropool.replication.published import Published
-from macropool.replication.real_time import LATE_SURVEY, pool_rounds
-from macropool.replication.study import Entry, Options, Result, Study
+from macropool.replication.kk2022 import figures
+from macropool.replication.kk2022.simulation import simulate, simulation_entries
+from macropool.replication.real_time import (
+    LATE_SURVEY,
+    Forecasts,
+    Outturns,
+    dated_outturns,
+    member_forecasts,
+    pool_forecasts,
+)
+from macropool.replication.study import Entry, Options, Result, Study, table_row
 from macropool.sources.base import Request
 
 INFLATION = Target(name="inflation", series="rtdsm:p", transform="annualized_growth", spf="PGDP")
@@ -36,11 +41,10 @@ POOLS = {
 SCORES = ("dss", "log_score")
 PAIRS = (("LP", "CLP"), ("sLP", "CLP"), ("bLP", "CLP"), ("sLP", "sCLP"), ("bLP", "bCLP"))
 COLUMNS = [f"h{horizon + 1}" for horizon in ROUND_HORIZONS]
-PAPER = Published("kk2022")
 
 
 def members(full: bool) -> dict[str, Model]:
-    """With the paper's priors in percentage points. The chains share its burn-in of 5,000."""
+    """Use the paper's priors, in percentage points. The chains share its burn-in of 5,000."""
     length = {"draws": 10_000, "burn_in": 320} if full else {"draws": 5000, "burn_in": 200}
     settings = {"outliers": False, "standardize": False} | length
     return {
@@ -49,37 +53,32 @@ def members(full: bool) -> dict[str, Model]:
     }
 
 
-def forecast(archive: Archive, models: Mapping[str, Model], options: Options) -> list[PoolRound]:
-    origins = [o for o in pd.period_range(FIRST_ORIGIN, LAST_TARGET) if o != LATE_SURVEY]
-    return pool_rounds(archive, [INFLATION], models, origins, options)[INFLATION.name]
+def forecast(
+    archive: Archive, models: Mapping[str, Model], options: Options
+) -> dict[str, Forecasts]:
+    """Return the forecasts of the members and of their pools."""
+    origins = pd.period_range(FIRST_ORIGIN, LAST_TARGET).drop([LATE_SURVEY])
+    found = member_forecasts(archive, [INFLATION], models, origins, options)[INFLATION.name]
+    known = dated_outturns(archive, INFLATION)
+    return found | pool_forecasts(found, POOLS, known, archive.calendar.as_of, origins)
 
 
-def evaluate(rounds: Sequence[PoolRound], pools: Mapping[str, Pool]) -> pd.DataFrame:
-    """A row for each member and pool, origin and horizon."""
-    record, rows = TrackRecord(rounds), []
-    for round_ in rounds:
-        pooled = {name: record.pool(name, pool, round_.origin) for name, pool in pools.items()}
-        for horizon, case in round_.cases.items():
-            densities = {**case.members, **{name: pooled[name][horizon].density for name in pools}}
-            rows += [
-                {"model": name, "origin": round_.origin, "horizon": horizon}
-                | _measures(density, case.outturn)
-                for name, density in densities.items()
-            ]
-    return _in_sample(pd.DataFrame(rows))
+def evaluate(forecasts: Mapping[str, Forecasts], known: Outturns) -> pd.DataFrame:
+    """Score each forecast of the paper's sample, a row for each model, origin and horizon."""
+    return pd.DataFrame(
+        {"model": name, "origin": origin, "horizon": h} | _measures(density, known[period][0])
+        for name, each in forecasts.items()
+        for (origin, h), density in each.items()
+        if (period := origin + h) <= LAST_TARGET and period in known
+    )
 
 
 def common_sample(table: pd.DataFrame) -> pd.DataFrame:
-    """From about where the recalibrated pools have ten outturns. Table 3 seems to use this."""
+    """Start about where the recalibrated pools have ten outturns, as Table 3 seems to do."""
     return table[table["origin"] - table["horizon"] >= FIRST_ORIGIN + 10]
 
 
-def _in_sample(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["origin"] + table["horizon"] <= LAST_TARGET]
-
-
-def _measures(density: Density, outturn: float | None) -> dict[str, float]:
-    assert outturn is not None
+def _measures(density: Density, outturn: float) -> dict[str, float]:
     return {
         "mean": density.mean,
         "variance": density.variance,
@@ -89,17 +88,20 @@ def _measures(density: Density, outturn: float | None) -> dict[str, float]:
     }
 
 
-def _by_weight(rounds: Sequence[PoolRound]) -> pd.DataFrame:
-    """LP and CLP for each weight on `spf_sv`, averaged over the common sample."""
-    rows = [
-        {"pool": name, "horizon": horizon, "weight": weight, "origin": round_.origin}
-        | _measures(pool(list(case.members.values()), [weight, 1 - weight]), case.outturn)
-        for round_ in rounds
-        for horizon, case in round_.cases.items()
-        for name, pool in (("LP", linear), ("CLP", centered))
-        for weight in np.linspace(0, 1, 11)
+def _by_weight(first: Forecasts, second: Forecasts, known: Outturns) -> pd.DataFrame:
+    """Average LP's and CLP's measures over the common sample, for each weight on `first`."""
+    tables = [
+        evaluate(
+            {
+                name: {cell: pool([first[cell], second[cell]], [w, 1 - w]) for cell in first}
+                for name, pool in (("LP", linear), ("CLP", centered))
+            },
+            known,
+        ).assign(weight=w)
+        for w in np.linspace(0, 1, 11)
     ]
-    groups = common_sample(_in_sample(pd.DataFrame(rows))).groupby(["horizon", "pool", "weight"])
+    table = common_sample(pd.concat(tables, ignore_index=True).rename(columns={"model": "pool"}))
+    groups = table.groupby(["horizon", "pool", "weight"])
     means = groups[["variance", "squared_error", *SCORES]].mean()
     return means.assign(correlation=groups.apply(lambda g: g["variance"].corr(g["squared_error"])))
 
@@ -108,7 +110,7 @@ def _means(table: pd.DataFrame, suffix: str) -> Iterator[Entry]:
     for score in SCORES:
         means = table.pivot_table(score, "model", "horizon")
         for model in (*POOLS, "spf_sv", "ucsv"):
-            yield from PAPER.row(score + suffix, model, COLUMNS, means.loc[model].to_numpy())
+            yield from table_row(score + suffix, model, COLUMNS, means.loc[model].to_numpy())
 
 
 def _tests(table: pd.DataFrame) -> Iterator[Entry]:
@@ -118,30 +120,26 @@ def _tests(table: pd.DataFrame) -> Iterator[Entry]:
                 losses = rows.pivot(index="origin", columns="model", values=score)
                 test = diebold_mariano(losses[first], losses[second], small_sample=True)
                 statistic = np.nan if test.statistic is None else test.statistic
-                yield PAPER.entry(f"{score}_test", f"{first}-{second}", column, statistic)
+                yield Entry(f"{score}_test", f"{first}-{second}", column, statistic)
 
 
 def _msfe_weights(by_weight: pd.DataFrame) -> list[Entry]:
     """The squared error is a parabola in the weight."""
     errors = by_weight["squared_error"].xs("LP", level="pool").unstack("horizon")
     square, slope, _ = np.polyfit(errors.index, errors, 2)
-    return PAPER.row("msfe_weight", "spf_sv", COLUMNS, np.clip(-slope / (2 * square), 0, 1))
+    return table_row("msfe_weight", "spf_sv", COLUMNS, np.clip(-slope / (2 * square), 0, 1))
 
 
-def run(archive: Archive, options: Options) -> Result:
-    rounds = forecast(archive, members(options.full), options)
-    table, by_weight, simulated = evaluate(rounds, POOLS), _by_weight(rounds), simulate(options)
+def _compute(archive: Archive, options: Options) -> Result:
+    forecasts = forecast(archive, members(options.full), options)
+    known = dated_outturns(archive, INFLATION)
+    table, simulated = evaluate(forecasts, known), simulate(options)
+    by_weight = _by_weight(forecasts["spf_sv"], forecasts["ucsv"], known)
     common = common_sample(table)
     entries = [*_means(common, ""), *_tests(common), *_msfe_weights(by_weight)]
     return Result(
-        [*entries, *_means(table, "_full"), *simulation_entries(simulated, PAPER)],
-        {
-            "simulated_variances": figures.simulated_variances(simulated),
-            "simulated_scores": figures.simulated_scores(simulated),
-            "forecasts": figures.forecasts(table),
-            "variances_by_weight": figures.variances_by_weight(by_weight),
-            "scores_by_weight": figures.scores_by_weight(by_weight),
-        },
+        [*entries, *_means(table, "_full"), *simulation_entries(simulated)],
+        figures.simulation(simulated) | figures.inflation(table, by_weight),
         [
             "h1 is the nowcast, and spf_sv is the paper's CMM.",
             "All tables but the _full ones leave out the first 9 + h origins. That the paper "
@@ -152,6 +150,7 @@ def run(archive: Archive, options: Options) -> Result:
 
 
 STUDY = Study(
+    "kk2022",
     Request(series=frozenset({INFLATION.series}), spf=frozenset({"PGDP"})),
-    run,
+    _compute,
 )

@@ -1,0 +1,1 @@
+"""Knüppel and Krüger (2017) ask how much of a pool's variance is disagreement."""
