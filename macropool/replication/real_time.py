@@ -1,13 +1,14 @@
 """Every study makes its members' and its pools' forecasts through time with these functions."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
 from macropool.data.archive import Archive
 from macropool.data.outturns import outturns
-from macropool.data.targets import Target
+from macropool.data.targets import ROUND_HORIZONS, Target
 from macropool.densities import Density
 from macropool.models.base import InformationSet, Model
 from macropool.models.outlook import Outlook, run_model
@@ -22,6 +23,14 @@ Forecasts = dict[tuple[pd.Period, int], Density]
 """A member's or a pool's densities are keyed by origin and horizon."""
 Outturns = Mapping[pd.Period, tuple[float, date]]
 """Each target period has the value that is scored, and the day on which that came out."""
+
+
+class PaperTarget(Target):
+    """No paper looks more than four quarters ahead, so its members are not asked to."""
+
+    @property
+    def horizons(self) -> tuple[int, ...]:
+        return ROUND_HORIZONS
 
 
 def round_of(archive: Archive, origin: pd.Period, seed: int = 0) -> Outlook:
@@ -50,7 +59,8 @@ def member_forecasts(
 def _one_round(cells: list[tuple[str, Model, InformationSet]]) -> dict[tuple[str, str], Forecasts]:
     found = {}
     for name, model, info in cells:
-        forecast = run_model(name, model, info)
+        # The papers make no backcasts.
+        forecast = run_model(name, model, replace(info, first_horizon=0))
         parts = {f"{name}.{part}": densities for part, densities in forecast.parts.items()}
         for member, densities in {name: forecast.densities, **parts}.items():
             found[info.target.name, member] = {(info.origin, h): d for h, d in densities.items()}

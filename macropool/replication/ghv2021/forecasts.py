@@ -10,7 +10,6 @@ from scipy import stats
 
 from macropool.arrays import Floats
 from macropool.data.archive import Archive
-from macropool.data.targets import Target
 from macropool.densities import Density, from_samples
 from macropool.densities.blend import as_grid
 from macropool.evaluation.scores import Scores, score
@@ -23,6 +22,7 @@ from macropool.pools.spec import Pool
 from macropool.replication.real_time import (
     Forecasts,
     Outturns,
+    PaperTarget,
     dated_outturns,
     member_forecasts,
     pool_forecasts,
@@ -30,7 +30,7 @@ from macropool.replication.real_time import (
 )
 from macropool.replication.study import Options
 
-INFLATION = Target(name="inflation", series="rtdsm:p", transform="log_growth", outturn=2)
+INFLATION = PaperTarget(name="inflation", series="rtdsm:p", transform="log_growth", outturn=2)
 SAMPLE_START = pd.Period("1970Q1")
 ORIGINS = pd.period_range("1980Q1", "2020Q2", freq="Q")
 EVALUATED = pd.period_range("1990Q1", "2020Q2", freq="Q")

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from macropool.data.archive import Archive
-from macropool.data.targets import Target
 from macropool.densities.base import LOG_ROOT_2PI
 from macropool.evaluation.pairwise import diebold_mariano
 from macropool.evaluation.regression import uncertainty_regression
@@ -18,15 +17,20 @@ from macropool.pools.methods.linear import centered, linear
 from macropool.pools.recursive import Case
 from macropool.replication.kk2017.equity import EQUITY_SERIES, equity_cases
 from macropool.replication.panels import panels
-from macropool.replication.real_time import LATE_SURVEY, dated_outturns, member_forecasts
+from macropool.replication.real_time import (
+    LATE_SURVEY,
+    PaperTarget,
+    dated_outturns,
+    member_forecasts,
+)
 from macropool.replication.study import Entry, Options, Result, Study, table_row
 from macropool.sources.base import Request
 
 TARGETS = (
-    Target(name="GDP", series="rtdsm:routput", transform="annualized_growth", spf="RGDP"),
-    Target(name="INF", series="rtdsm:p", transform="annualized_growth", spf="PGDP"),
-    Target(name="TBI", series="fred:TB3MS", spf="TBILL"),
-    Target(name="UNE", series="rtdsm:ruc", spf="UNEMP"),
+    PaperTarget(name="GDP", series="rtdsm:routput", transform="annualized_growth", spf="RGDP"),
+    PaperTarget(name="INF", series="rtdsm:p", transform="annualized_growth", spf="PGDP"),
+    PaperTarget(name="TBI", series="fred:TB3MS", spf="TBILL"),
+    PaperTarget(name="UNE", series="rtdsm:ruc", spf="UNEMP"),
 )
 # The survey has asked for the bill rate only since 1981Q3.
 FIRST_ORIGIN, FIRST_TBI_ORIGIN, LAST_ORIGIN = map(pd.Period, ("1985Q1", "1991Q3", "2013Q4"))

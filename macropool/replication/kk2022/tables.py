@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from macropool.data.archive import Archive
-from macropool.data.targets import ROUND_HORIZONS, Target
+from macropool.data.targets import ROUND_HORIZONS
 from macropool.densities import Density
 from macropool.evaluation.pairwise import diebold_mariano
 from macropool.evaluation.scores import dawid_sebastiani, log_score
@@ -21,6 +21,7 @@ from macropool.replication.real_time import (
     LATE_SURVEY,
     Forecasts,
     Outturns,
+    PaperTarget,
     dated_outturns,
     member_forecasts,
     pool_forecasts,
@@ -28,7 +29,9 @@ from macropool.replication.real_time import (
 from macropool.replication.study import Entry, Options, Result, Study, table_row
 from macropool.sources.base import Request
 
-INFLATION = Target(name="inflation", series="rtdsm:p", transform="annualized_growth", spf="PGDP")
+INFLATION = PaperTarget(
+    name="inflation", series="rtdsm:p", transform="annualized_growth", spf="PGDP"
+)
 FIRST_ORIGIN, LAST_TARGET = pd.Period("1976Q2"), pd.Period("2018Q3")
 POOLS = {
     "LP": Pool(method="linear"),

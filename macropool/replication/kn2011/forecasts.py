@@ -16,7 +16,7 @@ from macropool.models.surveys.spf_cross_section import SpfCrossSection
 from macropool.models.time_series.factor_regression import FactorRegression
 from macropool.models.time_series.kernel import Kernel
 from macropool.models.time_series.quantile_regression import QuantileRegression
-from macropool.replication.real_time import Forecasts, member_forecasts, round_of
+from macropool.replication.real_time import Forecasts, PaperTarget, member_forecasts, round_of
 from macropool.replication.study import Options
 
 STEPS = 2
@@ -24,10 +24,10 @@ ORIGINS = pd.period_range("1992Q1", "2009Q2", freq="Q")
 EVALUATED = pd.period_range("1999Q4", ORIGINS[-1])
 """The forecasts of these origins are scored. The earlier ones only teach the weights."""
 TARGETS = {
-    "GDP": Target(name="gdp", series="user:gdp", transform="log_growth", spf="RGDP"),
-    "CPI": Target(name="cpi", series="user:cpi", transform="log_growth", spf="CPI"),
-    "TBILL": Target(name="tbill", series="user:tbill", spf="TBILL"),
-    "TBOND": Target(name="tbond", series="user:tbond", spf="TBOND"),
+    "GDP": PaperTarget(name="gdp", series="user:gdp", transform="log_growth", spf="RGDP"),
+    "CPI": PaperTarget(name="cpi", series="user:cpi", transform="log_growth", spf="CPI"),
+    "TBILL": PaperTarget(name="tbill", series="user:tbill", spf="TBILL"),
+    "TBOND": PaperTarget(name="tbond", series="user:tbond", spf="TBOND"),
 }
 TIME_SERIES: dict[str, Model] = {
     "NPAR": Kernel(leave_out=(), min_neighbours=1),
