@@ -8,7 +8,7 @@ from typing import NamedTuple, get_args
 from macropool.atomic_write import replacing
 from macropool.config.loading import NAME, load_config, read_text
 from macropool.config.schema import Config
-from macropool.config.template import toml_table
+from macropool.config.template import imported_table
 from macropool.data.records import OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
@@ -106,11 +106,7 @@ def _new_targets(series: Sequence[str], transform: str, config: Config) -> list[
 
 
 def _append_targets(path: Path, targets: Sequence[Target]) -> None:
-    tables = [
-        toml_table(f'targets."{one.name}"', {"series": one.series, "transform": one.transform})
-        for one in targets
-    ]
-    text = "\n".join(filter(None, [read_text(path), *tables]))
+    text = "\n".join(filter(None, [read_text(path), *map(imported_table, targets)]))
     with replacing(path) as draft:
         draft.write_text(text, "utf-8")
         load_config(draft)

@@ -4,12 +4,13 @@ import logging
 from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from macropool.data.outturns import outturns_by_use
 from macropool.data.schedule import outlook_dates
 from macropool.data.targets import Target
-from macropool.errors import Skip
+from macropool.errors import Skip, nearest
 from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
@@ -29,9 +30,13 @@ def settle_targets(run: Run) -> None:
     schedule = archive.calendar.schedule(
         config.start, pd.Period(config.general.outlook_start), last
     )
+    omitted = {}
     for target in config.targets.values():
-        if target.series in archive.series:
+        try:
             _settle(run, target, schedule, held.get(target.name))
+        except Skip as skip:
+            omitted[target.name] = str(skip)
+    stored.store_omitted(database, omitted)
     stored.order_targets(database, list(config.targets))
 
 
@@ -39,18 +44,18 @@ def _settle(
     run: Run, target: Target, schedule: Sequence[ForecastDate], before: stored.StoredTarget | None
 ) -> None:
     archive, database = run.archive, run.database
+    if target.series not in archive.series:
+        source = target.series.partition(":")[0]
+        hint = nearest(target.series, [n for n in archive.series if n.startswith(f"{source}:")])
+        raise Skip(f"{target.series} is not stored. {hint}".rstrip(". "))
     names = [target.series, *archive.feeds.get(target.series, ())]
     copies = [archive.series[name].until(date.today()) for name in names if name in archive.series]
     data = [(r.dating, r.periods, r.known_from, r.values, r.release_dates) for r in copies]
     reads = sorted(set().union(*run.config.reads(target)))
     basis = digest(VERSION, target, repr(schedule), names, reads, data)
-    if before is not None and before.basis == basis:
+    if before is not None and before.basis == basis and before.dates:
         return
-    try:
-        history = outturns_by_use(target, copies[0])
-    except Skip as skip:
-        log.warning("%s gets no forecasts: %s.", target.name, skip)
-        return
+    history = outturns_by_use(target, copies[0])
     redefined = before is not None and before.variable != target.variable
     if redefined:
         log.warning("%s has a new series or transform: its forecasts start afresh.", target.name)
@@ -60,3 +65,9 @@ def _settle(
         if redefined:
             stored.forget_forecasts(database, target.name)
         stored.store_target(database, target, dates, history, basis, reads)
+    if not dates:
+        first, last = np.min(copies[0].known_from, initial=np.datetime64(run.as_of)), run.as_of
+        raise Skip(
+            f"{target.series} had no news on any scheduled date from {run.config.start} to {last}. "
+            f"It is known from {first}: check `start`, and the dates of the series"
+        )

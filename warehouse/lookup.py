@@ -69,6 +69,7 @@ def find_forecast(
     dates = [StoredDate(*row) for row in database.rows("forecast_dates", target=target)]
     dates = [one for one in dates if as_of is not None or one.schedule == "round"]
     if not dates:
+        _explain_absence(database, target)
         raise MacropoolError(f"{target} has no forecasts yet. Run `macropool update`.")
     when = _round(dates, target, origin) if as_of is None else _outlook(dates, target, as_of, model)
     model = model or next((m for m in PREFERRED_MODELS if m in when.models), when.models[0])
@@ -88,6 +89,7 @@ def known_target(database: Database, target: str) -> tuple[str, str]:
     """Give a target's label and unit, or refuse its name."""
     targets = {name: (label, unit) for name, label, unit in database.rows("target_list")}
     if target not in targets:
+        _explain_absence(database, target)
         hint = suggestion(target, targets) if targets else "Run `macropool update` first."
         raise UsageError(f'Unknown target "{target}". {hint}')
     return targets[target]
@@ -96,6 +98,11 @@ def known_target(database: Database, target: str) -> tuple[str, str]:
 def probabilities_above(database: Database, found: Found, x: float) -> list[float]:
     above = dict(database.rows("probabilities_above", x=x, **found.cell))
     return [above[row.target_period] for row in found.horizons]
+
+
+def _explain_absence(database: Database, target: str) -> None:
+    for (reason,) in database.rows("why_no_forecast", target=target):
+        raise MacropoolError(f"{target} has no forecasts: {reason}")
 
 
 def _round(rounds: list[StoredDate], target: str, origin: str | None) -> StoredDate:

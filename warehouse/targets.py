@@ -84,6 +84,14 @@ def store_dates(database: Database, target: str, dates: Sequence[OutlookDate]) -
     database.insert("outlook_dates", pa.Table.from_pylist(rows))
 
 
+def store_omitted(database: Database, reasons: Mapping[str, str]) -> None:
+    """Record why each of these targets has no date for a forecast."""
+    sentences = [reason if reason.endswith("?") else f"{reason}." for reason in reasons.values()]
+    with database.transaction():
+        database.clear("omitted")
+        database.insert("omitted", pa.table({"target": list(reasons), "reason": sentences}))
+
+
 def order_targets(database: Database, names: Sequence[str]) -> None:
     """Put the targets in this order. Any others, such as the demo's, come last."""
     database.run("order_targets", names=list(names))

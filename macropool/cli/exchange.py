@@ -1,5 +1,6 @@
 """These commands import users' files and export results."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -70,6 +71,23 @@ def import_(
     if outcome.targets:
         chosen = "".join(f" --target {name}" for name in outcome.targets)
         print(f"Next: macropool backfill{chosen} --offline{flags.workspace_flag(layout)}")
+
+
+def remove(
+    name: Annotated[str, typer.Argument(help="An imported series or model, a target, or demo.")],
+    workspace: flags.Workspace = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
+) -> None:
+    """Take out an import, or a target's results. Issued forecasts stay."""
+    from macropool.tasks.removing import remove_name
+
+    def confirm(going: list[str]) -> None:
+        print("This removes:", *going, sep="\n  ")
+        print("Issued forecasts and the files in raw/ stay.", flush=True)
+        if not yes and sys.stdin.isatty():
+            typer.confirm("Go on?", abort=True)
+
+    print("Removed.", *remove_name(Layout.at(workspace), name, confirm), sep="\n")
 
 
 def export(

@@ -77,9 +77,10 @@ def read_text(path: Path) -> str:
 
 
 def _over(default: Table, table: Table) -> Table:
-    """A default target's feeds are copies of its default series, and of no other."""
+    """What a default target says of its series holds for no other series."""
     moved = table.get("series", default.get("series")) != default.get("series")
-    return {key: item for key, item in default.items() if key != "feeds" or not moved} | table
+    dropped = ("feeds", "seasonal") if moved else ()
+    return {key: item for key, item in default.items() if key not in dropped} | table
 
 
 class _Reader:

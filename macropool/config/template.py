@@ -42,6 +42,12 @@ def toml_table(header: str, table: dict[str, Any]) -> str:
     return "".join([f"[{header}]\n", *(f"{key} = {_toml(item)}\n" for key, item in table.items())])
 
 
+def imported_table(target: Target) -> str:
+    """Write the table by which an import makes its series a target."""
+    keys = {"series": target.series, "transform": target.transform}
+    return toml_table(f'targets."{target.name}"', keys)
+
+
 def _block(
     header: str | None,
     kind: type[Settings],

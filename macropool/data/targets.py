@@ -80,6 +80,8 @@ class Target(Variable):
     """The unit that the report shows after a value, such as `%`."""
     outturn: Literal["first", "latest"] | PositiveInt = "first"
     """The release that is scored: first, latest, or a number of vintages after the period."""
+    seasonal: bool | None = None
+    """Whether it has a seasonal pattern; by default that is tested on each date."""
     spf: str | None = None
     """The SPF variable with point forecasts of it, such as `PGDP`."""
     spf_histogram: str | None = None

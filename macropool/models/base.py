@@ -93,6 +93,9 @@ class Model(Settings):
     Such a model may depend on the date only through its inputs and the origin.
     """
 
+    adjusts_seasons: ClassVar[bool] = False
+    """Whether it gets a seasonal target's history adjusted, and has the pattern put back."""
+
     def suits(self, target: Target) -> bool:
         """Whether the model runs for this target unless the config says otherwise."""
         return not target.annual

@@ -10,6 +10,7 @@ from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model, generator
 from macropool.models.needs import Need
+from macropool.models.seasonal import with_seasons
 from macropool.time.forecast_date import ForecastDate
 
 
@@ -62,4 +63,9 @@ class Outlook:
 
 def run_model(name: str, model: Model, info: InformationSet) -> Forecast:
     """Run a model with the random numbers that belong to its cell."""
-    return model.forecast(info, generator(info.seed, info.target.name, str(info.origin), name))
+    rng = generator(info.seed, info.target.name, str(info.origin), name)
+
+    def run(seen: InformationSet) -> Forecast:
+        return model.forecast(seen, rng)
+
+    return with_seasons(run, info) if model.adjusts_seasons else run(info)

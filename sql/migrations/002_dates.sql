@@ -64,3 +64,6 @@ ALTER TABLE store.downloads ADD COLUMN taken_for VARCHAR[];
 ALTER TABLE store.downloads ADD COLUMN fetched_on DATE;
 -- If --as-of cut something off the file, all that came out up to this day is stored.
 ALTER TABLE store.downloads ADD COLUMN read_until DATE;
+
+-- Targets of the config that have no date for a forecast, and why.
+CREATE TABLE store.omitted (target VARCHAR, reason VARCHAR);

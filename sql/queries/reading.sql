@@ -83,3 +83,11 @@ SELECT status FROM runs ORDER BY run_id DESC LIMIT 1;
 
 -- name: target_outturns
 SELECT target_period, value FROM outturns WHERE target = $target ORDER BY period;
+
+-- name: why_no_forecast
+SELECT reason FROM store.omitted WHERE target = $target
+UNION ALL (
+    SELECT 'on ' || as_of || ', ' || model || ' found that ' || reason || '.' FROM store.cells
+    WHERE target = $target AND kind = 'member' AND schedule = 'round'
+    ORDER BY as_of DESC, model <> 'ar', model LIMIT 1
+);

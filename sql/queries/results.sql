@@ -135,3 +135,6 @@ SEMI JOIN (
 ) USING (target, as_of)
 ANTI JOIN store.issued_outlooks USING (target, as_of)
 WHERE model = 'headline';
+
+-- name: omitted_targets
+SELECT target, reason FROM store.omitted;

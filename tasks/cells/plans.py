@@ -1,14 +1,13 @@
 """Which cells a run must hold current: those that its flags choose, and what their pools need."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
 
 from macropool.data.targets import Target
-from macropool.errors import nearest
 from macropool.models.base import Model
 from macropool.pools.spec import Pool
 from macropool.tasks.run import Run
@@ -70,9 +69,9 @@ def plan(run: Run) -> list[TargetPlan]:
 def warn_of_omissions(run: Run, plans: Sequence[TargetPlan]) -> None:
     """Warn about each requested target or model that this run cannot forecast."""
     options, start = run.options, run.config.general.start
-    for target in _chosen_targets(run).values():
-        if target.series not in run.archive.series:
-            _warn_of_missing_series(target, run.archive.series)
+    for name, reason in run.database.rows("omitted_targets"):
+        if name in _chosen_targets(run):
+            log.warning("%s gets no forecasts: %s", name, reason)
     if options.first is not None and options.first < start:
         log.warning("Rounds start in %s. For earlier ones, set `start` in macropool.toml.", start)
     if not plans:
@@ -86,9 +85,3 @@ def warn_of_omissions(run: Run, plans: Sequence[TargetPlan]) -> None:
 def _chosen_targets(run: Run) -> dict[str, Target]:
     wanted = run.options.targets or run.config.targets
     return {name: target for name, target in run.config.targets.items() if name in wanted}
-
-
-def _warn_of_missing_series(target: Target, stored: Iterable[str]) -> None:
-    source = target.series.partition(":")[0]
-    hint = nearest(target.series, [name for name in stored if name.startswith(f"{source}:")])
-    log.warning("%s gets no forecasts: %s is not stored. %s", target.name, target.series, hint)

@@ -26,6 +26,7 @@ class BvarSv(Sampling, Model):
     """A VAR with a Minnesota prior and random-walk volatility. One fit serves its whole core."""
 
     any_day = True
+    adjusts_seasons = True
 
     variables: tuple[Variable, ...] = (
         Variable(series="rtdsm:routput", transform="annualized_growth"),

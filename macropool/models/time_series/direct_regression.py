@@ -29,6 +29,7 @@ class DirectRegression(FittedModel):
     """One regression a horizon, on the last value, the factors and the target's predictors."""
 
     any_day = True
+    adjusts_seasons = True
 
     window: int = Field(default=110, ge=5)
     """Quarters in the rolling sample, for the factors and the regression."""

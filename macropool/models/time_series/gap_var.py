@@ -30,6 +30,7 @@ class GapVar(FittedModel):
     """The equal-weight pool of VARs for each gap and lag (Garratt, Henckel and Vahey 2021)."""
 
     any_day = True
+    adjusts_seasons = True
 
     output: str = "rtdsm:routput"
     """The series whose gaps are taken: the level of real GDP."""

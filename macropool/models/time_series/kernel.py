@@ -14,6 +14,7 @@ class Kernel(FittedModel):
     """The conditional kernel density of the target given its last value (Krüger and Nolte 2011)."""
 
     any_day = True
+    adjusts_seasons = True
 
     window: int = Field(default=110, ge=5)
     """Quarters in the rolling sample."""

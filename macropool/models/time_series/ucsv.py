@@ -17,6 +17,7 @@ class Ucsv(Sampling, Model):
     """A random-walk trend plus noise, both with stochastic volatility. Priors as in Chan (2013)."""
 
     any_day = True
+    adjusts_seasons = True
 
     first_releases: bool = False
     """Whether to fit each period's first release, and not the newest vintage."""

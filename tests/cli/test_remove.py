@@ -1,0 +1,73 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.pipeline import SMALL, assert_same_results, configure, rows, stages, value
+
+KEPT = ["forecasts", "outlooks", "scores", "observations", "outturns", "comparisons"]
+
+
+def write_series(path, length=80):
+    quarters = pd.period_range(end="2004Q3", periods=length, freq="Q").astype(str)
+    values = np.random.default_rng(0).normal(size=length)
+    pd.DataFrame({"date": quarters, "value": values}).to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture
+def imported(cli, workspace, tmp_path):
+    cli("import", write_series(tmp_path / "mine.csv"), "--name", "mine", "--transform", "level")
+    stages(workspace, targets=["mine"], models=["ar"], first="2004Q1")
+    assert value(workspace, "SELECT count(*) FROM forecasts WHERE target = 'mine'") > 0
+    return workspace
+
+
+@pytest.mark.parametrize("name", ["mine", "user:mine"])
+def test_a_series_goes_with_its_target_and_leaves_all_else(cli, imported, finished, name):
+    issued = rows(imported, "FROM issued_forecasts ORDER BY ALL")
+    code, out, _ = cli("remove", name)
+    assert code == 0
+    assert "the series user:mine: 80 values" in out and "the results of the target mine" in out
+    assert_same_results(imported, finished, KEPT)
+    assert rows(imported, "FROM issued_forecasts ORDER BY ALL") == issued
+    assert "mine" in {row[0] for row in issued}
+    assert (imported / "macropool.toml").read_text().strip() == SMALL.strip()
+    assert stages(imported).cells_computed == 0
+
+
+def test_what_the_config_still_names_is_refused(cli, imported):
+    text = (imported / "macropool.toml").read_text()
+    configure(imported, text.replace("[targets.tbill]", '[targets.tbill]\npredictors = ["mine"]'))
+    code, _, err = cli("remove", "mine")
+    assert code == 2 and "[targets.tbill], still names user:mine" in err
+    assert value(imported, "SELECT count(*) FROM observations WHERE series = 'user:mine'") == 80
+
+
+def test_an_imported_model_leaves_the_pools_at_the_next_run(cli, workspace, finished, tmp_path):
+    (tmp_path / "staff.csv").write_text("origin,horizon,mean,sd\n2004Q1,0,4,1\n2004Q2,1,4,1\n")
+    cli("import", tmp_path / "staff.csv", "--target", "tbill")
+    stages(workspace)
+    assert rows(workspace, "FROM weights WHERE member = 'staff'")
+    assert "imported model staff: 2 forecasts" in cli("remove", "staff").out
+    assert not rows(workspace, "FROM forecasts WHERE model = 'staff'")
+    stages(workspace)
+    assert_same_results(workspace, finished)
+
+
+def test_a_targets_results_go_and_its_publishers_data_stay(cli, workspace, finished):
+    assert "enabled = false" in cli("remove", "tbill").out
+    assert rows(workspace, "SELECT DISTINCT target FROM outlooks") == [("inflation",)]
+    assert cli("remove", "fred:TB3MS").code == 2
+    stages(workspace)
+    assert_same_results(workspace, finished)
+
+
+def test_show_says_why_there_is_no_forecast(cli, workspace, tmp_path):
+    cli(
+        "import", write_series(tmp_path / "short.csv", 9), "--name", "short", "--transform", "level"
+    )
+    text = (workspace / "macropool.toml").read_text()
+    configure(workspace, text + '[targets.lost]\nseries = "user:shorts"\n')
+    stages(workspace, targets=["short"], models=["ar"])
+    assert "user:short is too short" in cli("show", "short").err
+    assert 'user:shorts is not stored. Did you mean "user:short"?' in cli("show", "lost").err
