@@ -16,6 +16,7 @@ from macropool.data.transforms import Transform
 from macropool.errors import UsageError, require_known
 from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.reader import read_import
+from macropool.exchange.importers.series import checks
 from macropool.tasks.execution.logs import warn_on_stderr
 from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.options import Options
@@ -27,6 +28,7 @@ from macropool.warehouse.layout import Layout
 from macropool.warehouse.surveys import read_calendar
 
 _SOURCE = "import"
+_LISTED_SERIES = 50
 
 
 class Outcome(NamedTuple):
@@ -36,16 +38,41 @@ class Outcome(NamedTuple):
 
 
 def import_file(
-    layout: Layout, path: Path, options: ImportOptions, transform: str | None = None
+    layout: Layout,
+    path: Path,
+    options: ImportOptions,
+    transform: str | None = None,
+    *,
+    dry_run: bool = False,
 ) -> Outcome:
-    """With a transform, each series also becomes a target in macropool.toml."""
+    """Store a user's file. With a transform, each series also becomes a target in macropool.toml.
+
+    A dry run makes every check, and leaves the workspace as it is.
+    """
     warn_on_stderr()
     config = load_config(layout.config)
     imported = read_import(path, options, config.targets, _calendar(layout))
     records, lines = list(imported.records), list(imported.understood)
     _check_model_names(records, config)
-    own = [r.series for r in records if isinstance(r, Revisions) and r.series.startswith("user:")]
-    added = _new_targets(own, transform, config) if transform else []
+    own = {
+        r.series: r for r in records if isinstance(r, Revisions) and r.series.startswith("user:")
+    }
+    added = _new_targets(list(own), transform, config) if transform else []
+    for target in added:
+        checks.refuse_yearly(own[target.series], target)
+    lines += [
+        f"Warning: {warning}"
+        for target in (*config.targets.values(), *added)
+        if target.series in own
+        for warning in checks.warnings(own[target.series], target)
+    ]
+    if len(own) > 1:
+        lines.append(f"The file has {len(own)} series. --column takes one, by its code or label.")
+    if dry_run:
+        lines += map(_first_and_last, own.values())
+        lines += [f"Would add the target {target.name} to {layout.config}." for target in added]
+        return Outcome([*lines, "This was a dry run: nothing was stored."], [])
+    lines = _shortened(lines)
     # The config may already name the member that this import brings.
     with open_run("import", Options(str(layout.root), workers=1), check_names=False) as run:
         loader = FileLoader(run)
@@ -63,9 +90,22 @@ def import_file(
     if own and not touched:
         lines.append(
             "To forecast it, import it with --transform level (or annualized_growth). To forecast "
-            f'with it, add predictors = ["{own[0]}"] to a target in macropool.toml.'
+            f'with it, add predictors = ["{next(iter(own))}"] to a target in macropool.toml.'
         )
     return Outcome(lines, list(dict.fromkeys(touched)))
+
+
+def _first_and_last(series: Revisions) -> str:
+    values = series.as_of(series.known_from.max().item())
+    ends = (f"{values.index[at]} = {values.iloc[at]:.10g}" for at in (0, -1) if len(values))
+    return f"Values of {series.series}: {' ... '.join(ends)}"
+
+
+def _shortened(lines: list[str]) -> list[str]:
+    """Keep the lines of the first few series, and all other lines."""
+    hidden = set([line for line in lines if line.startswith("user:")][_LISTED_SERIES:])
+    more = [f"{len(hidden)} of them are not listed above; --dry-run lists all."] if hidden else []
+    return [line for line in lines if line not in hidden] + more
 
 
 def _calendar(layout: Layout) -> Calendar:

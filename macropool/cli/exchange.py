@@ -23,7 +23,9 @@ def _choice(help: str) -> object:
 
 
 def import_(
-    file: Annotated[Path, typer.Argument(help="CSV or Excel; or a hubverse hub's folder.")],
+    file: Annotated[
+        Path, typer.Argument(help="CSV, Excel or Stata, also zipped; or a hub's folder.")
+    ],
     workspace: flags.Workspace = None,
     kind: Annotated[
         Kind | None, typer.Option(help="What it holds.", case_sensitive=False, show_default="seen")
@@ -42,8 +44,13 @@ def import_(
     unrevised: Annotated[
         bool, typer.Option("--unrevised", help="It is never revised, and so is real-time.")
     ] = False,
-    sheet: Annotated[str | None, _text("The worksheet.", panel=_SETTLING)] = None,
-    column: Annotated[str | None, _text("The one series to take.", panel=_SETTLING)] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would be stored, and store nothing.")
+    ] = False,
+    sheet: Annotated[str | None, _text("The worksheet, or a zip's file.", panel=_SETTLING)] = None,
+    column: Annotated[
+        str | None, _text("One series, by its code or a part of its label.", panel=_SETTLING)
+    ] = None,
     frequency: Annotated[FrequencyName | None, _choice("Of the series.")] = None,
     decimal: Annotated[DecimalMark | None, _choice("The decimal mark.")] = None,
     date_order: Annotated[DateOrder | None, _choice("Of day, month and year.")] = None,
@@ -66,7 +73,7 @@ def import_(
         date_order=date_order,
         encoding=encoding,
     )
-    outcome = import_file(layout, file, options, transform)
+    outcome = import_file(layout, file, options, transform, dry_run=dry_run)
     print(*outcome.understood, sep="\n")
     if outcome.targets:
         chosen = "".join(f" --target {name}" for name in outcome.targets)

@@ -1,6 +1,7 @@
 """One day, month, quarter or year can be written in many ways."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
@@ -15,25 +16,46 @@ Unit = Literal["D", "M", "Q", "Y", "M or Q", "any order"]
 """A month or a quarter is written like 2024:1, and a day in any order like 1/2/24."""
 
 _YEARS_AHEAD = 10
+# These are English, German, French, Spanish, Portuguese, Italian, Dutch, the Scandinavian
+# languages and Polish, without accents.
 _MONTH_NAMES = (
-    "january januar, february februar, march märz mrz, april, may mai, june juni, july juli, "
-    "august, september sept, october oktober, november, december dezember"
+    "january januar janner janvier janv enero janeiro gennaio januari styczen,"
+    "february februar fevrier fevr febrero fevereiro febbraio februari febr luty,"
+    "march marz maerz mrz mars marzo marco maart mrt marts marzec,"
+    "april avril abril aprile kwiecien,"
+    "may mai mayo maio maggio mei maj,"
+    "june juni juin junio junho giugno czerwiec,"
+    "july juli juillet juil julio julho luglio lipiec,"
+    "august aout agosto augustus augusti sierpien,"
+    "september sept septembre septiembre setiembre setembro settembre wrzesien,"
+    "october oktober octobre octubre outubro ottobre pazdziernik,"
+    "november novembre noviembre novembro listopad,"
+    "december dezember decembre diciembre dezembro dicembre desember grudzien"
 )
 _MONTHS = {
     spelling: number
     for number, names in enumerate(_MONTH_NAMES.split(","), 1)
     for name in names.split()
     for spelling in (name, name[:3])
+    if spelling != "jui"
 }
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_QUARTER = r"(?:q|k|t|qtr|kv|kw|quart|trim)(?:er|al|artal|estre)?\.?"
+_NTH = r"(?:st|nd|rd|th|er|e|eme|[.o\u00b0])?"
+_FIRST_MONTHS_OF_QUARTERS = {(1, 3): 1, (4, 6): 2, (7, 9): 3, (10, 12): 4}
 _FIELDS = {
     "YYYY": r"(?P<year>(?:1[6-9]|2[01])\d\d)",
     "YY": r"(?P<year>\d\d|(?:1[6-9]|2[01])\d\d)",
     "MM": r"(?P<month>\d\d)",
     "DD": r"(?P<day>\d\d)",
+    "QUARTER": _QUARTER,
+    "NTH": _NTH,
+    "ROMAN": r"(?P<month>iv|i{1,3})",
+    "WEEK": r"w(?P<week>[0-5]\d)",
     "NAME": rf"(?P<month>{'|'.join(_MONTHS)})\.?",
     "M": r"(?P<month>\d\d?)",
     "D": r"(?P<day>\d\d?)",
-    "N": r"(?P<month>[1-4])",
+    "N": r"0?(?P<month>[1-4])",
     "TIME": r"(?:[ t]\d\d?:\d\d[\d:.]*(?: ?[ap]m| ?utc|z|[+-]\d\d:?\d\d|[+-]\d\d)?)?",
     "_": r"[-/.:_ ]?",
     "~": r"[-/.] ?",
@@ -42,24 +64,35 @@ _LAYOUTS: dict[str, Unit] = {
     r"(?P<year>\d\d?)~M~(?P<day>\d\d|\d{4})TIME": "any order",
     "YYYY~M~DTIME": "D",
     "YYYYMMDD": "D",
-    r"D\.?_NAME_YYTIME": "D",
+    r"DNTH_NAME_YYTIME": "D",
     "NAME D,? YY": "D",
     "YYYY_NAME_D": "D",
-    "YY_[qkt]N": "Q",
-    "[qkt]N_YY": "Q",
-    "N_[qkt]_YY": "Q",
-    "YY_mM": "M",
-    "YYYYMM": "M",
+    "YYYYmMMdDD": "D",
+    "YYYY\u5e74M\u6708D\u65e5": "D",
+    "YYYY_WEEK": "D",
+    "YY_QUARTER ?N": "Q",
+    "QUARTER ?N_YY": "Q",
+    "NNTH_QUARTER_YY": "Q",
+    "YYYY[-/ ]NNTH_QUARTER": "Q",
+    "YYYY_ROMAN": "Q",
+    "ROMAN_(?:QUARTER)?_YYYY": "Q",
+    "YY_mm?M": "M",
+    r"YYYYMM(?:\.0+)?": "M",
+    "YYYY\u5e74M\u6708": "M",
     "NAME_YY": "M",
     "YY_NAME": "M",
     "YYYY[-/:]M": "M or Q",
     "M[-/]YYYY": "M or Q",
-    r"YYYY(?:\.0+)?": "Y",
+    r"YYYY(?:\.0+|jj00|\u5e74| \[yr\d{4}\])?": "Y",
 }
 _PATTERNS = {
     re.compile(re.sub("|".join(_FIELDS), lambda field: _FIELDS[field[0]], layout), re.ASCII): unit
     for layout, unit in _LAYOUTS.items()
 }
+_ISO_DAY = re.compile(r"(1[6-9]\d\d|2[01]\d\d)-(\d\d)-(\d\d)", re.ASCII)
+"""The commonest form is tried first, for speed."""
+_NOISE = re.compile(r"[\u0300-\u036f]| del?(?= )| ?(\*+|[(\[][epr][)\]])$")
+_SPAN = re.compile(r"(\w+)\.? ?[-\u2013] ?(\w+)\.?")
 _QUARTER_CODE = re.compile(r"(19|20)\d\d[1-4]", re.ASCII)
 _SERIAL = re.compile(r"[1-6]\d{4}", re.ASCII)
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
@@ -77,11 +110,28 @@ class WrittenDate(NamedTuple):
 @lru_cache(maxsize=2**16, typed=True)
 def parse_date(cell: object) -> WrittenDate | None:
     """Give None where the cell does not look like a date. It may yet be the 31st of February."""
-    text = text_of(cell).lower()
+    text = _bare(cell)
+    if iso := _ISO_DAY.fullmatch(text):
+        return WrittenDate("D", *map(int, iso.groups()))
     for pattern, unit in _PATTERNS.items():
         if match := pattern.fullmatch(text):
-            fields = {k: _MONTHS.get(part) or int(part) for k, part in match.groupdict().items()}
-            return WrittenDate(unit, **fields)
+            fields = {name: _number(part) for name, part in match.groupdict().items()}
+            return _week_end(**fields) if "week" in fields else WrittenDate(unit, **fields)
+    return None
+
+
+@lru_cache(maxsize=2**12, typed=True)
+def part_of_year(cell: object) -> str | None:
+    """Read a month or quarter that stands without its year, as M01 or Q1. A whole year is ""."""
+    text = _bare(cell)
+    if re.fullmatch(r"m13|q05|a01|annual( average)?|jahr", text):
+        return ""
+    if span := _SPAN.fullmatch(text):
+        quarter = _FIRST_MONTHS_OF_QUARTERS.get((_number(span[1]), _number(span[2])))
+        return f"Q{quarter}" if quarter else None
+    written = None if text.isdigit() else parse_date(f"2000 {text.replace('monat', 'm')}")
+    if written and written.unit in ("M", "Q") and 1 <= written.month <= 12:
+        return f"M{written.month:02}" if written.unit == "M" else f"Q{written.month}"
     return None
 
 
@@ -108,8 +158,27 @@ def full_years(years: Integers) -> Integers:
     if not short.any():
         return years
     latest = date.today().year + _YEARS_AHEAD
-    running = np.unwrap(years[short], period=100).astype(np.int64)
-    in_order = (np.abs(np.diff(running)) <= _YEARS_AHEAD).all()
+    steps = (years[short][1:] - years[short][:-1] + 50) % 100 - 50
+    in_order = (np.abs(steps) <= _YEARS_AHEAD).all()
+    running = np.concatenate([years[short][:1], steps]).cumsum()
     full = years.copy()
     full[short] = running + (latest - (running.max() if in_order else running)) // 100 * 100
     return full
+
+
+def _bare(cell: object) -> str:
+    """Drop the letter case, accents, the "de" of Iberian dates, and marks for "provisional"."""
+    return _NOISE.sub(
+        "", unicodedata.normalize("NFD", text_of(cell).lower()).replace("\u00ba", "o")
+    )
+
+
+def _number(part: str) -> int:
+    return _MONTHS.get(part) or _ROMAN.get(part) or (int(part) if part.isdecimal() else 0)
+
+
+def _week_end(year: int, week: int) -> WrittenDate | None:
+    try:
+        return WrittenDate("D", *date.fromisocalendar(year, week, 7).timetuple()[:3])
+    except ValueError:
+        return None

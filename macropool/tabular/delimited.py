@@ -12,12 +12,15 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from macropool.errors import UsageError
+from macropool.tabular.date_formats import parse_date
 from macropool.tabular.hints import Hints
 from macropool.tabular.limits import check_is_data, check_size
+from macropool.tabular.numbers import is_number
 from macropool.tabular.sheet import Sheet, refusal
 
 _DELIMITERS = "\t;|,"
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_PROSE = re.compile(r"[^\W\d]{2}\S* \S*[^\W\d]")
 _SAMPLED_LINES = 200
 _DECIMALS = re.compile(r"\s*-?\d+[.,]?(\d*)")
 _ROWS_THAT_SHOW_A_FORMAT = 12
@@ -26,9 +29,8 @@ _ROWS_THAT_SHOW_A_FORMAT = 12
 def decode(file: str, content: bytes, encoding: str | None = None) -> str:
     """Only labels can fall outside ASCII, so a wrong guess at a code page changes no value."""
     check_is_data(file, content)
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = content.decode(encoding or ("utf-16" if wide else "utf-8"))
+        text = content.decode(encoding or _unicode_form(content))
     except LookupError:
         raise UsageError(f'--encoding: "{encoding}" is unknown. Try cp1252 or utf-8.') from None
     except UnicodeError as error:
@@ -46,13 +48,7 @@ def text_sheet(file: str, content: bytes, hints: Hints | None = None) -> Sheet:
     check_size(file, max(text.count("\n"), text.count("\r")), 1)
     delimiter = _delimiter(text)
     check_size(file, 1, text.count(delimiter))
-    lines = io.StringIO(text, newline=None)
-    rows: list[list[str]] = []
-    try:
-        rows.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
-    except csv.Error as error:
-        problem = f"a quotation mark is out of place, or this is no table ({error})"
-        raise refusal(f"{file}, line {len(rows) + 1}", problem) from None
+    rows = _rows(file, text, delimiter)
     if hints is None:
         _refuse_cut_rows(file, rows, ends_whole=text.endswith(("\n", "\r")))
     shape = len(rows), max(map(len, rows), default=0)
@@ -60,7 +56,9 @@ def text_sheet(file: str, content: bytes, hints: Hints | None = None) -> Sheet:
     cells = np.full(shape, "", dtype=object)
     for number, row in enumerate(rows):
         cells[number, : len(row)] = row
-    return Sheet(file, None, cells, hints, "comma" if delimiter == ";" else "point")
+    stated = b"\0" in content or (hints and hints.encoding)
+    guessed = not stated and content.decode(errors="ignore").encode() != content
+    return Sheet(file, None, cells, hints, "comma" if delimiter == ";" else "point", guessed)
 
 
 def number_sheet(file: str, content: bytes) -> Sheet:
@@ -83,6 +81,34 @@ def number_sheet(file: str, content: bytes) -> Sheet:
     cells = np.empty((1 + len(values), len(labels)), dtype=object)
     cells[0], cells[1:, 0], cells[1:, 1:] = labels, table[0].to_pylist(), values
     return Sheet(file, None, cells)
+
+
+def _unicode_form(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    return "utf-16-le" if re.match(rb"([\t-~]\0){8}", content) else "utf-8"
+
+
+def _rows(file: str, text: str, delimiter: str) -> list[list[str]]:
+    """Stray quotation marks are forgiven in a line of prose, such as a footnote with a link."""
+    lines = io.StringIO(text, newline=None).readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows: list[list[str]] = []
+    done = 0
+    while True:
+        try:
+            for row in reader:
+                rows.append(row)
+                done = reader.line_num
+            return rows
+        except csv.Error as error:
+            cells = [cell.strip('"\n ') for cell in lines[done].split(delimiter)]
+            has_data = any(map(parse_date, cells[:1])) or is_number(cells[-1])
+            if reader.line_num > done + 1 or has_data or not _PROSE.search(lines[done]):
+                problem = f"a quotation mark is out of place, or this is no table ({error})"
+                raise refusal(f"{file}, line {done + 1}", problem) from None
+            rows.append([lines[done]])
+            done += 1
 
 
 def _delimiter(text: str) -> str:

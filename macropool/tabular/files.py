@@ -1,17 +1,23 @@
 """The content of a user's file decides its format, whatever the file is called."""
 
+import io
+import re
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from macropool.errors import UsageError, suggestion
 from macropool.tabular.delimited import text_sheet
 from macropool.tabular.hints import Hints
-from macropool.tabular.limits import check_size, unpacking
-from macropool.tabular.sheet import Sheet
+from macropool.tabular.limits import MOST_CELLS, MOST_ROWS, check_size, unpacking
+from macropool.tabular.sheet import Sheet, refusal
 from macropool.tabular.workbook import Workbook, is_workbook
+
+_STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
+_JSON = re.compile(rb'\s*(\[\s*)*\{\s*"')
 
 
 def read_sheets(file: str, content: bytes, hints: Hints) -> Iterable[Sheet]:
@@ -26,8 +32,25 @@ def read_sheets(file: str, content: bytes, hints: Hints) -> Iterable[Sheet]:
         return map(book.sheet, names)
     if wanted is not None:
         raise UsageError(f"--sheet: {file} is not a workbook.")
+    if _JSON.match(content):
+        raise refusal(file, "this is JSON; download the data as CSV or Excel")
+    if _STATA.match(content):
+        return [_stata_sheet(file, content, hints)]
     read = _columnar_sheet if content.startswith((b"PAR1", b"ARROW1")) else text_sheet
     return [read(file, content, hints)]
+
+
+def _stata_sheet(file: str, content: bytes, hints: Hints) -> Sheet:
+    with unpacking(file, "a Stata file"):
+        with pd.read_stata(io.BytesIO(content), iterator=True) as reader:
+            width = len(reader.variable_labels())
+            frame = reader.read(min(MOST_ROWS, MOST_CELLS // width) + 1)  # type: ignore[attr-defined]
+        check_size(file, *frame.shape)
+        # By way of its shortest digits, a 101.1 in single precision stays 101.1.
+        single = frame.select_dtypes("float32").columns
+        frame[single] = frame[single].astype(str).astype(float)
+        cells = np.vstack([frame.columns, frame.astype(object).where(frame.notna(), "")])
+    return Sheet(file, None, cells, hints)
 
 
 def _columnar_sheet(file: str, content: bytes, hints: Hints) -> Sheet:

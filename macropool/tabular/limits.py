@@ -32,6 +32,14 @@ def check_is_data(file: str, content: bytes) -> None:
         raise refusal(file, "the file is empty")
     if is_web_page(content):
         raise refusal(file, "this is a web page, not the data")
+    if content.startswith(b"%PDF"):
+        raise refusal(file, "this is a PDF; download the data as CSV or Excel")
+
+
+def check_bytes(file: str, size: int, what: str = "it is") -> None:
+    if size > MOST_BYTES:
+        limit = MOST_BYTES // MEGABYTE
+        raise refusal(file, f"{what} larger than the limit of {limit} MB; download fewer series")
 
 
 def check_size(file: str, rows: int, columns: int) -> None:

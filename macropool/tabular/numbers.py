@@ -1,4 +1,4 @@
-"""Numbers may have decimal commas, thousands marks, percent signs and brackets."""
+"""Numbers may have decimal commas, thousands marks, percent signs, brackets and flags."""
 
 import math
 import re
@@ -9,7 +9,13 @@ from functools import lru_cache
 from macropool.tabular.cells import text_of
 from macropool.tabular.hints import DecimalMark
 
-_MISSING = re.compile(r"[-.:\u2013\u2014]*|#?n[./]?[adv]\.?|nan|<na>|null|none", re.IGNORECASE)
+_MISSING = re.compile(
+    r"[-.:*/\u00b7\u2013\u2014\u2026]*|: [a-z]+|#n/a .+|[(\[]?(#?n[./]?[adv]\.?|x)[)\]]?"
+    r"|nan|<na>|null|none",
+    re.IGNORECASE,
+)
+# These letters flag a break, an estimate, and provisional or revised values. A k or m is no flag.
+_FLAG = re.compile(r"(?<=\d)( ?[(\[][bepr]{1,2}[)\]]| [bepr]{1,2}| ?[pr*\u2020])$", re.IGNORECASE)
 _SIGNED = re.compile(r"\((?P<bracketed>[^-+]+)\)|(?P<trailed>[^-+]+)-")
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 _SPACERS = " '\N{RIGHT SINGLE QUOTATION MARK}"
@@ -72,6 +78,6 @@ def _plain(cell: object) -> str:
         # NFKC is for full-width forms only, or it would turn a footnote mark into a digit.
         text = re.sub("[\uff01-\uff5e]+", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
         text = text.replace("\N{MINUS SIGN}", "-")
-    text = text.removesuffix("%").rstrip() or text
+    text = _FLAG.sub("", text).removesuffix("%").rstrip() or text
     negative = _SIGNED.fullmatch(text)
     return f"-{negative['bracketed'] or negative['trailed']}" if negative else text

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from macropool.arrays import Flags, Floats, Integers
 from macropool.errors import SourceError
@@ -21,10 +23,19 @@ SAMPLED_COLUMNS = 20
 _TITLE_ROWS = 30
 
 
+class Refusal(SourceError):
+    """A file is refused whole. The arguments are the place and the problem."""
+
+    def __str__(self) -> str:
+        return f"{self.cause}. Nothing was stored from this file: mend it or fetch it again."
+
+    @property
+    def cause(self) -> str:
+        return ": ".join(self.args)
+
+
 def refusal(place: str, problem: str) -> SourceError:
-    return SourceError(
-        f"{place}: {problem}. Nothing was stored from this file: mend it or fetch it again."
-    )
+    return Refusal(place, problem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +47,38 @@ class Sheet:
     cells: Cells
     hints: Hints | None = None
     usual_decimal: DecimalMark = "point"
+    guessed_encoding: bool = False
+    origins: tuple[Integers, Integers] | None = None
+    """A rearranged sheet knows the row and the column that each cell has in the file."""
+
+    def take(self, rows: ArrayLike, columns: ArrayLike) -> Self:
+        """Rearrange copies of the cells, by two indexes that broadcast to the new shape."""
+        down, across = np.broadcast_arrays(rows, columns)
+        known = self.origins
+        origins = (known[0][down, across], known[1][down, across]) if known else (down, across)
+        return replace(self, cells=self.cells[down, across], origins=origins)
+
+    @property
+    def is_turned(self) -> bool:
+        """Tell whether the columns of this sheet are rows of the file."""
+        return self.origins is not None and self.origins[0][0, 0] != self.origins[0][0, -1]
+
+    def place(self, row: int, column: int) -> str:
+        if self.origins:
+            row, column = (int(origin[row, column]) for origin in self.origins)
+        if self.name is None:
+            return f"line {row + 1}, column {column + 1}"
+        return f"cell {_letters(column)}{row + 1}"
 
     def error(self, problem: str, row: int | None = None, column: int = 0) -> SourceError:
         place = self.file if self.name is None else f"{self.file}, sheet {self.name}"
-        if row is not None and self.name is None:
-            place += f", line {row + 1}, column {column + 1}"
-        elif row is not None:
-            place += f", cell {_letters(column)}{row + 1}"
-        return refusal(place, problem)
+        return refusal(place if row is None else f"{place}, {self.place(row, column)}", problem)
 
     def unexpected(self, expected: str, row: int, column: int) -> SourceError:
         found = text_of(self.cells[row, column])
         shown = f'"{found[:40]}"' if found else "nothing"
-        return self.error(f"expected {expected}, found {shown}", row, column)
+        remedy = "; correct this cell" if self.hints else ""
+        return self.error(f"expected {expected}, found {shown}{remedy}", row, column)
 
     def labels(self, row: int) -> list[str]:
         return [text_of(cell) for cell in self.cells[row]]
@@ -90,7 +120,7 @@ class Sheet:
 
     def rows_below(self, header: int) -> Integers:
         """Give the rows that are not empty, of which there must be one."""
-        rows = self._filled_rows[self._filled_rows > header]
+        rows = self.filled_rows[self.filled_rows > header]
         if not len(rows):
             raise self.error("there is no data below the header", header)
         return rows
@@ -131,8 +161,13 @@ class Sheet:
             raise self.error(f"this row repeats the {what} of an earlier one", rows[repeat])
 
     @cached_property
-    def _filled_rows(self) -> Integers:
+    def filled_rows(self) -> Integers:
         return np.flatnonzero([any(map(text_of, cells)) for cells in self.cells])
+
+    @cached_property
+    def _shown_marks(self) -> dict[tuple[int, ...], list[DecimalMark]]:
+        """Remember the decimal marks in each sample of rows, which all its columns ask for."""
+        return {}
 
     def _decimal(self, texts: Cells, rows: Positions, columns: Positions) -> DecimalMark:
         """One column can settle the decimal mark for all, unless another contradicts it."""
@@ -140,9 +175,12 @@ class Sheet:
             return "point"
         if self.hints and self.hints.decimal:
             return self.hints.decimal
-        sample = self.cells[np.asarray(rows)[:SAMPLED_ROWS], :SAMPLED_COLUMNS]
-        shown = set(shown_decimals(set(sample.flat)))
-        if decimal := shown.pop() if len(shown) == 1 else next(shown_decimals(texts), None):
+        first = tuple(np.asarray(rows)[:SAMPLED_ROWS].tolist())
+        if first not in self._shown_marks:
+            sample = self.cells[list(first), :SAMPLED_COLUMNS]
+            self._shown_marks[first] = list(set(shown_decimals(set(sample.flat))))
+        shown = self._shown_marks[first]
+        if decimal := shown[0] if len(shown) == 1 else next(shown_decimals(texts), None):
             return decimal
         unusual = "." if self.usual_decimal == "comma" else ","
         for text in texts:

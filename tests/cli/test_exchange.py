@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -79,3 +81,28 @@ def test_exported_hub_loads_with_hubdata_and_comes_back_the_same(cli, workspace,
     pairs = pairs[pairs["level"].isin(exported["output_type_id"])]
     assert len(pairs) == len(exported)
     assert pairs["back"].to_numpy() == pytest.approx(pairs["sent"].to_numpy(), abs=1e-9)
+
+
+SAMPLES = Path(__file__).parents[1] / "exchange/importers/series/samples"
+
+
+def test_a_dry_run_shows_the_values_and_leaves_no_trace(cli, tmp_path):
+    command = ("import", SAMPLES / "sdmx_two_countries.csv.gz", "--transform", "level")
+    shown = cli(*command, "--dry-run", "--workspace", tmp_path / "new")
+    assert "user:BB: 2022Q1 = 111.1 ... 2022Q4 = 112.3" in shown.out
+    assert "Would add the target AA" in shown.out and "--column" in shown.out
+    assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize(
+    ("file", "transform", "code", "words"),
+    [
+        ("already_a_rate.csv", "annualized_growth", 0, "cross zero"),
+        ("short_series.csv", "level", 0, "too short"),
+        ("yearly_target.csv", "level", 2, "is yearly"),
+    ],
+)
+def test_import_says_what_is_wrong_with_a_target(cli, workspace, file, transform, code, words):
+    outcome = cli("import", SAMPLES / file, "--name", "own", "--transform", transform)
+    assert outcome.code == code and words in outcome.out + outcome.err
+    assert ("user:own" in (workspace / "macropool.toml").read_text()) == (code == 0)

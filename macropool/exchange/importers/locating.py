@@ -1,19 +1,13 @@
 """A table's dates and header are found among whatever else a sheet holds."""
 
-import re
-
 import numpy as np
 
 from macropool.arrays import Integers
-from macropool.exchange.importers.names import key_of
+from macropool.exchange.importers.labels import ANY_DATE, DATE, METADATA, VINTAGE, YEAR, is_label
 from macropool.tabular.cells import each
 from macropool.tabular.date_formats import looks_like_date, parse_date
 from macropool.tabular.numbers import is_number
 from macropool.tabular.sheet import SAMPLED_COLUMNS, SAMPLED_ROWS, Sheet
-
-DATE = "(observation_|obs_)?date|(time_)?period|time|datum|sasdate"
-VINTAGE = r"(vintage|release|publication|realtime_start|as_?of)(_date)?|known_from|published"
-_DATE_LABEL = re.compile(rf"{DATE}|{VINTAGE}|day|month|quarter|year|origin|round|\w+_(date|period)")
 
 
 def find_start(sheet: Sheet, filled: Integers) -> tuple[int, int] | None:
@@ -49,6 +43,7 @@ def find_header(sheet: Sheet, above: Integers, anchor: int) -> int | None:
         if not looks_like_date(sheet.cells[row, anchor]) and (block or _labels(sheet, row, anchor)):
             block.append(row)
     block = [row for row in block if _labels(sheet, row, anchor)]
+    block = [row for row in block if not _is_metadata(sheet, row, anchor)] or block
     labelled = [row for row in block if any(map(_is_date_label, sheet.cells[row]))]
     wordy = [
         row
@@ -63,5 +58,14 @@ def _labels(sheet: Sheet, row: int, anchor: int) -> bool:
     return any(label for column, label in enumerate(sheet.labels(row)) if column != anchor)
 
 
+def _is_metadata(sheet: Sheet, row: int, anchor: int) -> bool:
+    """Tell a row such as "Release date, 2024-05-01" from one that labels a column of such days."""
+    texts = sheet.labels(row)
+    label, others = texts[anchor] or texts[0], list(filter(None, texts[anchor + 1 :]))
+    if is_label(VINTAGE, label):
+        return all(map(looks_like_date, others))
+    return is_label(METADATA, label) and not any(is_label(f"{DATE}|{YEAR}", text) for text in texts)
+
+
 def _is_date_label(cell: object) -> bool:
-    return isinstance(cell, str) and _DATE_LABEL.fullmatch(key_of(cell)) is not None
+    return is_label(ANY_DATE, cell)

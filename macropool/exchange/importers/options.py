@@ -24,9 +24,9 @@ class ImportOptions:
     unrevised: bool = False
     """The series is never revised, like an interest rate, and so counts as real-time."""
     sheet: str | None = None
-    """The worksheet to read."""
+    """The worksheet to read, or the file to take from a zip archive."""
     column: str | None = None
-    """The one series to take from a file of several."""
+    """The one series to take from a file of several, by its code or a part of its label."""
     frequency: FrequencyName | None = None
     """The frequency of a series, where its dates do not show it."""
     decimal: DecimalMark | None = None

@@ -2,26 +2,32 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from macropool.data.records import Record
 from macropool.data.targets import Target
-from macropool.errors import UsageError, suggestion
+from macropool.errors import SourceError, UsageError, suggestion
 from macropool.exchange.hubverse.model_output import model_output
 from macropool.exchange.importers.forecasts.reader import Forecasts, describe, holds_forecasts
+from macropool.exchange.importers.labels import is_label
 from macropool.exchange.importers.names import listed
 from macropool.exchange.importers.options import ImportOptions, Kind
+from macropool.exchange.importers.series.dates_across import with_dates_down
 from macropool.exchange.importers.series.reader import read_series
+from macropool.exchange.importers.series.split_dates import with_whole_dates, without_grid
 from macropool.exchange.importers.shares import holds_shares, read_shares
 from macropool.exchange.importers.table import Table
 from macropool.sources.base import RawFile
 from macropool.tabular import limits
+from macropool.tabular.archives import unpacked
 from macropool.tabular.files import read_sheets
-from macropool.tabular.sheet import refusal
+from macropool.tabular.sheet import Refusal, Sheet, refusal
 from macropool.time.calendar import Calendar
 
 _MOST_LAG_DAYS = 3650
+_ABOUT = "index|contents|notes?|read_?me|meta_?data.*|summary|about|info(rmation)?"
 _GARBLED = re.compile(r"[^ -~]{3}|[ÃÂ][^ -~]|[‰ƒ•¹²³¶]|\ufffd")
 _FLAGS_OF: dict[str, tuple[Kind, ...]] = {
     "target": ("forecasts", "shares"),
@@ -44,18 +50,27 @@ def read_import(
 ) -> Imported:
     """Read all of a file or a hub, or raise an error that says what to change."""
     _check_values(options, targets)
+    try:
+        return _read(path, options, targets, calendar)
+    except Refusal as fault:
+        raise SourceError(f"{fault.cause}. Nothing was stored.") from None
+
+
+def _read(
+    path: Path, options: ImportOptions, targets: Mapping[str, Target], calendar: Calendar
+) -> Imported:
     if path.is_dir():
         _check_flags(options, "forecasts")
         tables = ((file, _table(file, options)) for file in map(_read_file, model_output(path)))
         return _read_forecasts(path, tables, options, targets, calendar)
     file = _read_file(path)
     table = _table(file, options)
-    kind = options.kind or _kind(table)
+    kind = _kind(table)
     _check_flags(options, kind)
     if kind == "forecasts":
         return _read_forecasts(path, [(file, table)], options, targets, calendar)
     series = list((read_shares if kind == "shares" else read_series)(table, targets, calendar))
-    notes = table.notes + _encoding_notes(file, [each.series for each in series], options)
+    notes = table.notes + _encoding_notes(table, [each.series for each in series])
     return Imported([*series], [file], list(dict.fromkeys(notes)))
 
 
@@ -83,21 +98,40 @@ def _check_flags(options: ImportOptions, kind: Kind) -> None:
 
 
 def _table(file: RawFile, options: ImportOptions) -> Table:
-    sheets = read_sheets(file.name, file.content, options.hints)
-    found = (Table.find(sheet, options) for sheet in sheets)
-    tables = [table for table in found if table is not None]
+    sheets = read_sheets(file.name, *unpacked(file.name, file.content, options.hints))
+    tables = [table for sheet in sheets if (table := _find_table(sheet, options))]
     if not tables:
-        problem = "found no column of dates, such as 2024-01-31 or 2024Q1, with numbers beside it"
-        raise refusal(file.name, problem)
-    # A sheet of notes can hold a date and a number by chance.
+        raise refusal(
+            file.name,
+            "found no column of dates, nor a row of them, with numbers beside it; "
+            "write dates like 2024-01-31, 2024-01, 2024Q1 or 2024",
+        )
+    # A sheet of notes or contents can hold dates and numbers too.
+    tables = [table for table in tables if not is_label(_ABOUT, table.sheet.name)] or tables
     tables = [table for table in tables if len(table.rows) > 1] or tables
     if len(tables) > 1:
-        names = listed([str(table.sheet.name) for table in tables])
+        names = listed([str(table.sheet.name) for table in tables], 30)
         raise UsageError(f"{file.name} has data on the sheets {names}. Choose one with --sheet.")
+    tables[0].check_undated_rows()
     return tables[0]
 
 
+def _find_table(sheet: Sheet, options: ImportOptions) -> Table | None:
+    """Only a table of series may need to be turned, or to have its dates put together."""
+    table = Table.find(sheet, options)
+    if (_kind(table) if table else options.kind) not in (None, "series"):
+        return table
+    notes: list[str] = []
+    straight = with_whole_dates(without_grid(sheet, notes))
+    if straight is sheet and (turned := with_dates_down(sheet, notes)) is not sheet:
+        straight = with_whole_dates(without_grid(turned, notes))
+    table = table if straight is sheet else Table.find(straight, options)
+    return table and replace(table, notes=notes)
+
+
 def _kind(table: Table) -> Kind:
+    if table.options.kind:
+        return table.options.kind
     return "shares" if holds_shares(table) else "forecasts" if holds_forecasts(table) else "series"
 
 
@@ -107,20 +141,17 @@ def _read_file(path: Path) -> RawFile:
             content = file.read(limits.MOST_BYTES + 1)
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}.") from None
-    if len(content) > limits.MOST_BYTES:
-        limit = limits.MOST_BYTES // limits.MEGABYTE
-        raise refusal(path.name, f"larger than the limit of {limit} MB")
+    limits.check_bytes(path.name, len(content))
     return RawFile(path.name, str(path.resolve()), content)
 
 
-def _encoding_notes(file: RawFile, names: Iterable[str], options: ImportOptions) -> list[str]:
+def _encoding_notes(table: Table, names: Iterable[str]) -> list[str]:
     """No file states its code page. A wrong guess changes no number, but it garbles names."""
-    marked = options.encoding is not None or b"\0" in file.content
-    if marked or file.content.decode(errors="ignore").encode() == file.content:
+    if not table.sheet.guessed_encoding:
         return []
     for name in filter(_GARBLED.search, names):
         problem = f'the file is not UTF-8, and "{name}" looks garbled; give its --encoding'
-        raise refusal(file.name, problem)
+        raise refusal(table.sheet.file, problem)
     return ["The file is not UTF-8, and was read as Windows-1252 (--encoding)."]
 
 
@@ -133,14 +164,16 @@ def _read_forecasts(
 ) -> Imported:
     forecasts, files = Forecasts(targets, calendar), []
     notes: dict[str, None] = {}
+    guessed: list[Table] = []
     for file, table in tables:
         forecasts.add(table)
         files.append(file)
         notes |= dict.fromkeys(table.notes)
+        guessed += [table] if table.sheet.guessed_encoding else []
     records = list(forecasts.records(options.name))
     if not records:
         wanted = f" of {options.target}" if options.target else ""
         raise refusal(path.name, f"found no forecast{wanted} at a horizon from 0 to 4")
     models = {record.model for record in records}
-    notes |= {note: None for file in files for note in _encoding_notes(file, models, options)}
+    notes |= {note: None for table in guessed for note in _encoding_notes(table, models)}
     return Imported([*records], files, [*describe(records), *forecasts.notes(), *notes])

@@ -10,7 +10,7 @@ from macropool.arrays import Floats, Integers
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.errors import UsageError
-from macropool.exchange.importers.locating import DATE, VINTAGE
+from macropool.exchange.importers.labels import DATE, VINTAGE
 from macropool.exchange.importers.names import as_configured, counted, key_of, stored_name
 from macropool.exchange.importers.table import Table
 from macropool.tabular.date_columns import read_periods
@@ -141,7 +141,8 @@ def _named(table: Table, parts: _Parts, targets: Mapping[str, Target]) -> _Parts
     wanted = {name: target.shares or name for name, target in targets.items()}
     options = table.options
     if options.column is not None:
-        parts = {name: parts[name] for name in table.chosen(list(parts))}
+        names = list(parts)
+        parts = {names[at]: parts[names[at]] for at in table.chosen([[name] for name in names])}
     if options.target is None:
         names = [stored_name(label, options.name, several=len(parts) > 1) for label in parts]
         names = [as_configured(name, wanted.values()) for name in names]

@@ -1,7 +1,7 @@
 """A table is the header and the rows of a sheet, without the titles and notes around them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePath
@@ -12,13 +12,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from macropool.arrays import Flags, Floats, Integers
-from macropool.errors import SourceError, UsageError, suggestion
+from macropool.errors import SourceError, UsageError, nearest
+from macropool.exchange.importers.labels import METADATA, is_label
 from macropool.exchange.importers.locating import find_header, find_start
-from macropool.exchange.importers.names import folded, key_of, listed
+from macropool.exchange.importers.names import described, folded, key_of, listed, matching
 from macropool.exchange.importers.options import ImportOptions
 from macropool.tabular.cells import each, text_of
 from macropool.tabular.date_columns import A_DATE, DateLine
-from macropool.tabular.date_formats import looks_like_date
+from macropool.tabular.date_formats import looks_like_date, part_of_year
 from macropool.tabular.numbers import (
     is_missing,
     is_number,
@@ -37,6 +38,8 @@ class Table:
     header: int | None
     anchor: int
     rows: Integers
+    undated: Integers
+    """These rows below the header have no date."""
     notes: list[str] = field(default_factory=list)
     """Readers add sentences that tell the user what was understood of the file."""
 
@@ -51,10 +54,32 @@ class Table:
         header = find_header(sheet, filled[filled < first], anchor)
         below = filled if header is None else filled[filled > header]
         dated = each(looks_like_date, sheet.cells[below, anchor])
-        table = cls(sheet, options, header, anchor, below[dated])
-        for row in below[~dated]:
-            table._pass_over(row)
-        return table
+        return (
+            cls(sheet, options, header, anchor, below[dated], below[~dated])
+            if dated.any()
+            else None
+        )
+
+    def check_undated_rows(self) -> None:
+        """A row without a date may be metadata, a note or a closing total, but no observation."""
+        for row in self.undated:
+            cells = self.sheet.labels(row)
+            if cells == self.labels or cells[0].startswith("# ") or not any(map(is_number, cells)):
+                continue
+            label = cells[self.anchor]
+            words = re.fullmatch(r"\D+", label) and part_of_year(label) is None
+            above = row < self.rows[0] and not any(map(looks_like_date, cells[: self.anchor]))
+            key = self.sheet.is_turned and (words or not label)
+            if above and (key or is_label(METADATA, label or cells[0])):
+                continue
+            footnote = not any(map(is_number, cells[1:])) and any(" " in cell for cell in cells)
+            closing = row > self.rows[-1] and (words or footnote or any(map(_SUMMARY.match, cells)))
+            if not (closing or (above and words)):
+                raise self.sheet.unexpected(A_DATE, row, self.anchor)
+            place = self.sheet.place(row, self.anchor)
+            self.notes.append(
+                f'"{(label or cells[0])[:40]}" ({place}) has no date, and is left out.'
+            )
 
     @cached_property
     def labels(self) -> list[str]:
@@ -67,7 +92,7 @@ class Table:
 
     @property
     def stem(self) -> str:
-        return PurePath(self.sheet.file).stem
+        return PurePath(re.sub(r"(?i)(\.\w+)\.(gz|zip)$", r"\1", self.sheet.file)).stem
 
     def column(self, *patterns: str) -> int | None:
         """Find the column whose label fits the first pattern that any does."""
@@ -90,14 +115,25 @@ class Table:
             self if len(positions) == len(self.rows) else replace(self, rows=self.rows[positions])
         )
 
-    def chosen(self, labels: list[str]) -> list[str]:
-        """Take all of the file's series or variables, or the one that `--column` names."""
-        wanted = self.options.column
-        chosen = [label for label in labels if wanted is None or key_of(label) == key_of(wanted)]
-        if not chosen:
-            hint = suggestion(wanted or "", labels)
-            raise UsageError(f'--column: {self.sheet.file} has no series "{wanted}". {hint}')
-        return chosen
+    def chosen(self, names: Sequence[Sequence[str]]) -> list[int]:
+        """Take all of the file's series, or the one that `--column` means.
+
+        Each series has a label, and then any codes and descriptions.
+        """
+        wanted, file = self.options.column, self.sheet.file
+        if wanted is None:
+            return list(range(len(names)))
+        found = matching(wanted, names)
+        if len(found) > 1:
+            choices = listed(
+                [described(names[at], names[found[at == found[0]]]) for at in found], 20, "\n  "
+            )
+            raise UsageError(f'--column: "{wanted}" fits several series of {file}:\n  {choices}')
+        if not found:
+            labels = [own[0] for own in names]
+            hint = nearest(wanted, labels) or f"It has {listed(labels, 20)}."
+            raise UsageError(f'--column: {file} has no series "{wanted}". {hint}')
+        return found
 
     def line(self, column: int) -> DateLine:
         return DateLine(self.sheet, self.rows, column)
@@ -134,13 +170,3 @@ class Table:
                 raise self.sheet.error(problem, row, column)
         if labels := [self.labels[column] for column in unused if self.labels[column]]:
             self.notes.append(f"Columns left out: {listed(labels)}.")
-
-    def _pass_over(self, row: int) -> None:
-        """A row without a date may be a note or a closing total, but not an observation."""
-        cells = self.sheet.labels(row)
-        if cells == self.labels or cells[0].startswith("# ") or not any(map(is_number, cells)):
-            return
-        words = re.fullmatch(r"\D+", cells[self.anchor]) or any(map(_SUMMARY.match, cells))
-        if row < self.rows[-1] or not words:
-            raise self.sheet.unexpected(A_DATE, row, self.anchor)
-        self.notes.append(f"Row {row + 1}, below the last date, is left out.")

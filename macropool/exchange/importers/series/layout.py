@@ -1,127 +1,189 @@
 """A table's layout says which columns hold the periods, the series and their vintages."""
 
-import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from macropool.arrays import Integers
-from macropool.exchange.importers.locating import DATE
+from macropool.arrays import Floats, Integers
+from macropool.exchange.importers import labels
+from macropool.exchange.importers.labels import is_label
+from macropool.exchange.importers.names import folded, key_of
+from macropool.exchange.importers.series.header import Header
+from macropool.exchange.importers.series.keys import codes_of, find_keys, grouped_rows, names_of
 from macropool.exchange.importers.table import Table
-from macropool.tabular.date_columns import DateLine
-from macropool.tabular.date_formats import looks_like_date
+from macropool.tabular.cells import Cells, text_of
+from macropool.tabular.date_columns import DateLine, read_periods
+from macropool.tabular.date_formats import from_codes, looks_like_date
+from macropool.tabular.numbers import is_number
 
-_VALUE = "(obs_)?value|observation|wert"
-_SERIES = ("series(_id|_name)?", "variable", "indicator", "name", "id", "country")
-_NAMED_VINTAGE = re.compile(
-    r"(.*?)[_ ]?((?:19|20)\d\d(?:-\d\d-\d\d|\d{4})|(?:19|20)?\d\d[-:_ ]?(?:q[1-4]|m\d\d?))",
-    re.IGNORECASE,
-)
+_DATE_LABELS = ("(observation_|obs_)?date", labels.DATE, labels.MONTH, labels.QUARTER, labels.YEAR)
 
 
 class Part(NamedTuple):
     """One series lies at some positions among the table's rows, in some columns of the sheet."""
 
-    label: str
+    names: list[str]
+    """The label comes first, and then any codes and descriptions."""
     rows: Integers
     columns: list[int]
-    vintages: DateLine | None = None
+    vintages: DateLine | None
     """A triangle has its vintages in the header."""
+    values: Floats = np.empty((0, 0))
 
 
-def find_dates(table: Table) -> tuple[DateLine, list[int]]:
-    """Find the periods, and the columns that they come from."""
-    labelled = table.column("(observation_|obs_)?date", DATE)
-    year, within = table.column("year|jahr"), table.column("month|monat", "quarter|qtr|quartal")
-    calendar_columns = [column for column in (year, within) if column is not None]
-    if labelled is not None and looks_like_date(table.sheet.cells[table.rows[0], labelled]):
-        return table.line(labelled), [labelled, *calendar_columns]
-    if within is not None and looks_like_date(table.sheet.cells[table.rows[0], within]):
-        return table.line(within), [within, *calendar_columns]
-    within = labelled if within is None else within
-    if year is None or within is None:
-        column = table.anchor if year is None else year
-        return table.line(column), [column]
-    mark = {"q": "Q", "m": "M"}.get(table.keys[within][0], ":")
-    joined = [
-        f"{first}{mark if second.isdigit() else ' '}{second}"
-        for first, second in zip(
-            table.texts(year, "a year"), table.texts(within, "a month or a quarter"), strict=True
-        )
-    ]
-    return DateLine(table.sheet, table.rows, within, np.array(joined, dtype=object)), [within, year]
+def _is_dated(cell: object) -> bool:
+    return looks_like_date(cell) or is_number(cell)
 
 
-def find_parts(table: Table, used: list[int | None], *, triangles: bool) -> list[Part]:
-    """Find the file's series, or the one that `--column` names."""
-    free = [column for column in range(len(table.labels)) if column not in used]
-    headers = {column: _vintage_label(table.labels[column]) for column in free}
-    value, every = table.column(_VALUE), np.arange(len(table.rows))
-    series = table.column(*_SERIES)
-    if triangles and any(headers.values()):
-        parts = _triangles(table, {c: header for c, header in headers.items() if header})
-    elif value is not None and series is not None:
-        names = table.texts(series, "the name of a series")
+class Layout:
+    """A table has a column of periods, and may have columns of vintages and of their last days."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        dates = [at for pattern in _DATE_LABELS for at in self._labelled(pattern)]
+        dates = [at for at in dates if looks_like_date(self._cells(at)[0])]
+        self.date = (dates or [table.anchor])[0]
+        self.until = table.column("realtime_end(_date)?")
+        vintages = self._vintage_columns()
+        self.periods, *published = read_periods([*map(table.line, [self.date, *vintages[:1]])])
+        self.published = published[0] if published else None
+        self._used = {self.date, self.until, *vintages}
+
+    def parts(self) -> list[Part]:
+        """Find the file's series, or the one that `--column` names, and read their values."""
+        table = self.table
+        free = [at for at in range(len(table.labels)) if at not in self._used]
+        free = [at for at in free if any(self._cells(at) != "") and not self._repeats_dates(at)]
+        numeric = {at for at in free if table.has_numbers(at)}
+        value = self._value_column(numeric)
+        others = [at for at in free if at != value]
+        keys = find_keys(table, self.date, others, self.periods, self.published, value)
+        columns = self._value_columns(sorted(numeric - {*keys})) if value is None else [value]
+        self._refuse_side_by_side(columns)
+        texts = [at for at in others if at not in numeric or at in keys]
+        parts = list(self._parts(columns, keys, texts))
+        parts = self._with_values([parts[at] for at in table.chosen([p.names for p in parts])])
+        counts = Counter(folded(part.names[0]) for part in parts)
+        for part in parts[::-1]:
+            if not part.names[0].isprintable():
+                raise table.error(f"{part.names[0]!r} cannot name a series; rename it")
+            if counts[folded(part.names[0])] > 1:
+                problem = f'two series are called "{part.names[0]}"; rename one'
+                raise table.error(problem, part.columns[0])
+        # Words beside the values are keys, flags and notes, which nobody misses.
+        table.leave_out(set(range(len(table.labels))) - numeric | {*keys, *columns})
+        return parts
+
+    def _parts(self, columns: list[int], keys: list[int], texts: list[int]) -> Iterator[Part]:
+        """Each column of values, or each triangle, gives a series for each combination of keys."""
+        table = self.table
+        wide = Header(table, self.date, columns).series(triangles=self.published is None)
+        groups = grouped_rows(table, keys)
+        firsts = table.rows[[rows[0] for rows in groups]]
+        about = {at: list(map(text_of, table.sheet.cells[firsts, at])) for at in texts}
+        only = wide[0].names[0]
+        generic = len(wide) == 1 and is_label(f"{labels.VALUE}|", only)
+        generic &= key_of(only) != key_of(table.options.column)
+        named = [at for label in labels.SERIES for at in self._labelled(label) if at in about][:1]
+        if generic and named:
+            table.texts(named[0], "the name of a series")
+        if keys:
+            stated = names_of([about[at] for at in sorted(keys, key=lambda at: at not in named)])
+        else:
+            stated = about[named[0]] if generic and named else [""]
+        for at, (rows, key) in enumerate(zip(groups, stated, strict=True)):
+            described = [line[at] for line in about.values()] if keys or len(wide) == 1 else []
+            for names, own, vintages in wide:
+                name = names[0] if len(wide) > 1 or not (key or generic) else ""
+                label = "_".join(filter(None, [key, name])) or table.stem
+                yield Part([label, *filter(None, [*names, *described])], rows, own, vintages)
+
+    def _with_values(self, parts: list[Part]) -> list[Part]:
+        """Read each column once, and leave out the series that have no value."""
+        rows = np.unique(np.concatenate([part.rows for part in parts]))
+        numbers = cache(self.table.within(rows).numbers)
         parts = [
-            Part(name, every[names == name], [value]) for name in dict.fromkeys(names.tolist())
+            part._replace(values=numbers(tuple(part.columns))[np.searchsorted(rows, part.rows)])
+            for part in parts
         ]
-        used = [*used, series]
-    else:
-        numeric = [column for column in free if table.has_numbers(column)]
-        labelled = [column for column in numeric if table.labels[column]]
-        columns = [value] if value is not None and not table.options.column else labelled
-        if table.header is None and len(numeric) > 1:
+        filled = [part for part in parts if not np.isnan(part.values).all()] or parts[:1]
+        if empty := len(parts) - len(filled):
+            self.table.notes.append(f"Series left out for having no values: {empty}.")
+        return filled
+
+    def _cells(self, column: int) -> Cells:
+        return np.asarray(self.table.sheet.cells[self.table.rows, column])
+
+    def _labelled(self, pattern: str) -> list[int]:
+        return [at for at, label in enumerate(self.table.labels) if is_label(pattern, label)]
+
+    def _vintage_columns(self) -> list[int]:
+        """SDMX may give the vintages twice, as a code and as a label."""
+        table, found = self.table, self._labelled(labels.VINTAGE)
+        if self.date in found:
+            if any(map(looks_like_date, table.labels)):
+                return []
+            raise table.error('expected a column "date" of periods beside the vintages', self.date)
+        found = [at for at in found if any(self._cells(at) != "")]
+        # An edition in words is a key like any other.
+        editions = self._labelled("edition|edi")
+        found = [at for at in found if at not in editions or _is_dated(self._cells(at)[0])]
+        for twin in found[1:]:
+            if not np.array_equal(codes_of(self._cells(twin)), codes_of(self._cells(found[0]))):
+                problem = f'this column cannot be told from "{table.labels[found[0]]}"; remove one'
+                raise table.error(problem, twin)
+        return found
+
+    def _repeats_dates(self, column: int) -> bool:
+        """Tell whether a column gives the periods again, or their years, in whatever form."""
+        if is_label(f"{labels.YEAR}|{labels.MONTH}|{labels.QUARTER}", self.table.labels[column]):
+            return True
+        cells, months = self._cells(column), self.periods.starts.astype("datetime64[M]")
+        years = months.astype("datetime64[Y]")
+        if (years == years[0]).all() and not looks_like_date(cells[0]):
+            return False
+        # A spreadsheet's day may as well be a value, so its month has to agree too.
+        return all(
+            text_of(cell).startswith(str(year)) or str(from_codes([cell])[0]).startswith(str(month))
+            for cell, year, month in zip(cells, years, months, strict=True)
+        )
+
+    def _value_column(self, numeric: set[int]) -> int | None:
+        """Find the one column of values of a long table, unless `--column` names another."""
+        found, wanted = self._labelled(labels.VALUE), self.table.options.column
+        found = [at for at in found if at in numeric] or found[:1]
+        other = wanted and any(self.table.keys[at] == key_of(wanted) for at in numeric - {*found})
+        return found[0] if len(found) == 1 and not other else None
+
+    def _value_columns(self, numeric: list[int]) -> list[int]:
+        """Find the columns of numbers that are no dates or codes, and have a name above them."""
+        table = self.table
+        dates = self._labelled(labels.DATE)
+        dates += [at for at in self._labelled(".+_date") if looks_like_date(self._cells(at)[0])]
+        numeric = [at for at in numeric if at not in dates]
+        codes = [at for at in self._labelled(labels.CODE) if at < self.date]
+        numeric = [at for at in numeric if at not in codes] or numeric
+        if not numeric:
+            raise table.error("expected a column of numbers beside the dates")
+        above = table.sheet.cells[max(0, table.rows[0] - 3) : table.rows[0]] != ""
+        named = [
+            at
+            for at in numeric
+            if table.labels[at]
+            or (at > self.date and above[:, at].any() and np.mean(self._cells(at) != "") > 0.9)
+        ]
+        if not named and len(numeric) > 1:
             raise table.sheet.error("several columns of values need a header row to name them")
-        parts = [Part(_label(table, column), every, [column]) for column in columns or numeric[:1]]
-    if not parts:
-        raise table.error("expected a column of numbers beside the dates")
-    _refuse_side_by_side(table, [column for part in parts for column in part.columns], used)
-    parts = _chosen(table, parts)
-    table.leave_out([*used, *(column for part in parts for column in part.columns)])
-    return parts
+        return named or numeric
 
-
-def _refuse_side_by_side(table: Table, values: list[int], used: list[int | None]) -> None:
-    """In `date, a, date, b`, the values of b do not belong to the first dates."""
-    for column in range(min(values), max(values)):
-        cell = table.sheet.cells[table.rows[0], column]
-        if column not in (*values, *used) and looks_like_date(cell):
-            raise table.error("a second column of dates; give each table a file of its own", column)
-
-
-def _label(table: Table, column: int) -> str:
-    label = table.labels[column]
-    generic = re.fullmatch(_VALUE, table.keys[column]) and table.options.column is None
-    return table.stem if generic or not label else label
-
-
-def _chosen(table: Table, parts: list[Part]) -> list[Part]:
-    labels = [part.label.lower() for part in parts]
-    for at, part in enumerate(parts):
-        if labels[at] in labels[:at]:
-            raise table.error(f'two series are called "{part.label}"', part.columns[0])
-    chosen = table.chosen([part.label for part in parts])
-    return [part for part in parts if part.label in chosen]
-
-
-def _vintage_label(label: str) -> tuple[str, str] | None:
-    """Find the series and the vintage in `GDPC1_20240125`, `P65Q4` or just `2024Q1`."""
-    if looks_like_date(label):
-        return "", label
-    named = _NAMED_VINTAGE.fullmatch(label)
-    if named is None or not looks_like_date(named[2]):
-        return None
-    return ("" if named[1].lower() in ("v", "x", "vintage") else named[1]), named[2]
-
-
-def _triangles(table: Table, headers: dict[int, tuple[str, str]]) -> list[Part]:
-    parts = []
-    for name in dict.fromkeys(name for name, _ in headers.values()):
-        columns = [column for column, header in headers.items() if header[0] == name]
-        cells = np.array([headers[column][1] for column in columns], dtype=object)
-        line = DateLine(table.sheet, table.header or 0, columns, cells)
-        parts.append(Part(name or table.stem, np.arange(len(table.rows)), columns, line))
-    for column in range(min(headers), len(table.labels)):
-        if column not in headers and column != table.anchor and table.has_numbers(column):
-            raise table.sheet.unexpected("a vintage's date", table.header or 0, column)
-    return parts
+    def _refuse_side_by_side(self, values: list[int]) -> None:
+        """In `date, a, date, b`, the values of b may not belong to the first dates."""
+        for column in sorted(set(range(min(values), max(values))) - {*values, *self._used}):
+            cells = self._cells(column)
+            year = is_label(labels.YEAR, self.table.labels[column])
+            if looks_like_date(cells[0]) and not year and any(cells != self._cells(self.date)):
+                problem = "a second column of dates; give each table a file of its own"
+                raise self.table.error(problem, column)

@@ -8,9 +8,8 @@ import pandas as pd
 from macropool.arrays import Dates, Floats
 from macropool.data.revisions import Frequency, Revisions, row_keys
 from macropool.data.targets import Target
-from macropool.exchange.importers.locating import VINTAGE
-from macropool.exchange.importers.names import as_configured, counted, stored_name
-from macropool.exchange.importers.series.layout import Part, find_dates, find_parts
+from macropool.exchange.importers.names import as_configured, counted, described, stored_name
+from macropool.exchange.importers.series.layout import Layout, Part
 from macropool.exchange.importers.series.vintages import NEVER, Releases, vintages_of
 from macropool.exchange.importers.table import Table
 from macropool.tabular.cells import text_of
@@ -18,46 +17,73 @@ from macropool.tabular.date_columns import Periods, read_periods
 from macropool.tabular.date_formats import looks_like_date
 from macropool.tabular.frequencies import FREQUENCY_NAMES, period_starts, spacing
 from macropool.time.calendar import Calendar
+from macropool.time.spans import last_days
 
 
 def read_series(
     table: Table, targets: Mapping[str, Target], calendar: Calendar
 ) -> Iterator[Revisions]:
     used = [each.series for target in targets.values() for each in (target, *target.predictors)]
-    vintage, until = table.column(VINTAGE), table.column("realtime_end(_date)?")
-    line, dates = find_dates(table)
-    if vintage in dates:
-        raise table.error('expected a column "date" of periods beside the vintages', dates[0])
-    parts = find_parts(table, [*dates, vintage, until], triangles=vintage is None)
+    layout = Layout(table)
+    parts = layout.parts()
     for part in parts:
-        name = stored_name(part.label, table.options.name, several=len(parts) > 1)
+        name = stored_name(part.names[0], table.options.name, several=len(parts) > 1)
         name = as_configured(f"user:{name.removeprefix('user:')}", used)
-        issued = part.vintages if vintage is None else table.line(vintage)
-        own = table.within(part.rows)
-        dated, *published = read_periods([line, issued] if issued else [line])
-        frequency, periods = _periods(own, dated.select(part.rows), dates[0])
-        values = own.numbers(part.columns)
-        if np.isnan(values).all():
-            raise table.error(f"every value of {part.label} is missing", part.columns[0])
-        if vintage is not None:
-            when = published[0].select(part.rows)
-            releases, layout = _long(own, periods, when.known_from(calendar), values[:, 0], until)
-            series = _with_vintages(own, name, frequency, releases, when, calendar)
-        elif published:
-            own.sheet.refuse_repeats(own.rows, periods.tolist(), "period")
-            releases = _triangle(own, part, periods, published[0].known_from(calendar), values)
-            series = _with_vintages(own, name, frequency, releases, published[0], calendar)
-            layout = "a column for each vintage"
-        else:
-            series, layout = _plain(own, name, frequency, periods, values[:, 0]), "no vintages"
-        table.notes.append(_description(series, layout, table.options.lag))
+        part = _of_one_unit(table, part, layout.periods)
+        series, how = _series(layout, part, name, calendar)
+        other = parts[-1 if part.names is parts[0].names else 0].names
+        about = described(part.names, other).removeprefix(part.names[0])
+        table.notes.append(_description(series, about, how, table.options.lag))
         yield series
+
+
+def _of_one_unit(table: Table, part: Part, periods: Periods) -> Part:
+    """Of months, quarters and years side by side, take those asked for, or else the finest."""
+    units = periods.units[part.rows]
+    counts = {unit: count for unit in FREQUENCY_NAMES if (count := int(np.sum(units == unit)))}
+    if len(counts) == 1:
+        return part
+    stated = [unit for unit in counts if FREQUENCY_NAMES[unit] == table.options.frequency]
+    taken, *_ = stated or counts
+    starts = periods.starts[part.rows]
+    ends = {unit: last_days(starts[units == unit], unit) for unit in counts}
+    # A lone year is a slip unless it sums up whole quarters. Days may be a spreadsheet's work.
+    lone = any(len(days) == 1 and days[0] not in ends[taken] for days in ends.values())
+    if not stated and (lone or "D" in counts or counts[taken] == 1):
+        return part
+    others = " and ".join(FREQUENCY_NAMES[unit] for unit in counts if unit != taken)
+    table.notes.append(f"The file's {others} values are left out (--frequency).")
+    return part._replace(rows=part.rows[units == taken], values=part.values[units == taken])
+
+
+def _series(layout: Layout, part: Part, name: str, calendar: Calendar) -> tuple[Revisions, str]:
+    """Read one series, and say how its vintages are laid out."""
+    table, values = layout.table.within(part.rows), part.values
+    frequency, periods = _periods(table, layout.periods.select(part.rows), layout.date)
+    if np.isnan(values).all():
+        raise table.error(f"every value of {part.names[0]} is missing", part.columns[0])
+    if layout.published is not None:
+        published = layout.published.select(part.rows)
+        days = published.known_from(calendar)
+        releases, how = _long(table, periods, days, values[:, 0], layout.until)
+    elif part.vintages is not None:
+        table.sheet.refuse_repeats(table.rows, periods.tolist(), "period")
+        published, how = (
+            read_periods([table.line(layout.date), part.vintages])[1],
+            "a column for each vintage",
+        )
+        releases = _triangle(table, part, periods, published.known_from(calendar), values)
+    else:
+        return _plain(table, name, frequency, periods, values[:, 0]), "no vintages"
+    return _with_vintages(table, name, frequency, releases, published, calendar), how
 
 
 def _periods(table: Table, dated: Periods, column: int) -> tuple[Frequency, Dates]:
     """Any day of a month, quarter or year may stand for it."""
     unit, order = dated.units[0], list(FREQUENCY_NAMES)
-    table.refuse(dated.units != unit, column, "the same kind of date as in the first row")
+    table.refuse(
+        dated.units != unit, column, "the same kind of date as in the first row, or a --frequency"
+    )
     stated = next((f for f in order if FREQUENCY_NAMES[f] == table.options.frequency), None)
     if stated and order.index(stated) < order.index(unit):
         raise table.error(f"these dates are too coarse for --frequency {FREQUENCY_NAMES[stated]}")
@@ -66,7 +92,15 @@ def _periods(table: Table, dated: Periods, column: int) -> tuple[Frequency, Date
         choices = ", ".join(FREQUENCY_NAMES.values())
         problem = f"the spacing of the dates shows no frequency; give --frequency ({choices})"
         raise table.sheet.error(problem, table.rows[0], column)
-    return frequency, period_starts(dated.starts, frequency)
+    starts = period_starts(dated.starts, frequency)
+    shared = pd.Index(starts).duplicated() & ~pd.Index(dated.starts).duplicated()
+    if not stated and shared.any():
+        problem = (
+            f"the dates look {FREQUENCY_NAMES[frequency]}, but this one repeats a period; "
+            "correct it, or give --frequency daily"
+        )
+        raise table.sheet.error(problem, table.rows[shared][0], column)
+    return frequency, starts
 
 
 def _plain(
@@ -131,14 +165,22 @@ def _with_vintages(
             "Each vintage counts as known on the 1st, as written. If the dates stand for whole "
             "months, write them as 2024-03, or rounds will see data too early."
         )
-    return releases.select(~projected).revisions(name, frequency, vintages)
+    releases = releases.select(~projected)
+    for day in releases.hasty_vintages(frequency):
+        table.notes.append(
+            f"Warning: the vintage of {day} has a new period of {name} far sooner than any other. "
+            "If it is dated too early, correct it, or forecasts of those days see the future."
+        )
+    return releases.revisions(name, frequency, vintages)
 
 
-def _description(series: Revisions, layout: str, lag: int) -> str:
+def _description(series: Revisions, about: str, layout: str, lag: int) -> str:
     unit = "D" if series.frequency == "W" else series.frequency
     first, last = (pd.Period(str(day), unit) for day in series.periods[[0, -1]])
     count = counted(len(np.unique(series.periods)), "period")
-    what = f"{series.series}: {FREQUENCY_NAMES[series.frequency]}, {first} to {last}, {count}"
+    what = (
+        f"{series.series}{about}: {FREQUENCY_NAMES[series.frequency]}, {first} to {last}, {count}"
+    )
     if series.vintages:
         days = series.release_dates
         vintages = counted(len(days), "vintage")

@@ -12,6 +12,7 @@ from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import quarter_of
 
 NEVER = np.datetime64("9999-12-31")
+_RELEASES_THAT_SHOW_A_HABIT = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,15 @@ class Releases:
         debuts = np.sort(ordered.known_from[np.append(True, ~again)])
         so_far = np.searchsorted(debuts, days, side="right")
         return bool(unchanged.any() and (2 * listed > so_far).all())
+
+    def hasty_vintages(self, frequency: Frequency) -> Dates:
+        """Find the days on which a period came out in under half of the quickest usual time."""
+        ordered = self.select(~np.isnan(self.values))._ordered()
+        firsts = ordered.select(np.unique(ordered.periods, return_index=True)[1])
+        firsts = firsts.select(firsts.known_from > self.known_from.min())
+        delays = (firsts.known_from - last_days(firsts.periods, frequency)).astype(np.int64)
+        usual = np.quantile(delays, 0.1) if len(delays) >= _RELEASES_THAT_SHOW_A_HABIT else 0
+        return np.unique(firsts.known_from[(delays < usual / 2) & (usual > 14)])
 
     def until_next_vintage(self) -> Self:
         return replace(self, known_to=self.known_from)

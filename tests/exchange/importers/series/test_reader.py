@@ -38,7 +38,7 @@ def test_names_follow_the_labels_the_flags_and_the_config(read, content, flags, 
 
 
 @pytest.mark.parametrize(
-    "flags", [{"column": "price"}, {"lag": -1}, {"name": " "}, {"target": "gdp"}, {"sheet": "A"}]
+    "flags", [{"column": "wages"}, {"lag": -1}, {"name": " "}, {"target": "gdp"}, {"sheet": "A"}]
 )
 def test_a_flag_that_cannot_apply_is_refused(read, flags):
     with pytest.raises(UsageError, match=f"--{next(iter(flags))}"):

@@ -1,0 +1,40 @@
+"""These labels say what a row or column holds. Each pattern matches a whole `key_of` a label."""
+
+import re
+
+from macropool.exchange.importers.names import key_of
+
+DATE = (
+    "(observation_|obs_|ref_)?date|(time_)?period|time|datum|sasdate"
+    "|fecha|p[eé]riodos?|perioden|p[eé]riode|zeit(raum)?|tid"
+)
+YEAR = "year|jahr|ann[eé]e|año|ann?o|jaar|år"
+MONTH = "month|monat|mois|m[eê]s|mese|maand"
+QUARTER = "quarter|qtr|quartal|trimestre|kwartaal"
+VINTAGE = (
+    "(vintage|release|publication|realtime_start|as_?of)(_date)?|known_from|published"
+    "|edition|edi|rev(ision)?_?date"
+)
+ANY_DATE = rf"{DATE}|{VINTAGE}|{YEAR}|{MONTH}|{QUARTER}|day|origin|round|.+_(date|period)"
+VALUE = "(obs_|data_)?value|observation|wert|valor|valeur|valore"
+SERIES = ("series(_id|_name)?", "variable", "indicator", "name", "id", "country")
+CODE = r"(.*_)?(code|id|key)|line"
+
+UPDATE = (
+    r".*(update|mise_à_jour|aktuali|actualiza|atualiza|aggiorna|retrieved|download|modified).*"
+    r"|stand\b.*|stand_.*|(.*_)?(start|end|next|first|last)(_.*)?|\..+"
+)
+"""A date under such a label tells of the file or of the series' span, and is no vintage."""
+METADATA = (
+    rf"{UPDATE}|{VINTAGE}|(.*_)?(units?|unité|einheit|dimension|multiplier|scale|currency|decimals"
+    r"|frequency|type|source|quelle|notes?|comments?|weights?|base)(\W.*|_.*)?"
+)
+"""Such a row of a header describes the series without naming them."""
+ATTRIBUTE = (
+    rf"{UPDATE}|.*(flag|status|note|comment|remark|symbol|decimals|conf_).*|stage|estimate|.*_q"
+)
+"""Such a column describes single values, and does not tell series apart."""
+
+
+def is_label(pattern: str, cell: object) -> bool:
+    return isinstance(cell, str) and re.fullmatch(pattern, key_of(cell).rstrip(":")) is not None
