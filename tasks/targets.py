@@ -4,7 +4,6 @@ import logging
 from collections.abc import Sequence
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from macropool.data.outturns import outturns_by_use
@@ -66,8 +65,7 @@ def _settle(
             stored.forget_forecasts(database, target.name)
         stored.store_target(database, target, dates, history, basis, reads)
     if not dates:
-        first, last = np.min(copies[0].known_from, initial=np.datetime64(run.as_of)), run.as_of
         raise Skip(
-            f"{target.series} had no news on any scheduled date from {run.config.start} to {last}. "
-            f"It is known from {first}: check `start`, and the dates of the series"
+            f"{target.series} had no news on any scheduled date from {run.config.start} to "
+            f"{run.as_of}. Check `start`, and the dates of the series in the view `series`"
         )

@@ -2,20 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from macropool.data.seasonality import is_seasonal, seasonal_effects
 from macropool.densities import Density
 from macropool.models.base import Forecast, InformationSet
-from macropool.models.needs import FirstReleases, History, Maybe
+from macropool.models.needs import FirstReleases, History, Maybe, Need
 
 
 def with_seasons(run: Callable[[InformationSet], Forecast], info: InformationSet) -> Forecast:
     """Give the forecast of the target as it is defined, whether or not it has a pattern."""
     target = info.target
     readers = History(target), Maybe(History(target)), FirstReleases(target)
-    own = {need: info.inputs[need] for need in readers if need in info.inputs}
+    own: dict[Need[Any], Any] = {need: info.inputs[need] for need in readers if need in info.inputs}
     if target.seasonal is False or target.annual or not own:
         return run(info)
     first, history = next(iter(own.items()))
@@ -33,8 +34,10 @@ def with_seasons(run: Callable[[InformationSet], Forecast], info: InformationSet
     apart = info.round_cache.setdefault(f"adjusted {target.name}", {})
     forecast = run(replace(info, inputs={**info.inputs, **adjusted}, round_cache=apart))
 
+    by_period = effects.to_dict()
+
     def restored(densities: Mapping[int, Density]) -> dict[int, Density]:
-        return {h: one.shift(float(effects[info.origin + h])) for h, one in densities.items()}
+        return {h: one.shift(by_period[info.origin + h]) for h, one in densities.items()}
 
     parts = {name: restored(densities) for name, densities in forecast.parts.items()}
     return replace(forecast, densities=restored(forecast.densities), parts=parts)
