@@ -129,7 +129,7 @@ class FileLoader:
             self._failures += 1
             log.error("%s", file.error)
         else:
-            log.warning("%s No target depends on it, so the run goes on.", file.error)
+            log.warning("%s The run goes on without it.", file.error)
         provenance.record_failure(run.database, run.id, source.name, file, needed=needed)
 
     def _take_stock(self) -> None:

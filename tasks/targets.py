@@ -1,13 +1,14 @@
 """What the stored data mean for each target: the dates of its outlooks, and its outturns."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 import pandas as pd
 
 from macropool.data.outturns import outturns_by_use
 from macropool.data.schedule import outlook_dates
+from macropool.data.snapshots import feed_copies
 from macropool.data.targets import Target
 from macropool.errors import Skip, nearest
 from macropool.tasks.cells.keys import digest
@@ -47,10 +48,15 @@ def _settle(
         source = target.series.partition(":")[0]
         hint = nearest(target.series, [n for n in archive.series if n.startswith(f"{source}:")])
         raise Skip(f"{target.series} is not stored. {hint}".rstrip(". "))
-    names = [target.series, *archive.feeds.get(target.series, ())]
+
+    def stored_as(feeds: Iterable[str]) -> list[str]:
+        return [name for feed in feeds for name in feed_copies(feed, archive.series)]
+
+    names = [target.series, *stored_as(archive.feeds.get(target.series, ()))]
     copies = [archive.series[name].until(date.today()) for name in names if name in archive.series]
     data = [(r.dating, r.periods, r.known_from, r.values, r.release_dates) for r in copies]
-    reads = sorted(set().union(*run.config.reads(target)))
+    series, feeds = run.config.reads(target)
+    reads = sorted(series.union(stored_as(feeds)))
     basis = digest(VERSION, target, repr(schedule), names, reads, data)
     if before is not None and before.basis == basis and before.dates:
         return

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from macropool.data.snapshots import APART
 from macropool.errors import MacropoolError, UsageError
 from macropool.report.changes import Change, Move, Release, collection_news, series_news, spoken
 from macropool.warehouse.database import Database
@@ -85,12 +86,16 @@ class _News:
         copies: defaultdict[str, list[Release]] = defaultdict(list)
         for series in self._reads[target]:
             # One survey's many series come out together.
-            name = "SCE" if series.startswith("sce:") else self._names.get(series, series)
+            name = "SCE" if series.startswith("sce:") else self._spoken(series)
             copies[name] += [releases[series]] if series in releases else []
         own, *others = (series_news(name, held) for name, held in copies.items())
         whole = [collection_news(name) for name in self._reads[target] if name in collections]
         others.sort(key=lambda news: (news or "").endswith("revised"))
         return filter(None, [own, *whole[::-1], *others])
+
+    def _spoken(self, series: str) -> str:
+        feed = series.removesuffix(APART)
+        return self._names.get(feed, feed)
 
     def _span(self, previous: date, as_of: date) -> tuple[dict[str, Release], set[str]]:
         if (previous, as_of) not in self._spans:

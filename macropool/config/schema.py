@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import pandas as pd
 from pydantic import BeforeValidator, NonNegativeInt
@@ -11,7 +11,7 @@ from macropool.data.targets import Target
 from macropool.errors import UsageError, suggestion
 from macropool.models.base import Model
 from macropool.models.imported import Imported
-from macropool.models.needs import History
+from macropool.models.needs import History, Maybe, Need
 from macropool.pools.spec import Pool
 from macropool.settings import Settings
 from macropool.sources.base import Request, Source
@@ -63,8 +63,7 @@ class Config:
 
     def reads(self, target: Target) -> tuple[set[str], set[str]]:
         """Name all that the target's members read, and apart from that, its feeds."""
-        needs = [need for model in self.members(target).values() for need in model.needs(target)]
-        needs += [History(variable) for variable in (target, *target.predictors)]
+        needs = self._needs(target)
         wanted, known = {need.fetches for need in needs if need.fetches}, self.feeds
         feeds = {feed for series in wanted for feed in known.get(series, ())}
         return wanted, feeds.union(*(need.feeds for need in needs))
@@ -101,14 +100,20 @@ class Config:
 
     def request(self, targets: Collection[str] = ()) -> Request:
         """What the named targets need; by default what all do, and the extra series."""
-        wanted, feeds = set[str](), set[str]()
-        for name in targets or self.targets:
-            series, copies = self.reads(self.targets[name])
+        wanted = set(() if targets else self.general.extra_series)
+        feeds, needed = set[str](), set[str | None]()
+        for target in (self.targets[name] for name in targets or self.targets):
+            series, copies = self.reads(target)
             wanted, feeds = wanted | series, feeds | copies
-        optional = frozenset(() if targets else self.general.extra_series).union(feeds) - wanted
-        wanted |= optional
+            needed |= {need.fetches for need in self._needs(target) if not isinstance(need, Maybe)}
         spf = {name for name in wanted if name.startswith("spf:")}
-        return Request(frozenset(wanted - spf), frozenset(name[4:] for name in spf), optional)
+        variables = frozenset(name.removeprefix("spf:") for name in spf)
+        optional = frozenset(wanted - needed)
+        return Request(frozenset(wanted - spf), variables, optional, frozenset(feeds))
+
+    def _needs(self, target: Target) -> list[Need[Any]]:
+        needs = [need for model in self.members(target).values() for need in model.needs(target)]
+        return needs + [History(variable) for variable in (target, *target.predictors)]
 
     def _check_members(self, place: str, names: Iterable[str]) -> None:
         known = self.member_names | self.disabled

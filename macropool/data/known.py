@@ -13,6 +13,7 @@ from macropool.data.feeds import Quarters, is_late, mismatch
 from macropool.data.outturns import outturns
 from macropool.data.records import Answers, OutsideForecasts, Record
 from macropool.data.revisions import Frequency, Revisions, last_days
+from macropool.data.snapshots import feed_copies
 from macropool.data.targets import Variable
 from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform, transformed_arrays
 from macropool.densities import Density
@@ -174,7 +175,12 @@ class Known:
         return revisions
 
     def _feeds(self, variable: Variable) -> list[str]:
-        return list(dict.fromkeys([*self._archive.feeds.get(variable.series, ()), *variable.feeds]))
+        """Name each feed's copy with the newest release. Before any release, that is the feed."""
+        names = []
+        for feed in dict.fromkeys([*self._archive.feeds.get(variable.series, ()), *variable.feeds]):
+            newest = max(feed_copies(feed, self._archive.series), key=self._release)
+            names.append(feed if self._release(newest) == date.min else newest)
+        return names
 
     def _copies(self, variable: Variable) -> list[str]:
         """List the series, and then each feed that can stand in for it on this date."""

@@ -27,5 +27,7 @@ def holds_snapshots(revisions: Revisions) -> bool:
 
 
 def feed_copies(feed: str, stored: Mapping[str, Revisions]) -> list[str]:
-    """Name the stored copies of a feed that are real-time. There may be none, one or two."""
+    """Give the names under which a feed is read. Snapshots displace a pseudo-real-time history."""
+    if feed + APART not in stored:
+        return [feed]
     return [name for name in (feed, feed + APART) if name in stored and stored[name].real_time]

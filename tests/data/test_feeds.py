@@ -7,6 +7,7 @@ from macropool.config.loading import load_config
 from macropool.data.archive import Archive
 from macropool.data.known import Known
 from macropool.data.revisions import Revisions
+from macropool.data.snapshots import snapshot
 from macropool.data.targets import Variable
 from macropool.time.forecast_date import ForecastDate
 
@@ -71,3 +72,24 @@ def test_a_target_with_another_series_does_not_inherit_the_default_feeds(tmp_pat
     )
     targets = load_config(tmp_path / "macropool.toml").targets
     assert targets["cpi"].feeds == () != targets["gdp"].feeds
+
+
+def test_snapshots_serve_from_their_day_where_the_feeds_own_name_is_pseudo_real_time():
+    variable = Variable(series="user:slow", feeds=("fred:X",))
+    slow = Revisions.from_lag("user:slow", "M", MONTHS, LEVELS, lag_days=45, revised=False)
+    revised = Revisions.from_lag("fred:X", "M", MONTHS, LEVELS, lag_days=1, revised=True)
+    fetched = snapshot("fred:X@fetched", "M", MONTHS[:123], LEVELS[:123], DAY.day)
+    archive = Archive.from_records([slow, revised, fetched])
+    before, after = Known(archive, ForecastDate(date(2000, 4, 19))), Known(archive, DAY)
+    assert str(before.freshest(variable).index[-1]) == "2000-02"
+    assert str(after.freshest(variable).index[-1]) == "2000-03"
+    assert (before.real_time, after.real_time, after.feed_faults(variable)) == (True, True, [])
+
+
+def test_feeds_and_what_members_can_do_without_are_not_needed_but_a_predictor_is(tmp_path):
+    (tmp_path / "macropool.toml").write_text('[targets.gdp]\npredictors = ["fred:UNRATE"]')
+    request = load_config(tmp_path / "macropool.toml").request()
+    assert {"fred:UNRATE", "fred:CPIAUCSL", "rtdsm:routput_monthly"} <= request.feeds
+    needed = {name for name in request.essentials().series if name.startswith("fred:")}
+    assert needed == {"fred:UNRATE", "fred:TB3MS", "fred:GS10"}
+    assert "fred:CPIAUCSL" not in request.series

@@ -16,7 +16,7 @@ from tests.sources import files
 from tests.sources.server import Answer, Server
 
 LAST_YEAR = date.today().year - 1
-TBOND = 'default_targets = false\nextra_series = {}\n[targets.tbond]\nmodels = ["ar"]\n'
+TBOND = 'default_targets = false\nextra_series = {}\n[targets.tbond]\nfeeds = []\nmodels = ["ar"]\n'
 RATES = pd.Series([4.25, 4.5], pd.period_range("2024-01", periods=2, freq="M"))
 
 
