@@ -185,7 +185,7 @@ def test_settings_can_be_read_without_numba():
 
 
 def test_survey_news_is_close_to_that_of_clark_mccracken_and_mertens(real_data):
-    request = Request(frozenset({"rtdsm:p"}), frozenset({"PGDP"}), real_data / "2024")
+    request = Request(frozenset({"rtdsm:p"}), frozenset({"PGDP"}), mirror=real_data / "2024")
     target = Target(name="inflation", series="rtdsm:p", transform="annualized_growth", spf="PGDP")
     round_ = Outlook(load_archive(request), Calendar().round(pd.Period("2018Q1")))
     means = round_.read(SurveyMeans("PGDP", target.transform)).value

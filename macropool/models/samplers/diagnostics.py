@@ -13,14 +13,18 @@ def mixing(draws: Floats) -> tuple[Floats, Floats]:
     """The effective sample size and split R-hat. A constant counts as perfectly mixed."""
     length = draws.shape[-2] // 2
     halves = np.concatenate([draws[..., :length, :], draws[..., -length:, :]], axis=-1)
+    # Single precision is faster, and enough for draws that are scaled to lie within -1 and 1.
+    halves -= halves[..., :1, :1].copy()
+    reach = np.abs(halves).max(axis=(-2, -1), keepdims=True)
+    varies = reach[..., 0, 0] > 0
+    halves = (halves / np.where(reach > 0, reach, 1)).astype(np.float32)
     means = halves.mean(axis=-2, keepdims=True)
     padded = fft.next_fast_len(2 * length, real=True)
     spectra = fft.rfft(halves - means, padded, axis=-2)
     power = np.vecdot(spectra, spectra).real / halves.shape[-1]
-    covariances = fft.irfft(power, padded)[..., :length] / length
+    covariances = fft.irfft(power.astype(float), padded)[..., :length] / length
     within = covariances[..., :1] * length / (length - 1)
     overall = covariances[..., :1] + means.var(axis=-1, ddof=1)
-    varies = np.ptp(halves, axis=(-2, -1)) > 0
     with np.errstate(divide="ignore", invalid="ignore"):
         correlations = 1 - (within - covariances) / overall
         r_hat = np.sqrt(overall / within)[..., 0]

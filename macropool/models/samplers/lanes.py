@@ -36,7 +36,16 @@ low_level: Any = extending
 _jit: Any = numba.njit
 _helpers: Any = cgutils
 _templates: Any = templates
-_SHARED_STEPS = ("elementary", "lanes", "matrices", "outliers", "streams", "volatility")
+_SHARED_STEPS = (
+    "correlated_paths",
+    "elementary",
+    "lanes",
+    "matrices",
+    "outliers",
+    "streams",
+    "trend_moves",
+    "volatility",
+)
 
 
 def kernel(function: Function) -> Function:

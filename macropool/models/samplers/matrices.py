@@ -1,7 +1,7 @@
 """Small symmetric matrices, one for each chain. Only their lower triangles are read."""
 
 from macropool.models.samplers.elementary import maximum
-from macropool.models.samplers.lanes import LaneArray, Lanes, Singles, sqrt, step
+from macropool.models.samplers.lanes import LaneArray, Lanes, Singles, registers, sqrt, step
 from macropool.models.samplers.streams import gamma, normal
 
 # Below this share of its diagonal element, a float32 pivot is rounding error.
@@ -22,6 +22,24 @@ def dot(a: LaneArray, b: Singles) -> Lanes:
     for t in range(4 * blocks, len(a)):
         first += a[t] * b[t]
     return (first + second) + (third + fourth)
+
+
+@step
+def weighted_squares(rows: Singles, weights: LaneArray, matrix: LaneArray) -> None:
+    """Write X W X' into the matrix, in blocks of three by three whose sums stay in registers."""
+    sums, last = registers(), len(rows) - 1
+    for top in range(0, len(rows), 3):
+        for left in range(0, top + 1, 3):
+            for k in range(9):
+                sums[k] = 0.0
+            for t in range(len(weights)):
+                for a in range(3):
+                    weighted = weights[t] * rows[min(top + a, last), t]
+                    for b in range(3):
+                        sums[3 * a + b] += weighted * rows[min(left + b, last), t]
+            for a in range(3):
+                for b in range(3):
+                    matrix[min(top + a, last), min(left + b, last)] = sums[3 * a + b]
 
 
 @step

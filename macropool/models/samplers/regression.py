@@ -66,14 +66,14 @@ class RegressionChains:
         residuals = (errors - (start.mT @ designs)[:, 0]) / self._units[:, None]
 
         self.stream = new_stream(rng)
-        self.coefficients, self._matrices = allocate(n, k), allocate(2, n, n)
+        self.coefficients, self._matrices = allocate(n, k), allocate(3, n, n)
         self._series, self._work = allocate(5, n, periods), allocate(3, periods)
-        self._square = allocate(max(n, k + 1), max(n, k))
-        self.links, self.root = self._matrices
+        self._square = allocate(max(n + 2, k + 1), max(n, k))
+        self.links, self.root, step_precision = self._matrices
         self.residuals, self.paths, self.inflations = self._series[:3]
         self.coefficients[:] = start
         self._matrices[:] = np.eye(n)[..., None]
-        self.root *= np.sqrt(settings.step_shape / settings.step_rate)
+        step_precision *= settings.step_shape / settings.step_rate
         self.residuals[:] = np.nan_to_num(residuals)[..., None]
         self.paths[:] = [first_path(each, settings.offset, rng) for each in residuals]
         self.inflations[:] = 1

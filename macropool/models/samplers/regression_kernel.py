@@ -7,15 +7,24 @@ the precision matrix R'R. The responses y enter through the residuals, which are
 """
 
 from macropool.arrays import Flags
+from macropool.models.samplers.correlated_paths import draw_one_path, draw_steps, move_steps
 from macropool.models.samplers.elementary import exp, log
 from macropool.models.samplers.lanes import LaneArray, Singles, kernel, sqrt, step, view
-from macropool.models.samplers.matrices import dot, draw_normal, draw_wishart_root
+from macropool.models.samplers.matrices import dot, draw_normal, weighted_squares
 from macropool.models.samplers.outliers import draw_inflation
 from macropool.models.samplers.streams import normal
-from macropool.models.samplers.volatility import VolatilityPrior, draw_path
+from macropool.models.samplers.volatility import VolatilityPrior, draw_components
 
 LINK_VARIANCE = 100.0
 """Of the normal prior of each free element of A."""
+PASSES, RECENT = 6, 16
+"""A forecast rests on the recent variances, so all passes of a sweep but one redraw those alone."""
+OVERSHOOT = 0.5
+"""Coefficients are drawn beyond their conditional mean, by this share of their distance from it.
+
+That is Adler's (1981) overrelaxation. It makes up for drawing one equation at a time.
+"""
+_DAMPING = (1 - OVERSHOOT**2) ** 0.5
 
 
 @kernel
@@ -42,7 +51,7 @@ def sample_regressions(
     """
     stream, coefficients, kept = view(stream_), view(coefficients_), view(kept_)
     matrices, series, work, square = view(matrices_), view(series_), view(work_), view(square_)
-    links, root = matrices[0], matrices[1]
+    links, root, step_precision = matrices[0], matrices[1], matrices[2]
     residuals, paths, inflations = series[0], series[1], series[2]
     shocks, weights = series[3], series[4]
     n, periods = missing.shape
@@ -54,18 +63,21 @@ def sample_regressions(
         for i in range(n):
             _weigh_residual(i, links, shocks, weights, work)
             _draw_coefficients(
-                stream, designs[i], prior_precisions[i], missing[i], work, square, coefficients[i]
+                stream, designs[i], prior_precisions[i], work, square, coefficients[i]
             )
             _move_residual(stream, i, links, missing[i], work, residuals[i], shocks)
-        for i in range(n):
-            for t in range(periods):
-                squared = shocks[i, t] * shocks[i, t]
-                if outliers:
-                    standardized = squared * weights[i, t] * inflations[i, t]
-                    inflations[i, t] = draw_inflation(stream, standardized)
-                shocks[i, t] = log(squared / inflations[i, t] + prior.offset)
-            _draw_one_path(stream, i, shocks[i], ones, root, prior, work[0], paths)
-        _draw_root(stream, paths, prior, square, root)
+        for turn in range(PASSES):
+            start = max(periods - RECENT, 0) if turn else 0
+            for i in range(n):
+                _log_squares(
+                    stream, shocks[i], paths[i], outliers, inflations[i], prior, work[0], start
+                )
+                draw_components(stream, work[0], ones, paths[i], work[1], start)
+                if not turn:
+                    move_steps(stream, i, paths, prior, work, square, step_precision)
+                draw_one_path(stream, i, step_precision, prior, work, paths, start)
+            if not turn:
+                draw_steps(stream, paths, prior, square, root, step_precision)
         for i in range(n):
             row = kept[sweep // thin, i]
             row[0] = paths[i, periods - 1]
@@ -124,31 +136,28 @@ def _draw_coefficients(
     stream: LaneArray,
     design: Singles,
     prior_precision: Singles,
-    missing: Flags,
     work: LaneArray,
     square: LaneArray,
     coefficients: LaneArray,
 ) -> None:
     """One row of B, drawn as a change so that float32 is enough. `work[2]` gets the fit's."""
-    curvatures, slopes, scratch = work[0], work[1], work[2]
+    curvatures, slopes, fit = work[0], work[1], work[2]
     size, change = len(design), square[len(design)]
-    for t in range(len(scratch)):
-        scratch[t] = 0.0 if missing[t] else slopes[t]
     for a in range(size):
-        change[a] = dot(scratch, design[a]) - dot(coefficients, prior_precision[a])
+        slope = dot(slopes, design[a]) - dot(coefficients, prior_precision[a])
+        change[a] = (1 + OVERSHOOT) / _DAMPING * slope
+    weighted_squares(design, curvatures, square)
     for a in range(size):
-        for t in range(len(scratch)):
-            scratch[t] = curvatures[t] * (0.0 if missing[t] else design[a, t])
         for b in range(a + 1):
-            square[a, b] = dot(scratch, design[b]) + prior_precision[a, b]
+            square[a, b] += prior_precision[a, b]
     draw_normal(stream, square, change, size)
-    for t in range(len(scratch)):
-        fitted = 0.0
-        for a in range(size):
-            fitted += change[a] * design[a, t]
-        scratch[t] = fitted
+    for t in range(len(fit)):
+        fit[t] = 0.0
     for a in range(size):
-        coefficients[a] += change[a]
+        amount = _DAMPING * change[a]
+        for t in range(len(fit)):
+            fit[t] += amount * design[a, t]
+        coefficients[a] += amount
 
 
 @step
@@ -172,48 +181,19 @@ def _move_residual(
 
 
 @step
-def _draw_one_path(
+def _log_squares(
     stream: LaneArray,
-    i: int,
-    log_squares: LaneArray,
-    ones: Singles,
-    root: LaneArray,
+    shocks: LaneArray,
+    path: LaneArray,
+    outliers: bool,
+    inflations: LaneArray,
     prior: VolatilityPrior,
-    drift: LaneArray,
-    paths: LaneArray,
+    log_squares: LaneArray,
+    start: int,
 ) -> None:
-    """Given the other paths, path i is a plain random walk around a known drift."""
-    n, periods = paths.shape
-    precision = 0.0
-    for k in range(n):
-        precision += root[k, i] * root[k, i]
-    for t in range(periods):
-        drift[t] = 0.0
-    for j in range(n):
-        if j != i:
-            slope = 0.0
-            for k in range(n):
-                slope -= root[k, i] * root[k, j] / precision
-            for t in range(periods):
-                drift[t] += slope * (paths[j, t] - paths[j, 0])
-    for t in range(periods):
-        log_squares[t] -= drift[t]
-        paths[i, t] -= drift[t]
-    draw_path(stream, log_squares, ones, 1 / precision, prior, paths[i], 0)
-    for t in range(periods):
-        paths[i, t] += drift[t]
-
-
-@step
-def _draw_root(
-    stream: LaneArray, paths: LaneArray, prior: VolatilityPrior, square: LaneArray, root: LaneArray
-) -> None:
-    """The steps' covariance is inverse Wishart, with the prior's inverse gamma on its diagonal."""
-    n, periods = paths.shape
-    for a in range(n):
-        for b in range(a + 1):
-            total = 2 * prior.rate if a == b else 0.0
-            for t in range(periods - 1):
-                total += (paths[a, t + 1] - paths[a, t]) * (paths[b, t + 1] - paths[b, t])
-            square[a, b] = total
-    draw_wishart_root(stream, square, (2 * prior.shape + n - 1) + (periods - 1), root)
+    """Draw which shocks are outliers, and take the logs of the squares that remain."""
+    if outliers:
+        for t in range(start, len(path)):
+            inflations[t] = draw_inflation(stream, shocks[t] * shocks[t] * exp(-path[t]))
+    for t in range(start, len(path)):
+        log_squares[t] = log(shocks[t] * shocks[t] / inflations[t] + prior.offset)

@@ -17,11 +17,11 @@ _ROUNDING = 1e-10
 class Sampling(Settings):
     """The priors' defaults are those of Clark, McCracken and Mertens (2020)."""
 
-    version: ClassVar[int] = 2
+    version: ClassVar[int] = 3
 
-    draws: PositiveInt = 2400
+    draws: PositiveInt = 1024
     """Sweeps after the burn-in, shared out among 16 chains."""
-    burn_in: PositiveInt = 100
+    burn_in: PositiveInt = 30
     """Sweeps that each chain discards first."""
     extensions: NonNegativeInt = 639
     """How often `draws` more are taken while the diagnostics are poor."""

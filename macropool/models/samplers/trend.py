@@ -11,7 +11,8 @@ from macropool.models.samplers.projection import Projection, Volatility
 from macropool.models.samplers.sampling import Sampling
 from macropool.models.samplers.starts import draws_last, first_path, volatility_prior
 from macropool.models.samplers.streams import new_stream
-from macropool.models.samplers.trend_kernel import NOISE, TREND, sample_trend
+from macropool.models.samplers.trend_kernel import sample_trend
+from macropool.models.samplers.trend_moves import NOISE, TREND
 
 
 class TrendDraws(NamedTuple):
@@ -47,7 +48,7 @@ class TrendChains:
         self._values = np.nan_to_num(values).astype(np.float32)
         self._observed = np.array([~np.isnan(values), np.arange(len(values)) > 0], np.float32)
         self.stream = new_stream(rng)
-        self._work = allocate(3, 2, len(values))
+        self._work = allocate(5, 2, len(values))
         self.paths, self.inflations = allocate(2, 2, len(values))
         self.step_variances = allocate(2)
         # Noise and trend start with about equal shares in the changes.

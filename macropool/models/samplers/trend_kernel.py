@@ -18,13 +18,19 @@ from macropool.models.samplers.lanes import (
 )
 from macropool.models.samplers.outliers import INFLATIONS, PROBABILITIES
 from macropool.models.samplers.streams import normal, uniform
-from macropool.models.samplers.volatility import VolatilityPrior, draw_path, draw_step_variance
+from macropool.models.samplers.trend_moves import FIRST_TREND_VARIANCE, NOISE, TREND, move_paths
+from macropool.models.samplers.volatility import (
+    VolatilityPrior,
+    draw_components,
+    draw_path,
+    draw_step_variance,
+    move_step_variance,
+)
 
-NOISE, TREND = 0, 1
-FIRST_TREND_VARIANCE = 5.0
-
-# A forecast rests on the recent periods. So a sweep passes once over all, then over those alone.
-PASSES, RECENT = 4, 32
+# A forecast rests on the recent periods, so most passes are over those alone.
+PASSES, RECENT = 4, 24
+WHOLE_EVERY = 16
+"""One pass in so many is over the whole history, and renews the step variances."""
 
 # A period is ordinary, or has one outlier: in the noise or in the trend.
 _ORDINARY = np.ones(len(INFLATIONS) - 1)
@@ -55,27 +61,38 @@ def sample_trend(
     """
     stream, paths, inflations = view(stream_), view(paths_), view(inflations_)
     step_variances, work, kept = view(step_variances_), view(work_), view(kept_)
-    variances, moments, shocks = work[0], work[1], work[2]
+    variances, moments, shocks, precisions = work[0], work[1], work[2], work[3, 0]
     last = len(values) - 1
+    for kind in range(2):
+        for t in range(last + 1):
+            variances[kind, t] = exp(paths[kind, t])
     for turn in range(len(kept) * thin * PASSES):
-        start = max(last - RECENT, 0) if turn % PASSES else 0
-        for kind in range(2):
-            for t in range(start, last + 1):
-                variances[kind, t] = exp(paths[kind, t])
-        variances[TREND, 0] = 0.0
+        whole = turn % WHOLE_EVERY == 0
+        start = 0 if whole else max(last - RECENT, 0)
         if outliers:
             _filter_backward(values, observed[NOISE], variances, inflations, moments, start)
-        _filter(stream, values, observed[NOISE], variances, outliers, inflations, moments, start)
+        _filter(stream, values, observed, variances, outliers, inflations, moments, start)
+        _draw_shocks(stream, values, variances, inflations, moments, shocks, start)
+        for kind in range(2):
+            squares, path, variance = shocks[kind], paths[kind], step_variances[kind]
+            for t in range(start, last + 1):
+                squares[t] = log(squares[t] * squares[t] / inflations[kind, t] + prior.offset)
+            draw_components(stream, squares, observed[kind], path, precisions, start)
+            if whole:
+                variance = move_step_variance(
+                    stream, squares, precisions, variance, prior.shape, prior.rate, prior
+                )
+            draw_path(stream, squares, precisions, variance, prior, path, start)
+            if whole:
+                step_variances[kind] = draw_step_variance(stream, path, prior)
+            for t in range(start, last + 1):
+                variances[kind, t] = exp(path[t])
+        move_paths(
+            stream, values, observed, prior, paths, inflations, step_variances, work, start, whole
+        )
         row = kept[turn // (thin * PASSES)]
         for i in range(2):
             row[i], row[2 + i], row[4 + i] = moments[i, last], paths[i, last], step_variances[i]
-        _draw_shocks(stream, values, variances, inflations, moments, shocks, start)
-        for kind in range(2):
-            squares, path = shocks[kind], paths[kind]
-            for t in range(start, last + 1):
-                squares[t] = log(squares[t] * squares[t] / inflations[kind, t] + prior.offset)
-            draw_path(stream, squares, observed[kind], step_variances[kind], prior, path, start)
-            step_variances[kind] = draw_step_variance(stream, path, prior)
 
 
 @step
@@ -118,12 +135,13 @@ def _filter(
     if start:
         mean, variance = moments[0, start - 1], moments[1, start - 1]
     for t in range(start, len(values)):
-        weight, surprise = observed[t] / variances[NOISE, t], values[t] - mean
+        weight, surprise = observed[NOISE, t] / variances[NOISE, t], values[t] - mean
+        step_variance = variances[TREND, t] * observed[TREND, t]
         if outliers:
             ahead, ahead_weight = moments[0, t] - mean, moments[1, t]
             best = 1e30
             for k in range(_CASES):
-                spread = variance + variances[TREND, t] * CASE_INFLATIONS[TREND, k]
+                spread = variance + step_variance * CASE_INFLATIONS[TREND, k]
                 own = weight * (1 / CASE_INFLATIONS[NOISE, k])
                 shrink = 1 / (1 + spread * (own + ahead_weight))
                 conflict = spread * own * ahead_weight * (surprise - ahead) * (surprise - ahead)
@@ -132,7 +150,7 @@ def _filter(
                 best = minimum(misfits[k], best)
             total = 0.0
             for k in range(_CASES):
-                height = _OBSERVED_HEIGHTS[k] if observed[t] else CASE_PROBABILITIES[k]
+                height = _OBSERVED_HEIGHTS[k] if observed[NOISE, t] else CASE_PROBABILITIES[k]
                 total += height * cumulative[k] * rough_exp2(best - misfits[k])
                 cumulative[k] = total
             threshold = uniform(stream) * total
@@ -143,7 +161,7 @@ def _filter(
                 trend = where(beyond, CASE_INFLATIONS[TREND, k], trend)
             inflations[NOISE, t], inflations[TREND, t] = noise, trend
         weight /= inflations[NOISE, t]
-        variance += variances[TREND, t] * inflations[TREND, t]
+        variance += step_variance * inflations[TREND, t]
         variance /= 1 + weight * variance
         mean += variance * weight * surprise
         moments[0, t], moments[1, t] = mean, variance
@@ -159,14 +177,11 @@ def _draw_shocks(
     shocks: LaneArray,
     start: int,
 ) -> None:
-    """Sample the trend backward, as its changes, which may be tiny beside its level.
-
-    It takes the place of the filtered moments, so that a later pass can start from it.
-    """
+    """Sample the trend backward, as its changes, which may be tiny beside its level."""
     last = len(values) - 1
     trend = moments[0, last] + sqrt(moments[1, last]) * normal(stream)
     for t in range(last, start - 1, -1):
-        moments[0, t], moments[1, t], shocks[NOISE, t] = trend, 0.0, values[t] - trend
+        shocks[NOISE, t] = values[t] - trend
         if t:
             own, before = variances[TREND, t] * inflations[TREND, t], moments[1, t - 1]
             share = own / (own + before)

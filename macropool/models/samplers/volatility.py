@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from macropool.models.samplers.elementary import LOG2_E, maximum, minimum, rough_exp2
+from macropool.models.samplers.elementary import LOG2_E, exp, log, maximum, minimum, rough_exp2
 from macropool.models.samplers.lanes import LaneArray, Lanes, Singles, registers, sqrt, step, where
 from macropool.models.samplers.streams import gamma, normal, uniform
 
@@ -33,6 +33,9 @@ _CONSTANT = np.log2(WEIGHTS / np.sqrt(VARIANCES)) + _SQUARE * MEANS**2
 # Outside this range all ten densities would underflow.
 _LOWEST, _HIGHEST = -35.0, 10.0
 
+STEP_PROPOSAL_SD = 0.5
+"""Of the random walk that proposes the log of a step variance."""
+
 
 class VolatilityPrior(NamedTuple):
     """The variance of the walk's steps is inverse gamma, and its first value is normal."""
@@ -46,25 +49,19 @@ class VolatilityPrior(NamedTuple):
 
 
 @step
-def draw_path(
+def draw_components(
     stream: LaneArray,
     log_squares: LaneArray,
     observed: Singles,
-    step_variance: Lanes,
-    prior: VolatilityPrior,
     path: LaneArray,
+    precisions: LaneArray,
     start: int,
 ) -> None:
-    """Redraw `path` from `start` on, given the logs of the squared shocks, which are overwritten.
+    """Draw each period's normal, which makes its log square a measurement of the path.
 
-    Each period draws its mixture component and enters a Kalman filter, from which the path is
-    sampled backward. This form subtracts no variances, so float32 is enough at any scale.
+    The normal's mean is taken off `log_squares`, and its precision goes into `precisions`.
     """
     cumulative = registers()
-    filtered_variances = log_squares
-    mean, variance = prior.first_mean, prior.first_variance
-    if start:
-        mean, variance = path[start - 1], step_variance
     for t in range(start, len(path)):
         gap = minimum(maximum(log_squares[t] - path[t], _LOWEST), _HIGHEST)
         total = 0.0
@@ -77,9 +74,32 @@ def draw_path(
             beyond = cumulative[k - 1] < threshold
             centre = where(beyond, MEANS[k], centre)
             precision = where(beyond, _PRECISIONS[k], precision)
-        precision *= observed[t]
-        variance /= 1 + precision * variance
-        mean += variance * precision * (log_squares[t] - centre - mean)
+        log_squares[t] -= centre
+        precisions[t] = precision * observed[t]
+
+
+@step
+def draw_path(
+    stream: LaneArray,
+    measured: LaneArray,
+    precisions: LaneArray,
+    step_variance: Lanes,
+    prior: VolatilityPrior,
+    path: LaneArray,
+    start: int,
+) -> None:
+    """Redraw `path` from `start` on, given its measurements, which are overwritten.
+
+    A Kalman filter runs forward, and the path is sampled backward. This form subtracts no
+    variances, so float32 is enough at any scale.
+    """
+    filtered_variances = measured
+    mean, variance = prior.first_mean, prior.first_variance
+    if start:
+        mean, variance = path[start - 1], step_variance
+    for t in range(start, len(path)):
+        variance /= 1 + precisions[t] * variance
+        mean += variance * precisions[t] * (measured[t] - mean)
         path[t], filtered_variances[t] = mean, variance
         variance += step_variance
 
@@ -90,6 +110,39 @@ def draw_path(
         pull = filtered_variances[t] / (filtered_variances[t] + step_variance)
         later = path[t] + pull * (later - path[t]) + sqrt(pull * step_variance) * normal(stream)
         path[t] = later
+
+
+@step
+def move_step_variance(
+    stream: LaneArray,
+    measured: LaneArray,
+    precisions: LaneArray,
+    step_variance: Lanes,
+    shape: float,
+    rate: Lanes,
+    prior: VolatilityPrior,
+) -> Lanes:
+    """Make a Metropolis move of the step variance, with the path integrated out.
+
+    Given the path, whose many steps pin it down, it would take a hundred sweeps to forget its
+    past. `shape` and `rate` are its inverse gamma prior's. The path must be redrawn next.
+    """
+    change = STEP_PROPOSAL_SD * normal(stream)
+    proposal = step_variance * exp(change)
+    mean = new_mean = prior.first_mean
+    variance = new_variance = prior.first_variance
+    gain = 0.0
+    for t in range(len(measured)):
+        spread, new_spread = 1 + precisions[t] * variance, 1 + precisions[t] * new_variance
+        shrink, new_shrink = 1 / spread, 1 / new_spread
+        gap, new_gap = measured[t] - mean, measured[t] - new_mean
+        pull, new_pull = precisions[t] * shrink * gap, precisions[t] * new_shrink * new_gap
+        gain += log(spread * new_shrink) + pull * gap - new_pull * new_gap
+        mean, new_mean = mean + variance * pull, new_mean + new_variance * new_pull
+        variance = variance * shrink + step_variance
+        new_variance = new_variance * new_shrink + proposal
+    odds = 0.5 * gain - shape * change + rate / step_variance - rate / proposal
+    return where(log(uniform(stream)) < odds, proposal, step_variance)
 
 
 @step

@@ -21,7 +21,7 @@ class Ucsv(Sampling, Model):
 
     first_releases: bool = False
     """Whether to fit each period's first release, and not the newest vintage."""
-    burn_in: PositiveInt = 200
+    burn_in: PositiveInt = 160
     """Sweeps that each chain discards first."""
     step_shape: float = Field(default=10.0, ge=1)
     """Shape of the inverse gamma prior for the variance of a log variance's steps."""

@@ -37,7 +37,7 @@ FIRST_ORIGIN, FIRST_TBI_ORIGIN, LAST_ORIGIN = map(pd.Period, ("1985Q1", "1991Q3"
 # The chains share the draft's burn-in of 5,000.
 _FULL_LENGTH = {"draws": 20_000, "burn_in": 320}
 # A mean over 14 members and 312 months needs few draws of each.
-_EQUITY_LENGTH = {"draws": 1280, "extensions": 0}
+_EQUITY_LENGTH = {"draws": 640, "extensions": 0}
 
 Cases = dict[pd.Period, Case]
 

@@ -48,7 +48,7 @@ COLUMNS = [f"h{horizon + 1}" for horizon in ROUND_HORIZONS]
 
 def members(full: bool) -> dict[str, Model]:
     """Use the paper's priors, in percentage points. The chains share its burn-in of 5,000."""
-    length = {"draws": 10_000, "burn_in": 320} if full else {"draws": 5000, "burn_in": 200}
+    length = {"draws": 10_000, "burn_in": 320} if full else {"draws": 2048}
     settings = {"outliers": False, "standardize": False} | length
     return {
         "spf_sv": SpfSv.model_validate(settings),

@@ -73,7 +73,7 @@ def test_two_sweeps_equal_their_twin(n, k):
 def calibration(n, k, assumed, repetitions):
     def experiment(rng):
         problem, truth = simulate(n, k, 24, rng)
-        draws = RegressionChains(problem, np.ones(n), assumed, rng).advance(1, 250)
+        draws = RegressionChains(problem, np.ones(n), assumed, rng).advance(1, 100)
         links = np.linalg.inv(draws.impact.T).T
         log_variances, root = draws.volatility
         covariance = np.einsum("ikd,jkd->ijd", root, root)

@@ -4,6 +4,7 @@ import pytest
 from macropool.models.samplers import trend_kernel
 from macropool.models.samplers.starts import volatility_prior
 from macropool.models.samplers.trend import TrendChains
+from macropool.models.samplers.trend_moves import FIRST_TREND_VARIANCE
 from macropool.models.time_series.ucsv import Ucsv
 from tests.models.samplers import twins
 from tests.models.samplers.ranks import smallest_p_value
@@ -12,7 +13,7 @@ from tests.models.samplers.replay import Replay
 
 @pytest.mark.parametrize("outliers", [False, True])
 def test_a_sweep_equals_its_twin(outliers):
-    rng, settings = np.random.default_rng(0), Ucsv(outliers=outliers)
+    rng, settings = np.random.default_rng(0), Ucsv(outliers=outliers, offset=0.02)
     values = rng.normal(size=45).cumsum() + rng.normal(size=45)
     values[[5, 40]] = np.nan
     if outliers:
@@ -39,11 +40,11 @@ def calibration(assumed, repetitions):
         paths = steps.cumsum(axis=1)
         cases = rng.choice(9, periods, p=trend_kernel.CASE_PROBABILITIES)
         sds = np.sqrt(np.exp(paths) * trend_kernel.CASE_INFLATIONS[:, cases])
-        sds[1, 0] = np.sqrt(trend_kernel.FIRST_TREND_VARIANCE)
+        sds[1, 0] = np.sqrt(FIRST_TREND_VARIANCE)
         noise, changes = rng.normal(size=(2, periods)) * sds
         values = changes.cumsum() + noise
         values[[3, -2]] = np.nan
-        draws = TrendChains(values, 0.0, 1.0, assumed, rng).advance(1, 120)
+        draws = TrendChains(values, 0.0, 1.0, assumed, rng).advance(1, 60)
         trend = rng.normal(draws.mean, np.sqrt(draws.variance))
         drawn = [trend, *draws.volatility.log_variances, *draws.volatility.step_root.sum(axis=1)]
         return [changes.sum(), *paths[:, -1], *np.sqrt(step_variances)], np.array(drawn)
