@@ -16,7 +16,7 @@ VINTAGE = (
     "|edition|edi|rev(ision)?_?date"
 )
 ANY_DATE = rf"{DATE}|{VINTAGE}|{YEAR}|{MONTH}|{QUARTER}|day|origin|round|.+_(date|period)"
-VALUE = "(obs_|data_)?value|observation|wert|valor|valeur|valore"
+VALUE = "(obs_|data_)?value|observation|wert"
 SERIES = ("series(_id|_name)?", "variable", "indicator", "name", "id", "country")
 CODE = r"(.*_)?(code|id|key)|line"
 

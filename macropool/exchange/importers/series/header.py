@@ -20,6 +20,7 @@ from macropool.tabular.numbers import is_number
 
 _MOST_ROWS = 40
 _SERIES_CODE = "series_?(id|code|key)|cdid|mnemonic|ticker"
+_DATE_WORDS = ".*(date|day|week|month|quarter|year|period)"
 _SDMX_KEY = re.compile(r"\w+(\.\w+){3,}")
 _UNIT = re.compile(r".*\d ?= ?100\W*|(in )?\W*(%|percent|per cent|prozent)\W*|[(\[].*[)\]]", re.I)
 _NAMED_VINTAGE = re.compile(
@@ -96,7 +97,9 @@ class Header:
         if all(map(_SDMX_KEY.fullmatch, texts)):
             return _Rank.KEY
         words = any(not (is_number(t) or looks_like_date(t) or _UNIT.fullmatch(t)) for t in texts)
-        return _Rank.WORDS if words and not is_label(labels.METADATA, label) else _Rank.UNFIT
+        dates = row == max(self._texts) and is_label(_DATE_WORDS, label)
+        fit = words and (dates or not is_label(labels.METADATA, label))
+        return _Rank.WORDS if fit else _Rank.UNFIT
 
     def _names_each(self, row: int) -> bool:
         texts = self._texts[row]
@@ -115,6 +118,8 @@ class Header:
         others = [row for row in self._texts if row not in dated]
         named = any(self._names_each(row) and self._rank(row) < _Rank.UNFIT for row in others)
         dated = [row for row in dated if len(set(self._texts[row])) > 1 or not others]
+        if dated and dated[-1] == max(self._texts) and not self._labels[dated[-1]]:
+            return dated[-1]
         return dated[-1] if dated and (not named or self._are_revisions()) else None
 
     def _are_revisions(self) -> bool:

@@ -126,6 +126,8 @@ def _describes_vintages(
     table: Table, column: int, codes: Integers, period: Integers, value: int | None
 ) -> bool:
     """A column may name the stage of a release. Values then often stay the same across it."""
+    if is_label(".*(release|revision|version|vintage|estimate).*", table.labels[column]):
+        return True
     if all(_STAGE.search(text_of(cell)) for cell in set(table.sheet.cells[table.rows, column])):
         return True
     if value is None:

@@ -1,5 +1,6 @@
 """A table's layout says which columns hold the periods, the series and their vintages."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
@@ -35,7 +36,7 @@ class Part(NamedTuple):
 
 
 def _is_dated(cell: object) -> bool:
-    return looks_like_date(cell) or is_number(cell)
+    return looks_like_date(cell) or (is_number(cell) and len(text_of(cell)) >= len("202401"))
 
 
 class Layout:
@@ -128,7 +129,7 @@ class Layout:
                 return []
             raise table.error('expected a column "date" of periods beside the vintages', self.date)
         found = [at for at in found if any(self._cells(at) != "")]
-        # An edition in words is a key like any other.
+        # An edition that is named or counted, and not dated, is no vintage.
         editions = self._labelled("edition|edi")
         found = [at for at in found if at not in editions or _is_dated(self._cells(at)[0])]
         for twin in found[1:]:
@@ -140,7 +141,7 @@ class Layout:
     def _repeats_dates(self, column: int) -> bool:
         """Tell whether a column gives the periods again, or their years, in whatever form."""
         if is_label(f"{labels.YEAR}|{labels.MONTH}|{labels.QUARTER}", self.table.labels[column]):
-            return True
+            return not any(re.search(r"[.,]\d*[1-9]", text_of(c)) for c in set(self._cells(column)))
         cells, months = self._cells(column), self.periods.starts.astype("datetime64[M]")
         years = months.astype("datetime64[Y]")
         if (years == years[0]).all() and not looks_like_date(cells[0]):

@@ -127,6 +127,9 @@ def _without_decimal_dates(sheet: Sheet, rows: Integers) -> Sheet:
 
 def _grid_columns(texts: list[str]) -> dict[int, str]:
     """Find the columns of a header that stand for the months or quarters of every year."""
+    if "Q5" in texts:
+        # These are quintiles.
+        return {}
     months = [str(month) for month in range(1, 13)]
     for start in range(1, len(texts) - 11):
         if [text.lstrip("0") for text in texts[start : start + 12]] == months:

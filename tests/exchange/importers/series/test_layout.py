@@ -140,6 +140,23 @@ def test_codes_of_countries_are_no_months(read):
     assert contents(long) == contents(wide)
 
 
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        ("Start date,gdp", ["gdp"]),
+        ("data,valor", ["valor"]),
+        ("year,MES", ["MES"]),
+        ("year,edition", ["edition"]),
+    ],
+)
+def test_a_lone_header_names_the_series_whatever_its_words(read, header, names):
+    assert list(contents(read(f"{header}\n2022,1.5\n2023,2.5\n"))) == names
+
+
+def test_quintiles_are_no_quarters(read):
+    assert len(read("year,Q1,Q2,Q3,Q4,Q5\n2022,1,2,3,4,5\n2023,1,2,3,4,6\n").records) == 5
+
+
 def test_a_label_does_not_make_dates_of_values(read):
     found = contents(read("month,data,end of period\n2023-11,45001,45002\n2023-12,45101,45102\n"))
     assert found == {"data": {NOV: 45001, DEC: 45101}, "end of period": {NOV: 45002, DEC: 45102}}
@@ -155,6 +172,9 @@ def test_values_that_look_like_dates_are_values(read):
     [
         "date,vintage,kind,value\n2023-11,2023-12-15,advance,1\n2023-11,2024-01-15,second,2\n",
         "vintage,2023-10,2023-11\n2023-12-15,,1\n2024-01-15,,2\n",
+        "date,vintage,release_no,value\n2023-10,2023-12-15,2,\n2023-10,2024-01-15,1,\n"
+        "2023-11,2023-12-15,1,1\n2023-11,2024-01-15,2,2\n",
+        ",first,second\n,2023-12-15,2024-01-15\n2023-10,,\n2023-11,1,2\n",
         "Release date,2023-12-15,2024-01-15\n2023-11,1,2\n",
         "Released,15/12/2023,15/01/2024\n\ndate,2023Q4,2024Q1\n2023-10,,\n2023-11,1,2\n",
     ],
