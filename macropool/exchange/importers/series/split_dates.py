@@ -16,6 +16,9 @@ from macropool.tabular.numbers import is_number
 from macropool.tabular.sheet import SAMPLED_COLUMNS, SAMPLED_ROWS, Sheet
 
 _OTHER_CODES = re.compile("[Mm][0-4]|AGO|CZE|MAR|MRT")
+_FISCAL = (
+    "the months or quarters are out of order, as in a fiscal year; give each its calendar year"
+)
 _LEADING_YEAR = re.compile(r"^(\d{4})[/ ] ?")
 
 
@@ -31,6 +34,8 @@ def without_grid(sheet: Sheet, notes: list[str]) -> Sheet:
         years = {at: each(_is_year, sheet.cells[rows, at]).sum() for at in others}
         if not any(years.values()):
             continue
+        if not _are_in_order(list(parts.values())):
+            raise sheet.error(_FISCAL, header, min(parts))
         year = next(at for at in others if 2 * years[at] > max(years.values()))
         keys = [
             at for at in others if at != year and not each(is_number, sheet.cells[rows, at]).any()
@@ -89,11 +94,16 @@ def _joined(
 ) -> Sheet:
     cells = sheet.cells.copy()
     parts, current = _parts(cells[:, within], mark), None
+    run: list[str] = []
     for row, (cell, part) in enumerate(zip(cells[:, year].tolist(), parts, strict=True)):
         text = text_of(cell)
+        run = [] if _year_of(cell) else run
+        if current and part and part not in run and not _are_in_order([*run, part]):
+            raise sheet.error(_FISCAL, row, within)
+        run += [part] if part and part not in run else []
         if year == within:
             current = _year_of(cell) or current
-        elif year != within and text:
+        elif text:
             current = _year_of(cell)
             part = "" if current and not text_of(cells[row, within]) else part
         if current and part is not None:
@@ -158,6 +168,12 @@ def _parts(column: Cells, mark: str) -> Cells:
         for text in map(text_of, distinct)
     ]
     return np.asarray(np.array(parts, dtype=object)[codes])
+
+
+def _are_in_order(parts: list[str]) -> bool:
+    """Tell whether the months, and the quarters, of one year run forwards or backwards."""
+    runs = ([int(part[1:]) for part in parts if part[0] == unit] for unit in "MQ:")
+    return all(run in (sorted(run), sorted(run, reverse=True)) for run in runs)
 
 
 def _are_parts(cells: Cells, among: Cells) -> bool:

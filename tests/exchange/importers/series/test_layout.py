@@ -67,7 +67,7 @@ def contents(imported):
         "date,serial,X\n2023-11,45260,1.5\n2023-12,45291,2.5\n2024-01,45322,3.5\n",
         "date,value,president\n2023-11,1.5,Ann\n2023-12,2.5,Ann\n2024-01,3.5,Bob\n",
         "Country\t2023M11\t2023M12\t2024M01\nX\t1.5\t2.5\t3.5\n".encode("utf-16-le"),
-        workbook(Data=[["", "Nov-23", "Dec-23", "Jan-24"], ["X", 1.5, 2.5, 3.5]]),
+        workbook(Empty=[], Data=[["", "Nov-23", "Dec-23", "Jan-24"], ["X", 1.5, 2.5, 3.5]]),
     ],
 )
 def test_each_layout_gives_the_same_series(read, content):
@@ -191,6 +191,8 @@ def test_vintages_in_other_places(read, content):
         ("name,2023-11,2023-12\nA,1,2\nB,3,x4\n", 'line 3, column 3.*"x4"'),
         ("Year,Jan,Feb,Mar\n2023,1,2,3\n2024,4,5x,6\n", 'line 3, column 3.*"5x"'),
         ("year,month,X\n2023,Nov,1\n,Dec,2\n,Nov,3\n", "line 4.*repeats"),
+        ("year,month,X\n2023,Nov,1\n,Dec,2\n,Jan,3\n", "line 4.*fiscal"),
+        ("Year,Nov,Dec,Jan\n2023,1,2,3\n", "line 1.*fiscal"),
         ("year,month,X\n,Nov,1\n2023,Dec,2\n2024,Jan,3\n", "line 2"),
         ("year,month,X\n2023,Nov,1\n2023,Dec,2\n2O24,Jan,3\n2024,Feb,4\n", "line 4"),
         ("date,X\n2023-10,1\n2023-11,2\n2023-12-01,3\n2024-01-01,4\n", "line 4.*same kind"),
