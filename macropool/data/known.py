@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
-from typing import cast, get_args
+from typing import Protocol, TypeVar, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,15 @@ from macropool.time.forecast_date import ForecastDate, quarter_of
 
 # A panel that missed this many days of vintages no longer describes the present.
 _STALE_PANEL_DAYS = 190
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+
+
+class Reader(Protocol[T_co]):
+    """Anything that makes a value of what is known, as a model's needs do."""
+
+    def read(self, known: "Known") -> T_co: ...
 
 
 def published_by(record: Record, day: date, calendar: Calendar) -> Record:
@@ -72,15 +81,38 @@ class Known:
 
     def freshest(self, variable: Variable) -> "pd.Series[float]":
         """Give the copy that reaches furthest, as published. Ties go to the finer, newer one."""
+        return self.series(self.freshest_copy(variable))
+
+    def freshest_copy(self, variable: Variable) -> str:
+        """Name the copy that `freshest` gives."""
 
         def reach(name: str) -> tuple[date, int, date]:
-            revisions = self._archive.series[name]
-            ends = last_days(revisions.snapshot(self.as_of)[0][-1:], revisions.frequency)
-            fineness = -get_args(Frequency).index(revisions.frequency)
-            return ends[0].item() if len(ends) else date.min, fineness, self._release(name)
+            release = self._release(name)
+            fineness = -get_args(Frequency).index(self._archive.series[name].frequency)
+            return self._archive.derived(_reach, name, release), fineness, release
 
         self._revisions(variable.series, read=False)
-        return self.series(max(self._copies(variable), key=reach))
+        return max(self._copies(variable), key=reach)
+
+    def extent(self, name: str) -> tuple[Frequency, date]:
+        """Give a series' frequency, and the last day of its newest period."""
+        frequency = self._revisions(name, read=False).frequency
+        return frequency, self._archive.derived(_reach, name, self._release(name))
+
+    def recall(self, reader: Reader[T], day: date) -> T | None:
+        """Give what the reader made of an earlier day's data, or None if it skipped.
+
+        It reads once for all later dates, so it must be hashable and its result small.
+        """
+        if day > self.as_of:
+            raise ValueError(f"{day} cannot be recalled on {self.as_of}")
+        value, real_time = self._archive.derived(_recalled, reader, day)
+        self.real_time &= real_time
+        return cast(T | None, value)
+
+    def survey_days(self, quarter: int) -> tuple[date, date]:
+        """Give the deadline and the last day of the round with this ordinal."""
+        return self._archive.derived(_survey_days, quarter)
 
     def last_release(self, variable: Variable) -> date:
         """Give the newest day on which the series, or a feed that can serve, was published."""
@@ -235,6 +267,25 @@ class Known:
         index = pd.PeriodIndex(values.index)
         past = values[index < self.origin.asfreq(index.freqstr)]
         return past.loc[: past.last_valid_index()]
+
+
+def _reach(archive: Archive, name: str, day: date) -> date:
+    revisions = archive.series[name]
+    ends = last_days(revisions.snapshot(day)[0][-1:], revisions.frequency)
+    return cast(date, ends[0].item()) if len(ends) else date.min
+
+
+def _recalled(archive: Archive, reader: Reader[object], day: date) -> tuple[object, bool]:
+    known = Known(archive, ForecastDate(day))
+    try:
+        return reader.read(known), known.real_time
+    except Skip:
+        return None, True
+
+
+def _survey_days(archive: Archive, quarter: int) -> tuple[date, date]:
+    origin = pd.Period(ordinal=quarter, freq="Q")
+    return archive.calendar.deadline(origin), archive.calendar.as_of(origin)
 
 
 def _transformed(archive: Archive, name: str, day: date, transform: Transform) -> Quarters:

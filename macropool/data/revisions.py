@@ -127,7 +127,9 @@ class Revisions:
     def as_of(self, day: date) -> "pd.Series[float]":
         """The series as known on this day, at its own frequency, without missing values."""
         periods, values = self.snapshot(day)
-        index = pd.DatetimeIndex(periods).to_period(self.frequency)
+        index = pd.PeriodIndex.from_ordinals(
+            _ordinals(periods, self.frequency), freq=self.frequency
+        )
         return pd.Series(values, index=index, name=self.series)
 
     def lookup(self, periods: Dates, days: Dates) -> Floats:
@@ -162,6 +164,15 @@ class Revisions:
     @cached_property
     def _revises_previous(self) -> Flags:
         return np.equal(self.periods[1:], self.periods[:-1])
+
+
+def _ordinals(periods: Dates, frequency: Frequency) -> Integers:
+    """Number the periods as pandas does: from 1970, with weeks that start on Monday."""
+    if frequency in ("D", "W"):
+        days = periods.astype("datetime64[D]").astype(np.int64)
+        return days if frequency == "D" else (days + 10) // 7
+    months = periods.astype("datetime64[M]").astype(np.int64)
+    return months // {"M": 1, "Q": 3, "Y": 12}[frequency]
 
 
 def row_keys(periods: Dates, days: Dates) -> Integers:

@@ -1,6 +1,11 @@
 """The built-in members, by the names that users know them by."""
 
 from macropool.models.base import Model
+from macropool.models.nowcasts.activity import ActivityNowcast
+from macropool.models.nowcasts.inflation import InflationNowcast
+from macropool.models.nowcasts.market import Market
+from macropool.models.nowcasts.monthly import Monthly
+from macropool.models.nowcasts.spf_updated import SpfUpdated
 from macropool.models.surveys.carlson_parkin import CarlsonParkin
 from macropool.models.surveys.sce import Sce
 from macropool.models.surveys.spf_cross_section import SpfCrossSection
@@ -29,4 +34,9 @@ MODELS: dict[str, type[Model]] = {
     "spf_histogram": SpfHistogram,
     "sce": Sce,
     "carlson_parkin": CarlsonParkin,
+    "monthly": Monthly,
+    "market": Market,
+    "inflation_nowcast": InflationNowcast,
+    "activity_nowcast": ActivityNowcast,
+    "spf_updated": SpfUpdated,
 }

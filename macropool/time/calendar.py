@@ -60,6 +60,11 @@ class Calendar:
             return mid_quarter(origin)
         return max(mid_quarter(origin), dates.release)
 
+    def deadline(self, origin: pd.Period) -> date:
+        """Answers are due on the survey's deadline, taken to be no later than the round's end."""
+        dates = self._dates(origin)
+        return min(dates.deadline, self.as_of(origin)) if dates else self.as_of(origin)
+
     def answers_known(self, origin: pd.Period) -> date:
         """Answers count from their release, and the SPF's not before their round closes."""
         dates = self._dates(origin)

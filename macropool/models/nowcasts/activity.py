@@ -1,0 +1,172 @@
+"""Output and unemployment from the monthly indicators."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from macropool.arrays import Floats, Integers
+from macropool.data.targets import Target
+from macropool.errors import Skip
+from macropool.models.base import InformationSet
+from macropool.models.needs import Freshest, Maybe, Need
+from macropool.models.nowcasts.averaging import (
+    by_changes,
+    current,
+    months_per_period,
+    quarterly,
+)
+from macropool.models.nowcasts.base import Moments, Nowcaster
+from macropool.models.nowcasts.indicators import Indicators
+from macropool.models.nowcasts.paths import Window, span, to_quarters
+from macropool.models.nowcasts.ridge import fading, precision, ridge
+from macropool.models.nowcasts.series import CPI, GDP, UNEMPLOYMENT, growing, is_copy
+from macropool.models.nowcasts.volatility import Volatility, outlier_weights, smoothed
+
+_INDICATORS = {
+    "jobless": UNEMPLOYMENT,
+    "payrolls": growing("fred_md:PAYEMS", "fred:PAYEMS"),
+    "production": growing("fred_md:INDPRO", "fred:INDPRO"),
+    "consumption": growing("fred_md:DPCERA3M086SBEA", "fred:DPCERA3M086SBEA"),
+    "retail": growing("fred_md:RETAILx", "fred:RSAFS"),
+    "prices": CPI,
+    "starts": growing("fred_md:HOUST", "fred:HOUST"),
+    "orders": growing("fred_md:AMDMNOx"),
+    "sales": growing("fred_md:CMRMTSPLx"),
+    "inventories": growing("fred_md:BUSINVx"),
+    "claims": growing("fred_md:CLAIMSx"),
+    "shares": growing("fred_md:S&P 500"),
+}
+
+
+class _Term(NamedTuple):
+    """A regressor of GDP growth: a sum of indicators' quarterly growth, now and a quarter ago."""
+
+    prior: float
+    now: dict[str, float]
+    before: dict[str, float] = {}  # noqa: RUF012
+
+
+_TERMS = {
+    "consumption": _Term(0.5, {"consumption": 1}),
+    "retail": _Term(0.0, {"retail": 1, "prices": -1}),
+    "production": _Term(0.15, {"production": 1}),
+    "payrolls": _Term(0.1, {"payrolls": 1}),
+    "starts": _Term(0.03, {"starts": 0.5}, {"starts": 0.5}),
+    "orders": _Term(0.02, {"orders": 1}),
+    "sales": _Term(0.1, {"sales": 1}),
+    "inventories": _Term(0.2, {"inventories": 1, "prices": -1}, {"inventories": -1, "prices": 1}),
+}
+
+_YEARS = 25
+_MIN_YEARS = 10
+_HALF_LIFE_YEARS = 10.0
+_PRIOR_ROWS = 50.0
+_WEDGE_HALF_LIFE_YEARS = 3.0
+_WEDGE_KEPT = 0.5
+_RESIDUAL_HALF_LIFE_YEARS = 4.0
+# The share of its distance from its median that the unemployment rate closes in a month.
+_PULL = 0.015
+# Errors in real time are larger than those of a fit to revised data.
+_RATE_SPREAD = 1.15
+
+
+class ActivityNowcast(Nowcaster):
+    """A VAR completes the monthly indicators and the jobless rate, and a bridge leads to GDP."""
+
+    def suits(self, target: Target) -> bool:
+        if is_copy(target, GDP):
+            return super().suits(target) and target.transform != "level"
+        return is_copy(target, UNEMPLOYMENT) and target.transform == "level"
+
+    def inputs(self, target: Target) -> Sequence[Need[Any]]:
+        return [Freshest(target), *(Maybe(Freshest(one)) for one in _INDICATORS.values())]
+
+    def moments(self, info: InformationSet, wanted: Integers) -> Moments:
+        target = info.target
+        window = Window.of(info.origin, _YEARS, wanted)
+        series = current(target.series, info[Freshest(target)], info.origin)
+        kind = months_per_period(series), target.transform == "level"
+        if kind == (1, True):
+            return _rate(info, window, window.levels(series), wanted)
+        if kind == (3, False):
+            return _output(info, window, window.growth(target.series, series), wanted)
+        raise Skip(f"{target.name} is neither a monthly rate nor a quarterly series' growth")
+
+
+def _indicators(info: InformationSet, window: Window) -> dict[str, Floats]:
+    """The growth of those that are current and long enough."""
+    found = {}
+    for name, variable in _INDICATORS.items():
+        series = info[Maybe(Freshest(variable))]
+        growth = window.optional_growth(variable.series, series, info.origin, _MIN_YEARS)
+        if growth is not None:
+            found[name] = growth
+    if not found.keys() & {"payrolls", "production"}:
+        raise Skip("FRED-MD has neither current payrolls nor current industrial production")
+    return found
+
+
+def _continued(columns: dict[str, Floats]) -> tuple[Indicators, int]:
+    """The VAR, and the first month that all the series have."""
+    first = max(span(column)[0] for column in columns.values())
+    changes = np.column_stack(list(columns.values()))[first:]
+    stationary = np.isin(list(columns), ("rate", "jobless", "claims", "starts"))
+    return Indicators.continued(changes, stationary), first
+
+
+def _rate(info: InformationSet, window: Window, levels: Floats, wanted: Integers) -> Moments:
+    start, end = span(levels)
+    if end - start < 12 * _MIN_YEARS:
+        raise Skip(f"{info.target.series} is too short: {_MIN_YEARS} years are needed")
+    columns = {"rate": np.diff(levels, prepend=np.nan)} | _indicators(info, window)
+    if is_copy(info.target, UNEMPLOYMENT):
+        columns.pop("jobless", None)
+    indicators, first = _continued(columns)
+    path = levels[end - 1] + np.cumsum(indicators.changes[end - first :, 0])
+    closed = 1 - (1 - _PULL) ** np.arange(len(path))
+    path -= closed * (levels[end - 1] - np.median(levels[start:end]))
+    levels = np.append(levels[first:end], path)
+    means, by_level = quarterly(levels, window.months[first:] // 3, "level", wanted)
+    derivatives = np.zeros((len(wanted), *indicators.changes.shape))
+    derivatives[:, :, 0] = by_changes(by_level)
+    return Moments(means, _RATE_SPREAD**2 * indicators.variances(derivatives))
+
+
+def _output(info: InformationSet, window: Window, growth: Floats, wanted: Integers) -> Moments:
+    columns = _indicators(info, window)
+    indicators, first = _continued(columns)
+    terms = [term for term in _TERMS.values() if term.now.keys() <= columns.keys()]
+    now = np.array([[term.now.get(name, 0) for term in terms] for name in columns])
+    before = np.array([[term.before.get(name, 0) for term in terms] for name in columns])
+    by_quarter = to_quarters(
+        np.vstack([np.full((first, len(columns)), np.nan), indicators.changes])
+    )
+    x = by_quarter @ now + np.roll(by_quarter, 1, axis=0) @ before
+    x[:2] = np.nan
+
+    end, rows = span(growth)[1], ~np.isnan(growth + x.sum(axis=1))
+    y = growth[rows]
+    if len(y) < 2 * _MIN_YEARS:
+        raise Skip(f"{info.target.series} is too short: {len(y)} usable quarters")
+    weights = fading(len(y), 4 * _HALF_LIFE_YEARS) * outlier_weights(y - np.median(y), 4) ** 2
+    x, mean = x - np.average(x[rows], axis=0, weights=weights), np.average(y, weights=weights)
+    slopes = ridge(x[rows], y - mean, weights, [term.prior for term in terms], _PRIOR_ROWS)
+    residuals = y - mean - x[rows] @ slopes
+    wedge = _WEDGE_KEPT * smoothed(residuals, 4 * _WEDGE_HALF_LIFE_YEARS, 0)[-1]
+    path = np.append(growth[:end], mean + wedge + x[end:] @ slopes)
+    means, by_growth = window.moments(path, info.target.transform, wanted)
+    by_growth[:, :end] = 0
+
+    volatility = Volatility.of(residuals, 4, _RESIDUAL_HALF_LIFE_YEARS)
+    variances = by_growth[:, end:] ** 2 @ volatility.ahead(len(growth) - end)
+    exposed = by_growth[:, end:] @ x[end:]
+    unsure = np.linalg.solve(precision(x[rows], weights, _PRIOR_ROWS), exposed.T).T
+    variances += volatility.long_run * np.sum(unsure * exposed, axis=1)
+    # Only the last months are forecast, so only they need derivatives.
+    recent = min(len(growth), len(indicators.missing) // 3 + 2)
+    tent = to_quarters(np.eye(3 * recent))
+    later = np.pad(by_growth[:, 1:], ((0, 0), (0, 1)))
+    derivatives = (by_growth[:, -recent:] @ tent)[:, :, None] * (now @ slopes)
+    derivatives += (later[:, -recent:] @ tent)[:, :, None] * (before @ slopes)
+    return Moments(means, variances + indicators.variances(derivatives))

@@ -1,0 +1,79 @@
+"""From a path of days, weeks, months or quarters to the target's quarters."""
+
+import numpy as np
+import pandas as pd
+
+from macropool.arrays import Floats, Integers
+from macropool.data.transforms import QUARTERS_A_YEAR, Transform, apply_transform
+from macropool.errors import Skip
+
+# Data that end more quarters than this before the origin say nothing of the present.
+_MAX_AGE = 2
+
+
+def quarterly(
+    levels: Floats,
+    quarters: Integers,
+    transform: Transform,
+    wanted: Integers,
+    weights: Floats | None = None,
+) -> tuple[Floats, Floats]:
+    """The target in the `wanted` quarters, and its derivatives (wanted by levels).
+
+    `quarters` gives the ordinal of each level's quarter, and `weights` its weight there. For a
+    growth rate, the derivatives are with respect to the levels' logarithms.
+    """
+    lag = QUARTERS_A_YEAR if transform == "year_over_year" else 1
+
+    def shares(chosen: Integers) -> Floats:
+        inside = (quarters == chosen[:, None]) * (1.0 if weights is None else weights)
+        return np.asarray(inside / inside.sum(axis=1, keepdims=True))
+
+    now = shares(wanted)
+    if transform == "level":
+        return now @ levels, now
+    before = shares(wanted - lag)
+    pairs = np.column_stack([before @ levels, *[now @ levels] * lag])
+    means = apply_transform(pairs, transform, QUARTERS_A_YEAR)[:, -1]
+    slopes = {"annualized_growth": 4 * (100 + means), "year_over_year": 100 + means}.get(
+        transform, np.full(len(means), 400.0)
+    )
+    return means, slopes[:, None] * levels * (now / pairs[:, -1:] - before / pairs[:, :1])
+
+
+def by_changes(derivatives: Floats) -> Floats:
+    """Derivatives by each period's change, from those by its level: a change lasts."""
+    return np.cumsum(derivatives[:, ::-1], axis=1)[:, ::-1]
+
+
+def months_per_period(series: "pd.Series[float]") -> int:
+    """1, 3 or 12, and 0 for days and weeks."""
+    return {"M": 1, "Q": 3, "Y": 12}.get(pd.PeriodIndex(series.index).freqstr[0], 0)
+
+
+def on_grid(series: "pd.Series[float]", first: int, length: int) -> Floats:
+    """Consecutive periods from the ordinal `first`, with NaN before the series and after it.
+
+    Holes, such as a shutdown's months, are filled on a straight line.
+    """
+    ordinals = pd.PeriodIndex(series.index).asi8
+    return np.interp(first + np.arange(length), ordinals, series.to_numpy(), np.nan, np.nan)
+
+
+def is_current(series: "pd.Series[float]", origin: pd.Period) -> bool:
+    return bool(origin.ordinal - series.index[-1].asfreq("Q").ordinal <= _MAX_AGE)
+
+
+def current(name: str, series: "pd.Series[float]", origin: pd.Period) -> "pd.Series[float]":
+    """The series without projections beyond the origin, unless it is stale."""
+    index = pd.PeriodIndex(series.index)
+    past = series.iloc[: np.searchsorted(index.asi8, origin.asfreq(index.freq).ordinal, "right")]
+    if past.empty or not is_current(past, origin):
+        raise Skip(f"{name} is stale: it ends in {series.index[-1]}")
+    return past
+
+
+def logarithms(name: str, levels: Floats) -> Floats:
+    if (levels <= 0).any():
+        raise Skip(f"{name} has values of zero or less, so it has no growth rate")
+    return np.log(levels)

@@ -1,0 +1,186 @@
+"""Inflation from the months known and the price of gasoline, after Knotek and Zaman (2017)."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from macropool.arrays import Floats, Integers
+from macropool.data.targets import Target, Variable
+from macropool.errors import Skip
+from macropool.models.base import InformationSet
+from macropool.models.needs import Freshest, Maybe, Need, Published
+from macropool.models.nowcasts.averaging import current, months_per_period
+from macropool.models.nowcasts.base import Moments, Nowcaster
+from macropool.models.nowcasts.extrapolation import extrapolate
+from macropool.models.nowcasts.fuel import Fuel, fuel_prices
+from macropool.models.nowcasts.paths import Path, Window, span
+from macropool.models.nowcasts.ridge import fading, ridge
+from macropool.models.nowcasts.series import (
+    CORE_CPI,
+    CORE_PCE,
+    CPI,
+    DEFLATOR,
+    PCE,
+    growing,
+    is_copy,
+)
+from macropool.models.nowcasts.volatility import Volatility, outlier_weights, smoothed
+
+_PUMP = Maybe(Published("fred:GASREGW"))
+_OIL = Maybe(Published("fred:DCOILWTICO"))
+_MONTHLY_PCE = growing("fred_md:PCEPI", "fred:PCEPI")
+
+_YEARS = 20
+_MIN_YEARS = 3
+_FUEL_HALF_LIFE_YEARS = 4.0
+_SEASON_PRIOR_ROWS = 3.0
+_BRIDGE_HALF_LIFE_YEARS = 4.0
+_BRIDGE_PRIOR_YEARS = 2.0
+# What a regression leaves over has a mean that drifts, with this half-life.
+_WEDGE_HALF_LIFE_YEARS = 1.5
+_WEDGE_KEPT = 0.7
+
+
+class InflationNowcast(Nowcaster):
+    """Core prices from their own past, the rest from gasoline, and the PCE from the CPI."""
+
+    spread: ClassVar[float] = 1.2
+
+    def suits(self, target: Target) -> bool:
+        known = any(is_copy(target, index) for index in (CPI, CORE_CPI, PCE, CORE_PCE))
+        return known and super().suits(target) and target.transform != "level"
+
+    def inputs(self, target: Target) -> Sequence[Need[Any]]:
+        if is_copy(target, CORE_CPI):
+            return [Freshest(target)]
+        needs: list[Need[Any]] = [Freshest(target), Maybe(Freshest(CORE_CPI)), _PUMP, _OIL]
+        if not is_copy(target, CPI):
+            needs += [Freshest(CPI), Maybe(Freshest(_MONTHLY_PCE))]
+        return needs
+
+    def moments(self, info: InformationSet, wanted: Integers) -> Moments:
+        target = info.target
+        if target.transform == "level":
+            raise Skip(f"{target.name} is a level, and this member forecasts inflation")
+        window = Window.of(info.origin, _YEARS, wanted)
+        return _price_index(info, window).moments(window, target.transform, wanted)
+
+
+def _price_index(info: InformationSet, window: Window) -> Path:
+    """The target's path. Each index is built on those that come out before it."""
+    target, name = info.target, info.target.series
+
+    def growth(variable: Variable) -> Floats:
+        series = current(variable.series, info[Freshest(variable)], info.origin)
+        if months_per_period(series) not in (1, 3):
+            raise Skip(f"{variable.series} is neither monthly nor quarterly")
+        return window.growth(variable.series, series)
+
+    def optional(variable: Variable) -> Floats | None:
+        series = info[Maybe(Freshest(variable))]
+        return window.optional_growth(variable.series, series, info.origin, 2 * _MIN_YEARS)
+
+    own = growth(target)
+    if is_copy(target, CORE_CPI):
+        return _from_own_past(name, own)
+    cpi, core_cpi = own if is_copy(target, CPI) else growth(CPI), optional(CORE_CPI)
+    months = window.months
+    fuel = fuel_prices(info[_PUMP], info[_OIL], months[span(cpi)[1] - 1], months[-1] + 1)
+    core = Path(np.zeros(len(months)), np.zeros((len(months), 0)))
+    if core_cpi is not None:
+        core = _from_own_past(CORE_CPI.series, core_cpi)
+    headline = _headline(cpi, core, fuel, window)
+    if is_copy(target, CPI):
+        return headline
+
+    shocks = headline.exposures.shape[1]
+    rest = Path(headline.growth - core.growth, headline.exposures - core.widened(shocks))
+    # The priors are the weights of the core CPI, of the rest of the CPI, and of the PCE's index.
+    sources, pce_prior = [core, rest], [0.8, 0.7]
+    monthly_pce = optional(_MONTHLY_PCE)
+    if is_copy(target, PCE) and len(own) == len(months):
+        return _bridged(name, own, sources, pce_prior, 12)
+    if monthly_pce is None:
+        prior = pce_prior if is_copy(target, PCE) else [0.7, 0.1]
+    else:
+        sources.append(_bridged(_MONTHLY_PCE.series, monthly_pce, sources, pce_prior, 12))
+        prior = [0.0, 0.0, 1.0] if is_copy(target, PCE) else [0.0, -0.65, 1.0]
+        prior = [0.0, -0.3, 0.7] if is_copy(target, DEFLATOR) else prior
+    if len(own) == len(months):
+        return _bridged(name, own, sources, prior, 12)
+    return _bridged(name, own, [source.in_quarters() for source in sources], prior, 4)
+
+
+def _from_own_past(name: str, growth: Floats) -> Path:
+    first, end = span(growth)
+    steps = len(growth) - end
+    levels = np.append(0, np.cumsum(growth[first:end]))
+    future = extrapolate(name, levels, steps, 12, None, grows=True)
+    exposures = np.zeros((len(growth), steps))
+    exposures[end:] = future.exposures(np.eye(steps) - np.eye(steps, k=-1))
+    return Path(np.append(growth[:end], np.diff(future.values, prepend=levels[-1])), exposures)
+
+
+def _headline(cpi: Floats, core: Path, fuel: Fuel | None, window: Window) -> Path:
+    """Headline less core is regressed on the change of gasoline, in its month and the one before.
+
+    Pump prices are not seasonally adjusted and the CPI is, so the calendar month's effect on the
+    regression gives the seasonal pattern that the statisticians took out.
+    """
+    if fuel is None:
+        return _bridged(CPI.series, cpi, [core], [1.0], 12)
+    months, raw = window.months, fuel.growth(window.months)
+    gap = cpi - core.growth
+    rows = ~np.isnan(gap + raw)
+    dummies = np.eye(12)[months % 12] - 1 / 12
+    x = np.column_stack([np.ones(len(months)), raw, dummies])[rows]
+    weights = fading(len(x), 12 * _FUEL_HALF_LIFE_YEARS)
+    fitted = ridge(x, gap[rows], weights, 0, [0.01, 0.01, *[_SEASON_PRIOR_ROWS] * 12])
+    if fitted[1] <= 0:
+        return _bridged(CPI.series, cpi, [core], [1.0], 12)
+    seasonal = -(fitted[2:] - fitted[2:].mean()) / fitted[1]
+    adjusted = fuel.growth(months, seasonal) - seasonal[months % 12]
+    exposures = fuel.exposures(months, adjusted[rows])
+    exposures = np.hstack([np.zeros_like(core.exposures), exposures])
+    now = Path(adjusted, exposures)
+    before = Path(np.append(np.nan, adjusted[:-1]), np.roll(exposures, 1, axis=0))
+    return _bridged(CPI.series, cpi, [core, now, before], [1.0, fitted[1], 0.0], 12, fixed=1)
+
+
+def _bridged(
+    name: str,
+    growth: Floats,
+    sources: Sequence[Path],
+    prior: Sequence[float],
+    per_year: int,
+    fixed: int = 0,
+) -> Path:
+    """The known growth, and then its regression on the sources, with a constant that drifts.
+
+    The first `fixed` sources keep their prior.
+    """
+    end = span(growth)[1]
+    x = np.column_stack([source.growth for source in sources])
+    rows = ~np.isnan(growth + x.sum(axis=1))
+    if rows.sum() < _MIN_YEARS * per_year:
+        raise Skip(f"{name} is too short: {_MIN_YEARS} years are needed")
+    y = growth[rows]
+    weights = fading(len(y), per_year * _BRIDGE_HALF_LIFE_YEARS)
+    weights *= outlier_weights(y - x[rows] @ prior - np.median(y - x[rows] @ prior), per_year)
+    x, mean = x - np.average(x[rows], axis=0, weights=weights), np.average(y, weights=weights)
+    strength = np.where(np.arange(len(prior)) < fixed, 1e9, _BRIDGE_PRIOR_YEARS * per_year)
+    slopes = ridge(x[rows], y - mean, weights, prior, strength)
+    residuals = y - mean - x[rows] @ slopes
+    half_life = per_year * _WEDGE_HALF_LIFE_YEARS
+    wedges = _WEDGE_KEPT * np.append(0, smoothed(residuals, half_life, 0))
+    steps = len(growth) - end
+    sds = np.sqrt(Volatility.of(residuals - wedges[:-1], per_year).ahead(steps))
+    gain = _WEDGE_KEPT * (1 - 0.5 ** (1 / half_life))
+
+    shocks = max(source.exposures.shape[1] for source in sources)
+    exposures = np.zeros((len(growth), shocks + steps))
+    for slope, source in zip(slopes, sources, strict=True):
+        exposures[end:, : source.exposures.shape[1]] += slope * source.exposures[end:]
+    exposures[end:, shocks:] = (np.eye(steps) + gain * np.tri(steps, k=-1)) * sds
+    return Path(np.append(growth[:end], mean + wedges[-1] + x[end:] @ slopes), exposures)

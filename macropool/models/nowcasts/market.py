@@ -1,0 +1,156 @@
+"""Interest rates from daily yields."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from macropool.arrays import Dates, Floats, Integers
+from macropool.data.targets import Target
+from macropool.errors import Skip
+from macropool.models.base import InformationSet
+from macropool.models.estimation.least_squares import require_variation
+from macropool.models.needs import Freshest, Maybe, Need, Published
+from macropool.models.nowcasts.averaging import by_changes, current, quarterly
+from macropool.models.nowcasts.base import Moments, Nowcaster
+from macropool.models.nowcasts.days import (
+    TRADING_DAYS,
+    LayoutOf,
+    days_of,
+    days_to_come,
+    month_weights,
+    months_of,
+)
+from macropool.models.nowcasts.ridge import fading, ridge
+from macropool.models.nowcasts.volatility import smoothed
+
+_BILLS = ("fred:TB3MS", "fred:DTB3")
+_BONDS = ("fred:GS10", "fred:DGS10")
+# The yields beyond the bill's, and their maturities in years.
+_CURVE = {"fred:DGS6MO": 0.5, "fred:DGS1": 1.0, "fred:DGS2": 2.0}
+_CURVE_MAX_AGE = np.timedelta64(7, "D")
+
+# The trading days ahead at which the rate's change is fitted. Between them it is interpolated.
+_LEADS = np.array([5, 21, 63, 125, 250, 375, 600])
+_YEARS = 25
+_MIN_YEARS = 3
+_ROW_DAYS = 10
+_HALF_LIFE_YEARS = 25.0
+_PRIOR_SLOPE = 0.8
+_PRIOR_YEARS = 3.0
+_FAST_DAYS = 20.0
+_SLOW_DAYS = 250.0
+_OWN_DAYS = 250.0
+# Policy moves in runs, so the bill's variance outgrows a random walk's: twice as large by then.
+_RUN_DAYS = 100.0
+# Yields are quoted to a basis point, and a day's sd is never taken to be less than half of one.
+_LEAST_VARIANCE = 0.005**2
+
+
+class Market(Nowcaster):
+    """The quarter's known days; then the last yield for the bond, forward rates for the bill."""
+
+    def suits(self, target: Target) -> bool:
+        return target.transform == "level" and target.series in _BILLS + _BONDS
+
+    def inputs(self, target: Target) -> Sequence[Need[Any]]:
+        curve = _CURVE if target.series in _BILLS else ()
+        return [Freshest(target), LayoutOf(target), *(Maybe(Published(name)) for name in curve)]
+
+    def moments(self, info: InformationSet, wanted: Integers) -> Moments:
+        name, series = info.target.series, info[Freshest(info.target)]
+        if info.target.transform != "level" or pd.PeriodIndex(series.index).freqstr != "D":
+            raise Skip(f"{name} is not the level of a rate with a current daily feed")
+        series = current(name, series, info.origin).iloc[-_YEARS * TRADING_DAYS :]
+        if len(series) < _MIN_YEARS * TRADING_DAYS:
+            raise Skip(f"{name} is too short: {_MIN_YEARS} years of days are needed")
+        days, rates = days_of(series), series.to_numpy()
+        require_variation(np.diff(rates), rates, name)
+        changes, variances = _changes_ahead(rates, _curve(info, days) if name in _BILLS else {})
+
+        coming = days_to_come(days, 3 * int(wanted[-1]) + 3)[0]
+        coming = coming[~np.isin(coming, _holidays())]
+        ahead, leads = np.arange(len(coming) + 1), np.append(0, _LEADS)
+        path = rates[-1] + np.interp(ahead[1:], leads, np.append(0, changes))
+        steps = np.diff(variances, prepend=0) / np.diff(leads)
+        steps = steps[np.minimum(np.searchsorted(_LEADS, ahead[1:]), len(steps) - 1)]
+
+        known = int(np.sum(months_of(days[-TRADING_DAYS:]) // 3 >= wanted[0]))
+        months = months_of(np.append(days[len(days) - known :], coming))
+        levels = np.append(rates[len(days) - known :], np.maximum(path, min(rates[-1], 0)))
+        weights = month_weights(months) if info[LayoutOf(info.target)].by_month else None
+        means, derivatives = quarterly(levels, months // 3, "level", wanted, weights)
+        return Moments(means, by_changes(derivatives[:, known:]) ** 2 @ steps)
+
+
+def _curve(info: InformationSet, days: Dates) -> dict[float, Floats]:
+    """By maturity, the yields on the bill's days, or NaN. One that has stopped is left out."""
+    curve = {}
+    for name, maturity in _CURVE.items():
+        series = info[Maybe(Published(name))]
+        if series is not None and (own := days_of(series))[-1] >= days[-1] - _CURVE_MAX_AGE:
+            rows = np.searchsorted(own, days, side="right") - 1
+            curve[maturity] = np.where(rows >= 0, series.to_numpy()[rows], np.nan)
+    return curve
+
+
+def forward_spreads(discounts: Floats, curve: dict[float, Floats], years: Floats) -> Floats:
+    """Days by `years` ahead: the forward 3-month rate less today's, all as bond yields."""
+    bill = 365 * discounts / (360 - 0.91 * discounts)
+    maturities = np.array([0.25, *curve])
+    earned = np.column_stack([bill, *curve.values()]) * maturities
+    spreads = np.diff(earned, axis=1) / np.diff(maturities) - bill[:, None]
+    # Each forward rate belongs to the bill whose life is centred between the two maturities.
+    starts = np.append(0, (maturities[1:] + maturities[:-1]) / 2 - 0.125)
+    shares = [np.interp(years, starts, unit) for unit in np.eye(len(starts))[1:]]
+    return np.asarray(spreads @ np.reshape(shares, (len(curve), len(years))))
+
+
+def _changes_ahead(rates: Floats, curve: dict[float, Floats]) -> tuple[Floats, Floats]:
+    """At each lead, the mean and the variance of the change from the last rate.
+
+    Past changes, in units of their day's volatility, are regressed on the forward spread and a
+    constant, which is the term premium. What is left tells how the variance grows with the lead.
+    """
+    rows = np.arange(len(rates) - 1, TRADING_DAYS // 4, -_ROW_DAYS)[::-1]
+    on_rows = {maturity: yields[rows] for maturity, yields in curve.items()}
+    spreads = forward_spreads(rates[rows], on_rows, _LEADS / TRADING_DAYS)
+    # While policy holds the bill still, longer yields tell how unsure its future is.
+    longer = curve[max(curve)] if curve else rates
+    own = _OWN_DAYS / (_OWN_DAYS + _LEADS)
+    daily = own * _daily_variance(rates, rows) + (1 - own) * _daily_variance(longer, rows)
+    scales = np.sqrt(daily * _LEADS)
+    means, variances = np.zeros(len(_LEADS)), np.zeros(len(_LEADS))
+    per_year = TRADING_DAYS / _ROW_DAYS
+    for column, lead in enumerate(_LEADS):
+        scale = scales[:, column]
+        x = np.column_stack([spreads[:, column] / scale, np.full(len(rows), bool(curve))])
+        past = (rows + lead < len(rates)) & ~np.isnan(x[:, 0])
+        y = (rates[rows[past] + lead] - rates[rows[past]]) / scale[past]
+        weights = fading(len(y), _HALF_LIFE_YEARS * per_year)
+        prior_rows = _PRIOR_YEARS * per_year
+        fitted = ridge(x[past], y, weights, [_PRIOR_SLOPE, 0], prior_rows)
+        squares = weights @ (y - x[past] @ fitted) ** 2
+        squares += prior_rows * (1 + bool(curve) * lead / _RUN_DAYS)
+        means[column] = scale[-1] * x[-1] @ fitted
+        variances[column] = scale[-1] ** 2 * squares / (weights.sum() + prior_rows)
+    return means, np.maximum.accumulate(variances)
+
+
+def _daily_variance(rates: Floats, rows: Integers) -> Floats:
+    """Rows by leads. The nearer the lead, the more the last weeks count beside the last year."""
+    squares = np.diff(rates, prepend=np.nan) ** 2
+    start = float(np.mean(squares[~np.isnan(squares)][:TRADING_DAYS]))
+    squares = np.nan_to_num(squares, nan=start)
+    fast, slow = (smoothed(squares, days, start)[rows, None] for days in (_FAST_DAYS, _SLOW_DAYS))
+    share = _SLOW_DAYS / (_SLOW_DAYS + _LEADS) * 0.8
+    return np.asarray(share * fast + (1 - share) * slow + _LEAST_VARIANCE)
+
+
+@cache
+def _holidays() -> Dates:
+    from pandas.tseries.holiday import USFederalHolidayCalendar
+
+    return USFederalHolidayCalendar().holidays("1970", "2100").to_numpy().astype("datetime64[D]")

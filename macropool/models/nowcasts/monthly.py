@@ -1,0 +1,80 @@
+"""The known part of the quarter, and a forecast of the rest, from the target's own series."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from macropool.arrays import Dates, Floats, Integers
+from macropool.data.targets import Target
+from macropool.errors import Skip
+from macropool.models.base import InformationSet
+from macropool.models.needs import Freshest, Need
+from macropool.models.nowcasts.averaging import (
+    current,
+    logarithms,
+    months_per_period,
+    on_grid,
+    quarterly,
+)
+from macropool.models.nowcasts.base import Moments, Nowcaster
+from macropool.models.nowcasts.days import LayoutOf, days_of, days_to_come, month_weights, months_of
+from macropool.models.nowcasts.extrapolation import extrapolate
+
+_YEARS = 20
+_DAILY_YEARS = 10
+_QUARTERLY = ("rtdsm:p", "rtdsm:routput", "rtdsm:pcon", "rtdsm:pconx")
+
+
+class Monthly(Nowcaster):
+    """The quarter's known months, weeks or days, and an autoregression for the missing ones."""
+
+    spread: ClassVar[float] = 1.1
+
+    def suits(self, target: Target) -> bool:
+        is_quarterly = target.series in _QUARTERLY or target.series.startswith("fred_qd:")
+        return super().suits(target) and not is_quarterly
+
+    def inputs(self, target: Target) -> Sequence[Need[Any]]:
+        return [Freshest(target), LayoutOf(target)]
+
+    def moments(self, info: InformationSet, wanted: Integers) -> Moments:
+        name, transform = info.target.series, info.target.transform
+        series = info[Freshest(info.target)]
+        if months_per_period(series) > 1:
+            raise Skip(f"{name} is not monthly, weekly or daily")
+        series, layout = current(name, series, info.origin), info[LayoutOf(info.target)]
+        known, days, per_year = _timeline(series, layout.weekday, int(wanted[-1]))
+        months, grows = months_of(days), transform != "level"
+        weeks = (days - days.astype("datetime64[Y]")).astype(np.int64) // 7
+        future = extrapolate(
+            name,
+            logarithms(name, known) if grows else known,
+            len(days) - len(known),
+            per_year,
+            {12: months % 12, 52: weeks}.get(per_year),
+            grows=grows,
+        )
+        levels = np.append(known, np.exp(future.values) if grows else future.values)
+        used = months // 3 >= min(wanted[0] - 4, months[len(known) - 1] // 3)
+        weights = month_weights(months[used]) if layout.by_month else None
+        means, derivatives = quarterly(levels[used], months[used] // 3, transform, wanted, weights)
+        exposures = future.exposures(derivatives[:, used[: len(known)].sum() :])
+        return Moments(means, np.sum(exposures**2, axis=1))
+
+
+def _timeline(
+    series: "pd.Series[float]", weekday: int, last_quarter: int
+) -> tuple[Floats, Dates, int]:
+    """The recent values, the dates of those and of the ones to come, and their number a year."""
+    end = 3 * last_quarter + 3
+    if months_per_period(series):
+        last = series.index[-1].ordinal
+        first = max(series.index[0].ordinal, last - 12 * _YEARS)
+        days = np.arange(first, end).astype("datetime64[M]").astype("datetime64[D]")
+        return on_grid(series, first, last + 1 - first), days, 12
+    days = days_of(series, weekday)
+    coming, per_year = days_to_come(days, end)
+    kept = per_year * (_YEARS if per_year == 52 else _DAILY_YEARS)
+    return series.to_numpy()[-kept:], np.append(days[-kept:], coming), per_year

@@ -1,0 +1,105 @@
+"""Monthly or quarterly growth rates, known and to come, with their exposure to shocks."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from macropool.arrays import Floats, Integers
+from macropool.data.transforms import Transform
+from macropool.models.nowcasts.averaging import (
+    by_changes,
+    is_current,
+    logarithms,
+    months_per_period,
+    on_grid,
+    quarterly,
+)
+from macropool.models.nowcasts.base import Moments
+
+
+@dataclass(frozen=True)
+class Window:
+    """Whole quarters, on which all of a model's series are laid."""
+
+    first: int
+    """The first quarter's ordinal."""
+    quarters: int
+
+    @classmethod
+    def of(cls, origin: pd.Period, years: int, wanted: Integers) -> Self:
+        first = origin.ordinal - 4 * years
+        return cls(first, int(wanted[-1]) + 1 - first)
+
+    @property
+    def months(self) -> Integers:
+        return 3 * self.first + np.arange(3 * self.quarters)
+
+    def growth(self, name: str, series: "pd.Series[float]") -> Floats:
+        """The change of the logarithm in each month or quarter; NaN outside the series."""
+        return np.diff(logarithms(name, self.levels(series)), prepend=np.nan)
+
+    def optional_growth(
+        self, name: str, series: "pd.Series[float] | None", origin: pd.Period, years: int
+    ) -> Floats | None:
+        """Give the growth of a monthly series, or None if it is missing, stale or too short."""
+        if series is None or months_per_period(series) != 1 or not is_current(series, origin):
+            return None
+        usable = len(series) > 12 * years and (series.to_numpy()[-3 * self.quarters :] > 0).all()
+        return self.growth(name, series) if usable else None
+
+    def levels(self, series: "pd.Series[float]") -> Floats:
+        per_quarter = 3 // months_per_period(series)
+        return on_grid(series, per_quarter * self.first, per_quarter * self.quarters)
+
+    def moments(
+        self, growth: Floats, transform: Transform, wanted: Integers
+    ) -> tuple[Floats, Floats]:
+        """The target's means, and its derivatives by the growth of each month or quarter."""
+        quarters = self.first + np.arange(len(growth)) * self.quarters // len(growth)
+        levels = np.exp(np.nancumsum(growth))
+        means, derivatives = quarterly(levels, quarters, transform, wanted)
+        return means, by_changes(derivatives)
+
+
+def span(values: Floats) -> tuple[int, int]:
+    """The position of the first value, and the one after the last."""
+    present = np.flatnonzero(~np.isnan(values))
+    return (int(present[0]), int(present[-1]) + 1) if len(present) else (0, 0)
+
+
+def to_quarters(growth: Floats) -> Floats:
+    """Along the first axis, the growth of quarterly means from that of months.
+
+    The weights are 1, 2, 3, 2 and 1 thirds (Mariano and Murasawa 2003). The first quarter lacks the
+    two months before it.
+    """
+    first, second, third = growth[0::3], growth[1::3], growth[2::3]
+    result = first + (2 * second + third) / 3
+    result[1:] += (second[:-1] + 2 * third[:-1]) / 3
+    return result
+
+
+@dataclass(frozen=True)
+class Path:
+    """Growth in each period of a window, and its exposure (periods by shocks) to standard shocks.
+
+    A path that is derived from others starts with their shocks, and adds its own.
+    """
+
+    growth: Floats
+    exposures: Floats
+
+    def in_quarters(self) -> "Path":
+        return Path(to_quarters(self.growth), to_quarters(self.exposures))
+
+    def widened(self, shocks: int) -> Floats:
+        """The exposures, with none to the later shocks."""
+        exposures = np.zeros((len(self.growth), shocks))
+        exposures[:, : self.exposures.shape[1]] = self.exposures
+        return exposures
+
+    def moments(self, window: Window, transform: Transform, wanted: Integers) -> Moments:
+        means, derivatives = window.moments(self.growth, transform, wanted)
+        return Moments(means, np.sum((derivatives @ self.exposures) ** 2, axis=1))
