@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from macropool.data.records import Histograms
-from macropool.data.revisions import Revisions
+from macropool.data.revisions import Revisions, Vintage
 from macropool.tasks.options import Options
 from macropool.tasks.run import close_run, open_run
 from macropool.warehouse.records import store_records
@@ -22,6 +22,22 @@ def store(workspace, records):
 
 def monthly(name, values, lag_days=10):
     return Revisions.from_lag(name, "M", MONTHS, values, lag_days=lag_days, revised=False)
+
+
+def daily_rate():
+    days = pd.bdate_range("1995", "2020").to_numpy()
+    rates = 20 + np.cumsum(np.random.default_rng(3).normal(0, 0.05, len(days)))
+    return Revisions.from_lag("user:daily", "D", days, rates, lag_days=1, revised=False)
+
+
+def payrolls():
+    """A further series of FRED-MD, in the vintages that the mirror's panel has."""
+    levels = 100 * np.exp(np.cumsum(np.random.default_rng(4).normal(0.001, 0.002, len(MONTHS))))
+    months = pd.period_range("2000-01", "2004-10", freq="M")[::3]
+    vintages = [Vintage(month.end_time.date(), str(month), code=5) for month in months]
+    out = MONTHS[:, None] < months.asi8.astype("datetime64[M]")
+    values = np.where(out, levels[:, None], np.nan)
+    return Revisions.from_triangle("fred_md:PAYEMS", "M", MONTHS, vintages, values)
 
 
 def other_surveys():

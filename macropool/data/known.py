@@ -33,6 +33,8 @@ class Reader(Protocol[T_co]):
 
     def read(self, known: "Known") -> T_co: ...
 
+    def __hash__(self) -> int: ...
+
 
 def published_by(record: Record, day: date, calendar: Calendar) -> Record:
     """Drop all that came out after the day. A calendar stays whole, as it dates the rounds."""

@@ -62,6 +62,8 @@ def config(setting):
         "extra_series = []",
     ]
     lines += ["[targets.cpi]", 'predictors = ["zew:expectations"]', "[targets.gdp_annual]"]
+    lines += ["[targets.unemployment]", 'models = ["activity_nowcast"]']
+    lines += ["[targets.rate]", 'series = "user:daily"', 'models = ["market"]']
     for name, kind in MODELS.items():
         lines += [f"[models.{name}]", "draws = 800"] * ("draws" in kind.model_fields)
     for name, (method, weights) in setting.pools.items():
@@ -92,7 +94,11 @@ def clean_and_dirty(setting, request, tmp_path_factory):
         mirror = request.getfixturevalue("mirror")
         economy.store(clean, economy.other_surveys())
     import_shares(clean)
-    stages(clean, mirror, targets=["cpi", "gdp_annual"], first="2100Q1", scored=False)
+    economy.store(clean, [economy.daily_rate()])
+    targets = ["cpi", "gdp_annual", "unemployment"]
+    stages(clean, mirror, targets=targets, first="2100Q1", scored=False)
+    if setting is SETTINGS["made_up"]:
+        economy.store(clean, [economy.payrolls()])
     dirty = shutil.copytree(clean, tmp_path_factory.mktemp("dirty"), dirs_exist_ok=True)
     with duckdb.connect(dirty / "working.duckdb") as client:
         client.execute(GARBAGE.format(**setting._asdict()))

@@ -67,7 +67,7 @@ def is_current(series: "pd.Series[float]", origin: pd.Period) -> bool:
 def current(name: str, series: "pd.Series[float]", origin: pd.Period) -> "pd.Series[float]":
     """The series without projections beyond the origin, unless it is stale."""
     index = pd.PeriodIndex(series.index)
-    past = series.iloc[: np.searchsorted(index.asi8, origin.asfreq(index.freq).ordinal, "right")]
+    past = series.iloc[: int(np.sum(index.asi8 <= origin.asfreq(index.freqstr).ordinal))]
     if past.empty or not is_current(past, origin):
         raise Skip(f"{name} is stale: it ends in {series.index[-1]}")
     return past

@@ -16,7 +16,7 @@ from macropool.models.nowcasts.hindsight import RevisionVariance
 
 # A scale mixture with fat tails. Its central 90% are those of the standard normal.
 _WEIGHTS = np.array([0.55, 0.39, 0.055, 0.005])
-_SDS = np.array([0.68, 1.13, 2.1, 5.5])
+_SDS = np.array([0.7, 1.163, 2.16, 5.66])
 
 
 class Moments(NamedTuple):

@@ -41,7 +41,7 @@ def month_weights(months: Integers) -> Floats:
 def days_of(series: "pd.Series[float]", weekday: int = 0) -> Dates:
     """Give the day on which each period starts, or that weekday of each week."""
     index = pd.PeriodIndex(series.index)
-    days = index.asi8 if index.freqstr == "D" else index.asfreq("D", "start").asi8 + weekday
+    days = index.asi8 if index.freqstr == "D" else index.asfreq("D", "S").asi8 + weekday
     return days.astype("datetime64[D]")
 
 

@@ -72,7 +72,7 @@ class _EarlyValue(Need[float]):
     def read(self, known: Known) -> float:
         series = Freshest(self.variable).read(known).iloc[-_DAYS:]
         layout = LayoutOf(self.variable).read(known)
-        days, values = days_of(series, layout.weekday), series.to_numpy()
+        days, values = days_of(series, layout.weekday), np.asarray(series, dtype=float)
         frequency = cast(Frequency, pd.PeriodIndex(series.index).freqstr[0])
         if layout.by_month and frequency in ("D", "W"):
             months, rows = np.unique(days.astype("datetime64[M]"), return_inverse=True)

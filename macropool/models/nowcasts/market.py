@@ -66,7 +66,7 @@ class Market(Nowcaster):
         series = current(name, series, info.origin).iloc[-_YEARS * TRADING_DAYS :]
         if len(series) < _MIN_YEARS * TRADING_DAYS:
             raise Skip(f"{name} is too short: {_MIN_YEARS} years of days are needed")
-        days, rates = days_of(series), series.to_numpy()
+        days, rates = days_of(series), np.asarray(series, dtype=float)
         require_variation(np.diff(rates), rates, name)
         changes, variances = _changes_ahead(rates, _curve(info, days) if name in _BILLS else {})
 

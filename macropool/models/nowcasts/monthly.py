@@ -77,4 +77,4 @@ def _timeline(
     days = days_of(series, weekday)
     coming, per_year = days_to_come(days, end)
     kept = per_year * (_YEARS if per_year == 52 else _DAILY_YEARS)
-    return series.to_numpy()[-kept:], np.append(days[-kept:], coming), per_year
+    return np.asarray(series, dtype=float)[-kept:], np.append(days[-kept:], coming), per_year

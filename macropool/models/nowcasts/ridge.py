@@ -13,7 +13,8 @@ def ridge(x: Floats, y: Floats, weights: Floats, prior: ArrayLike, rows: ArrayLi
     x and y do not matter. A regressor that is always zero keeps its prior.
     """
     start = np.broadcast_to(np.asarray(prior, dtype=float), x.shape[1])
-    return start + np.linalg.solve(precision(x, weights, rows), x.T @ (weights * (y - x @ start)))
+    moves = np.linalg.solve(precision(x, weights, rows), x.T @ (weights * (y - x @ start)))
+    return np.asarray(start + moves)
 
 
 def precision(x: Floats, weights: Floats, rows: ArrayLike) -> Floats:

@@ -115,7 +115,7 @@ class Nowcasts(NamedTuple):
 
     at_deadline: Floats
     later: Floats
-    """At the last scheduled outlook that was as long after its survey as today's. Not the newest."""
+    """As many month ends after each survey as today is after the newest, which has NaN."""
 
 
 @dataclass(frozen=True)

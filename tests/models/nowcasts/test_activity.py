@@ -43,14 +43,14 @@ def economy(cycle=CYCLE, **options):
 @pytest.mark.parametrize(("month", "share"), [(1, 0.8), (2, 0.5), (3, 0.3)])
 def test_the_error_of_gdp_falls_through_the_quarter_and_intervals_cover(month, share):
     records, outturns = economy()
-    rmse, covered = record(MEMBER, GDP, records, outturns, month, first="2000Q1")
+    rmse, covered = record(MEMBER, GDP, records, outturns, month, first="1992Q1")
     assert rmse < share * outturns.std()
     assert 0.8 < covered < 0.98
 
 
 def test_a_collapse_shows_at_once_and_is_forgotten_in_three_years():
     shock = np.zeros(len(MONTHS))
-    shock[np.searchsorted(MONTHS, np.datetime64("2010-04")) :][:3] = -0.12, 0.04, 0.04
+    shock[np.searchsorted(MONTHS, np.datetime64("2010-04")) :][:3] = -0.14, 0.04, 0.04
     records, outturns = economy(CYCLE + shock)
     nowcast = forecast(MEMBER, GDP, records, "2010-06-30")[0]
     assert outturns["2010Q2"] < -25

@@ -41,7 +41,9 @@ def test_the_bond_is_its_known_days_and_then_its_last_yield():
     assert densities[0].mean == pytest.approx(expected["2010Q3"])
     assert densities[8].mean == pytest.approx(last)
     # 33 trading days are left of the quarter's 65.
-    assert width(densities[0]) == pytest.approx(0.06 * (33**3 / 3) ** 0.5 / 65, rel=0.2)
+    steady = 20 + np.cumsum(np.random.default_rng(2).choice([-0.06, 0.06], len(DAYS)))
+    nowcast = forecast(Market(), BOND, rates(BOND, steady), "2010-08-16")[0]
+    assert width(nowcast) == pytest.approx(0.06 * (33**3 / 3) ** 0.5 / 65, rel=0.1)
 
 
 @pytest.mark.parametrize("month", [1, 2, 3])
@@ -73,7 +75,7 @@ def test_yields_that_have_stopped_are_left_out():
 
 
 def test_rates_at_zero_stay_there_with_a_narrow_but_proper_density():
-    pinned = np.where(np.datetime64("2008") > DAYS, WALK / 4, 0)
+    pinned = WALK / 4 * np.clip((np.datetime64("2009-01-01") - DAYS).astype(int) / 700, 0, 1)
     records = [*rates(BILL, pinned), *foreseen(pinned)]
     densities = forecast(Market(), BILL, records, "2014-08-15")
     assert all(0 <= density.mean < 0.1 for density in densities.values())

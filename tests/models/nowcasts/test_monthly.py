@@ -47,13 +47,13 @@ def test_a_random_walk_gets_its_closed_form(day, known, variance):
 
 
 def test_a_quarter_that_a_feed_has_in_full_is_known_but_for_revisions():
-    def backcast(noise):
-        feed = published("user:feed", WALK + ar1(len(MONTHS), 0, noise, seed=2), lag=2)
-        return nowcast(WALK, "2010-07-05", others=[feed], lag=45)[-1]
+    def known(noise):
+        feed = published("user:feed", WALK + ar1(len(MONTHS), 0, noise, seed=2), lag=0)
+        return nowcast(WALK, "2010-06-30", others=[feed], lag=45)[0]
 
-    assert backcast(0).mean == pytest.approx(quarterly(WALK)["2010Q2"])
-    assert width(backcast(0)) < 0.01
-    assert width(backcast(0.3)) == pytest.approx(0.3 / 3**0.5, rel=0.35)
+    assert known(0).mean == pytest.approx(quarterly(WALK)["2010Q2"])
+    assert width(known(0)) < 0.01
+    assert width(known(0.3)) == pytest.approx(0.3 / 3**0.5, rel=0.35)
 
 
 @pytest.mark.parametrize(("month", "horizon"), [(1, 0), (3, 0), (2, 4)])
