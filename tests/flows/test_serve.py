@@ -2,13 +2,19 @@ import re
 import signal
 
 import httpx
+import numpy as np
+import pandas as pd
 
+from macropool.data.revisions import Revisions
+from tests import economy
 from tests.flows.processes import Started
 from tests.pipeline import configure, macropool, rows, value
+from tests.sources import files
 from tests.sources.server import Server
 
 CONFIG = """
 start = "2020Q1"
+outlook_start = "2024Q1"
 default_targets = false
 default_pools = false
 extra_series = []
@@ -56,6 +62,47 @@ def test_schedule_fires_picks_up_new_files_and_stops_cleanly(real_data, tmp_path
     assert stages | parts <= {task["name"] for task in tasks}
     assert all("**Succeeded.**" in artifact["data"] for artifact in artifacts)
     assert len(artifacts) >= 2
+
+
+TODAYS_CPI = """
+start = "{start}"
+default_targets = false
+default_pools = false
+extra_series = []
+[targets.cpi]
+series = "user:cpi"
+feeds = ["fred:CPIAUCSL"]
+models = ["ar", "monthly"]
+[pools.headline]
+"""
+
+
+def test_schedule_picks_up_a_new_month_of_cpi_moves_the_nowcast_and_says_why(tmp_path):
+    workspace, fred, today = tmp_path / "workspace", tmp_path / "fred", pd.Timestamp.today()
+    months = pd.period_range(end=today.to_period("M") - 1, periods=300)
+    rises = np.append(np.random.default_rng(0).normal(0.002, 0.001, 299), 0.03)
+    prices = pd.Series(100 * np.exp(rises.cumsum()), months).round(3)
+    starts = months.start_time.to_numpy().astype("datetime64[D]")
+    own = Revisions.from_lag("user:cpi", "M", starts, prices.to_numpy(), lag_days=40, revised=False)
+    fred.mkdir()
+    (fred / "CPIAUCSL.csv").write_bytes(files.fred("CPIAUCSL", prices[:-1]))
+    nowcast = "SELECT mean FROM latest_outlooks WHERE model = 'headline' AND horizon = 0"
+
+    with Server(fred) as publisher:
+        config = TODAYS_CPI.format(start=today.to_period("Q") - 3) + publisher.config()
+        economy.store(configure(workspace, config), [own])
+        flags = ("--workspace", workspace, "--cron", EVERY_FIVE_SECONDS, "--no-ui", "--workers", 1)
+        with Started("serve", *flags, output=tmp_path / "output") as served:
+            served.until(lambda: "Completed. Files" in served.output, "the first run")
+            before = value(workspace, nowcast)
+            (fred / "next").write_bytes(files.fred("CPIAUCSL", prices))
+            (fred / "next").replace(fred / "CPIAUCSL.csv")
+            news = f"{months[-1].strftime('%B')}'s CPI came out"
+            served.until(lambda: news in served.output, "the news")
+
+    assert value(workspace, nowcast) > before + 1
+    assert value(workspace, "SELECT max(as_of) FROM issued_outlooks") == today.date()
+    assert re.search(rf"CPI {today.to_period('Q')}: [\d.]+, was [\d.]+; {news}", served.output)
 
 
 def test_unreachable_server_of_ones_own_is_one_clear_error(tmp_path):
