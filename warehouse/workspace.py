@@ -2,14 +2,16 @@
 
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from macropool.densities import Density
 from macropool.errors import UsageError
+from macropool.report.notebook import OutlookTable
 from macropool.time.periods import day_of
 from macropool.warehouse.changes import contributions, read_change
+from macropool.warehouse.database import Database
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import Found, find_forecast
@@ -53,7 +55,10 @@ class Workspace:
         """
         with open_published(self._layout) as database:
             found = find_forecast(database, target, None, model, day_of(as_of) or date.max)
-        return _table(found).assign(as_of=pd.Timestamp(found.when.as_of))
+            chart = _chart(database, found)
+        table = OutlookTable(_table(found).assign(as_of=pd.Timestamp(found.when.as_of)))
+        table.attrs["chart"] = chart
+        return table
 
     def changes(self, target: str, *, since: date | str | None = None) -> pd.DataFrame:
         """Give each member's contribution to the newest move of the headline's mean.
@@ -100,11 +105,17 @@ class Workspace:
 
         with open_published(self._layout) as database:
             found = find_forecast(database, target, origin, model, day_of(as_of))
-            outturns = dict(database.rows("target_outturns", target=target))
-        table = pd.DataFrame(found.horizons)
-        pseudo = "" if table["real_time"].all() else ", pseudo-real-time"
-        title = f"{found.label}\n{found.title}{pseudo}"
-        return fan_chart(table.set_index("target_period"), outturns, title, found.unit)
+            chart = _chart(database, found)
+        return fan_chart(_table(found).set_index("target_period"), **chart)
+
+
+def _chart(database: Database, found: Found) -> dict[str, Any]:
+    pseudo = "" if all(row.real_time for row in found.horizons) else ", pseudo-real-time"
+    return {
+        "outturns": dict(database.rows("target_outturns", target=found.target)),
+        "title": f"{found.label}\n{found.title}{pseudo}",
+        "unit": found.unit,
+    }
 
 
 def _table(found: Found) -> pd.DataFrame:

@@ -1,14 +1,20 @@
 """The status says how fresh the data are, how the last runs went, and what was left out."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
+from typing import TYPE_CHECKING
 
 from macropool.cli.tables import aligned
+from macropool.errors import UsageError
 from macropool.time.periods import age
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lock import last_run
+
+if TYPE_CHECKING:
+    from macropool.config.schema import Config
 
 
 def status_of(layout: Layout) -> tuple[str, bool]:
@@ -17,7 +23,7 @@ def status_of(layout: Layout) -> tuple[str, bool]:
     sections, healthy = [], True
     if writer is None or layout.published.exists() or writer.state == "finished":
         with open_published(layout) as database:
-            sections = list(_sections(database))
+            sections = list(_sections(database, _config(layout)))
             healthy = database.rows("last_status") != [("failed",)]
     verdict = "The last run succeeded." if healthy else "The last run failed in part; see above."
     if writer is not None and writer.state == "running":
@@ -28,22 +34,49 @@ def status_of(layout: Layout) -> tuple[str, bool]:
     return "\n\n".join([*sections, verdict + log]), healthy
 
 
-def _sections(database: Database) -> Iterator[str]:
+def _config(layout: Layout) -> "Config | None":
+    """A broken config is the run's to report, and must not hide the status."""
+    from macropool.config.loading import load_config
+
+    with suppress(UsageError):
+        return load_config(layout.config)
+    return None
+
+
+def _sections(database: Database, config: "Config | None") -> Iterator[str]:
     columns, rows = database.titled("target_freshness")
     if rows:
-        aged = [(*row, row[-1] and age(row[-1], date.today())) for row in rows]
-        yield f"Targets\n{aligned([*columns, 'age'], aged)}"
+        aged = [(*row[:-1], _state(row[0], row[1], row[-1], config)) for row in rows]
+        yield f"Targets\n{aligned([*columns[:-1], 'data'], aged)}"
+    wanted = _asked_for(config)
     tables = {
         "Sources": database.titled("source_freshness"),
         "Last runs": database.titled("recent_runs"),
         "Skipped members (all cells are in the view `skipped`)": database.titled(
-            "cells_left_out", status="skipped"
+            "cells_left_out", status="skipped", **wanted
         ),
         "Warning: poor samplers (see the view `sampler_diagnostics`, and raise `draws`)": (
             database.titled("poor_samplers")
         ),
-        "Failed cells": database.titled("cells_left_out", status="failed"),
+        "Failed cells": database.titled("cells_left_out", status="failed", **wanted),
     }
     yield from (f"{title}\n{aligned(*table)}" for title, table in tables.items() if table[1])
     if messages := [message for (message,) in database.rows("files_refused")]:
         yield "\n".join(["Failed files", *messages])
+
+
+def _state(target: str, series: str, released: date | None, config: "Config | None") -> str | None:
+    if config is not None and target not in config.targets:
+        return "the demo's" if series.startswith("demo:") else "switched off"
+    return None if released is None else age(released, date.today())
+
+
+def _asked_for(config: "Config | None") -> dict[str, list[str] | None]:
+    """List as `target model` the members that run now, and those that a target names itself."""
+    if config is None:
+        return {"current": None, "named": []}
+    targets = config.targets.values()
+    named = [f"{one.name} {model}" for one in targets for model in one.models or ()]
+    named += [f"{one.name} carlson_parkin" for one in targets if one.shares]
+    current = [f"{one.name} {model}" for one in targets for model in config.members(one)]
+    return {"current": current, "named": named}

@@ -74,9 +74,13 @@ class Density(ABC):
     def skewness(self) -> float:
         return self._moments.skewness
 
-    @abstractmethod
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
-        """Return independent draws, of shape (n,)."""
+    def sample(
+        self, n: int, rng: np.random.Generator | int | None = None, *, seed: int | None = None
+    ) -> Floats:
+        """Return independent draws, of shape (n,), from a NumPy generator or a seed."""
+        if rng is not None and seed is not None:
+            raise ValueError("give a generator or a seed, not both")
+        return self._sample(n, np.random.default_rng(seed if rng is None else rng))
 
     def shift(self, by: float) -> Self:
         """Return the density of X + by."""
@@ -94,6 +98,8 @@ class Density(ABC):
     def _moments(self) -> Moments:
         return self._integrate_moments()
 
+    @abstractmethod
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats: ...
     @abstractmethod
     def _integrate_moments(self) -> Moments: ...
     @abstractmethod
@@ -134,6 +140,27 @@ class Density(ABC):
 
     def __hash__(self) -> int:
         return hash(tuple(tuple(array.tolist()) for array in self._arrays()))
+
+    def _repr_html_(self) -> str:
+        """Show its curve and quantiles in a notebook."""
+        x = np.linspace(self.quantile(0.002), self.quantile(0.998), 161)
+        heights = self.pdf(x)
+        curve = " ".join(
+            f"{2 * k},{80 - 78 * y / heights.max():.1f}" for k, y in enumerate(heights)
+        )
+        levels = {"5%": 0.05, "25%": 0.25, "median": 0.5, "75%": 0.75, "95%": 0.95}
+        figures = {"mean": self.mean, "sd": self.sd} | {
+            k: self.quantile(q) for k, q in levels.items()
+        }
+        heads = "".join(f"<th>{name}</th>" for name in figures)
+        cells = "".join(f"<td>{value:.4g}</td>" for value in figures.values())
+        return (
+            '<svg width="320" height="96" font-size="11" fill="currentColor">'
+            f'<polygon points="0,80 {curve} 320,80" fill="#0072B2" opacity="0.5"/>'
+            f'<text y="94">{x[0]:.4g}</text>'
+            f'<text x="320" y="94" text-anchor="end">{x[-1]:.4g}</text>'
+            f"</svg><table><tr>{heads}</tr><tr>{cells}</tr></table>"
+        )
 
     def __repr__(self) -> str:
         size = len(self._arrays()[0])

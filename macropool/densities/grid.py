@@ -116,7 +116,7 @@ class QuantileGrid(Density):
         k = _segments(self.probits, probits)
         return self.values[k] + (probits - self.probits[k]) * self._slopes[k]
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return self.value_at(rng.standard_normal(n))
 
     @cached_property

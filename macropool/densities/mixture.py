@@ -48,7 +48,7 @@ class Mixture(Density):
         weights, means, variances = merged(self.weights, self.means, self.sds**2, _MOST_COMPONENTS)
         return type(self)(weights, means, np.sqrt(variances))
 
-    def sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         chosen = rng.choice(len(self.weights), size=n, p=self.weights)
         return rng.normal(self.means[chosen], self.sds[chosen])
 

@@ -1,5 +1,6 @@
 """The pool methods and the weightings, by their names in the config."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
@@ -60,18 +61,29 @@ WEIGHTINGS: dict[str, Weighting] = {
 
 
 def pool(
-    members: Members,
-    weights: ArrayLike | None = None,
+    members: Members | Mapping[str, Density],
+    weights: ArrayLike | Mapping[str, float] | None = None,
     method: str = "linear",
     **recalibration: float | Density,
 ) -> Density:
     """Pool n densities by a method's name, with n weights that are equal by default.
 
-    A method that recalibrates takes what it would otherwise learn, such as `kappa=1.2`.
+    Densities may come in a dict, and their weights then too. A method that recalibrates takes what
+    it would otherwise learn, such as `kappa=1.2`.
     """
     if method not in METHODS:
         raise ValueError(f'unknown method "{method}". {suggestion(method, METHODS)}')
     if METHODS[method].fit is not None and not recalibration:
-        raise ValueError(f"{method} needs its parameters; docs/python.md lists them.")
-    shares = [1] * len(members) if weights is None else weights
-    return METHODS[method].combine(members, shares, **recalibration)
+        learnt = list(inspect.signature(METHODS[method].combine).parameters)[2:]
+        raise ValueError(
+            f"{method} learns from a track record, and there is none here. Give its parameters "
+            f"({', '.join(learnt)}), or have them learnt: `macropool import` the forecasts."
+        )
+    densities = list(members.values()) if isinstance(members, Mapping) else members
+    if isinstance(weights, Mapping):
+        names = list(members) if isinstance(members, Mapping) else []
+        if weights.keys() != set(names):
+            raise ValueError(f"the weights name {list(weights)}, and the densities {names}.")
+        weights = [weights[name] for name in names]
+    shares = [1] * len(densities) if weights is None else weights
+    return METHODS[method].combine(densities, shares, **recalibration)

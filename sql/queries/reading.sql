@@ -43,13 +43,14 @@ SELECT * FROM (
 
 -- name: target_freshness
 SELECT t.target, t.series, h.period AS "data to", c.origin AS "newest round",
-       o.as_of AS "newest outlook"
+       o.as_of AS "newest outlook", coalesce(d.last_release, o.as_of)
 FROM store.targets t
 LEFT JOIN (SELECT target, max(target_period) AS period FROM latest_values GROUP BY ALL) h USING (target)
 LEFT JOIN (
     SELECT target, max(origin) AS origin FROM store.round_cells WHERE status = 'done' GROUP BY ALL
 ) c USING (target)
 LEFT JOIN store.newest_outlooks o USING (target)
+LEFT JOIN store.outlook_dates d ON d.target = t.target AND d.as_of = o.as_of
 ORDER BY t.position, t.target;
 
 -- name: source_freshness
@@ -66,7 +67,14 @@ ORDER BY source;
 -- name: cells_left_out
 SELECT model, count(*) AS cells, min(origin) AS first, max(origin) AS last,
        arg_max(target || ': ' || reason, (origin, target)) AS "last reason"
-FROM store.cells WHERE status = $status AND (kind = 'member' AND schedule = 'round' OR status = 'failed')
+FROM store.cells
+WHERE status = $status AND (
+    status = 'failed'
+    OR kind = 'member' AND schedule = 'round'
+    AND coalesce(list_contains($current::VARCHAR[], target || ' ' || model), true)
+    -- A member that only suits the target, and whose data nobody has brought, was not asked for.
+    AND (reason NOT SIMILAR TO '\S+ is not stored' OR list_contains($named::VARCHAR[], target || ' ' || model))
+)
 GROUP BY model ORDER BY model;
 
 -- name: files_refused

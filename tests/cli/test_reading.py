@@ -5,7 +5,7 @@ import re
 import pytest
 
 from macropool import open_workspace
-from tests.pipeline import macropool, stages
+from tests.pipeline import edit_config, macropool, stages
 
 
 def test_show_gives_the_newest_outlook_its_age_and_the_densitys_probabilities(cli, workspace):
@@ -107,3 +107,17 @@ def test_commands_that_read_import_neither_prefect_nor_numba(workspace, command)
     imported = set(re.findall(r"\| +(\w+)", result.stderr))
     assert "duckdb" in imported
     assert not imported & {"prefect", "numba"}
+
+
+def test_status_marks_targets_that_are_off_and_lists_just_the_members_asked_for(cli, workspace):
+    edit_config(
+        workspace, "[targets.tbill]\nmodels = [", '[targets.tbill]\nmodels = ["carlson_parkin", '
+    )
+    stages(workspace, first="2004Q4", models=["carlson_parkin"])
+    assert "shares:tbill.up is not stored" in cli("status").out
+    edit_config(workspace, "[targets.tbill]\nmodels = [", "[targets.tbill]\n# [")
+    edit_config(workspace, "[targets.inflation]", "[targets.inflation]\nenabled = false")
+    out = cli("status").out
+    assert "carlson_parkin" not in out
+    assert re.search(r"^inflation .* switched off$", out, re.MULTILINE)
+    assert re.search(r"^tbill .* years old$", out, re.MULTILINE)
