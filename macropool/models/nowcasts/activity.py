@@ -95,7 +95,7 @@ class ActivityNowcast(Nowcaster):
 
 
 def _indicators(info: InformationSet, window: Window) -> dict[str, Floats]:
-    """The growth of those that are current and long enough."""
+    """Give the growth of those that are current and long enough."""
     found = {}
     for name, variable in _INDICATORS.items():
         series = info[Maybe(Freshest(variable))]
@@ -108,7 +108,7 @@ def _indicators(info: InformationSet, window: Window) -> dict[str, Floats]:
 
 
 def _continued(columns: dict[str, Floats]) -> tuple[Indicators, int]:
-    """The VAR, and the first month that all the series have."""
+    """Give the VAR, and the first month that all the series have."""
     first = max(span(column)[0] for column in columns.values())
     changes = np.column_stack(list(columns.values()))[first:]
     stationary = np.isin(list(columns), ("rate", "jobless", "claims", "starts"))

@@ -1,4 +1,4 @@
-"""From a path of days, weeks, months or quarters to the target's quarters."""
+"""A path of days, weeks, months or quarters is averaged into the target's quarters."""
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ def quarterly(
     wanted: Integers,
     weights: Floats | None = None,
 ) -> tuple[Floats, Floats]:
-    """The target in the `wanted` quarters, and its derivatives (wanted by levels).
+    """Give the target in the `wanted` quarters, and its derivatives (wanted by levels).
 
     `quarters` gives the ordinal of each level's quarter, and `weights` its weight there. For a
     growth rate, the derivatives are with respect to the levels' logarithms.
@@ -42,17 +42,17 @@ def quarterly(
 
 
 def by_changes(derivatives: Floats) -> Floats:
-    """Derivatives by each period's change, from those by its level: a change lasts."""
+    """Turn derivatives by each period's level into those by its change, which lasts."""
     return np.cumsum(derivatives[:, ::-1], axis=1)[:, ::-1]
 
 
 def months_per_period(series: "pd.Series[float]") -> int:
-    """1, 3 or 12, and 0 for days and weeks."""
+    """Give 1, 3 or 12, and 0 for days and weeks."""
     return {"M": 1, "Q": 3, "Y": 12}.get(pd.PeriodIndex(series.index).freqstr[0], 0)
 
 
 def on_grid(series: "pd.Series[float]", first: int, length: int) -> Floats:
-    """Consecutive periods from the ordinal `first`, with NaN before the series and after it.
+    """Lay the series on consecutive periods from the ordinal `first`, with NaN outside it.
 
     Holes, such as a shutdown's months, are filled on a straight line.
     """
@@ -65,7 +65,7 @@ def is_current(series: "pd.Series[float]", origin: pd.Period) -> bool:
 
 
 def current(name: str, series: "pd.Series[float]", origin: pd.Period) -> "pd.Series[float]":
-    """The series without projections beyond the origin, unless it is stale."""
+    """Give the series without projections beyond the origin, unless it is stale."""
     index = pd.PeriodIndex(series.index)
     past = series.iloc[: int(np.sum(index.asi8 <= origin.asfreq(index.freqstr).ordinal))]
     if past.empty or not is_current(past, origin):

@@ -1,4 +1,4 @@
-"""What the nowcasting members share: from a mean and a variance to a density."""
+"""Each nowcast gives a mean and a variance, and they all make a density of those alike."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ class Nowcaster(Model):
 
     @abstractmethod
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
-        """The needs of `moments`."""
+        """List the needs of `moments`."""
 
     @abstractmethod
     def moments(self, info: InformationSet, wanted: Integers) -> Moments:
@@ -69,5 +69,5 @@ class Nowcaster(Model):
 
 
 def fat_tailed(mean: float, sd: float) -> Mixture:
-    """A density with the 90% interval of N(mean, sd²), a higher peak and longer tails."""
+    """Make a density with the 90% interval of N(mean, sd²), a higher peak and longer tails."""
     return Mixture(_WEIGHTS, np.full(len(_WEIGHTS), mean), sd * _SDS)

@@ -34,7 +34,7 @@ class LayoutOf(Need[Layout]):
 
 
 def month_weights(months: Integers) -> Floats:
-    """The days' weights in a mean of monthly means."""
+    """Give the days' weights in a mean of monthly means."""
     return np.asarray(1 / np.bincount(months - months[0])[months - months[0]])
 
 
@@ -46,12 +46,12 @@ def days_of(series: "pd.Series[float]", weekday: int = 0) -> Dates:
 
 
 def months_of(days: Dates) -> Integers:
-    """Months since 1970, which are pandas' ordinals."""
+    """Count months from 1970, as pandas' ordinals do."""
     return days.astype("datetime64[M]").astype(np.int64)
 
 
 def days_to_come(days: Dates, end: int) -> tuple[Dates, int]:
-    """The days that will have a value before the month `end`, and their number a year.
+    """Give the days that will have a value before the month `end`, and their number a year.
 
     They fall on the weekdays on which the last values did.
     """

@@ -29,7 +29,7 @@ class Extrapolation:
     variances: Floats
 
     def exposures(self, derivatives: Floats) -> Floats:
-        """How quantities move with each step's standard shock, from their derivatives by step."""
+        """Turn derivatives by each step's value into those by its standard shock."""
         steps = len(self.values)
         if not steps:
             return derivatives
@@ -93,7 +93,7 @@ def extrapolate(
 
 
 def seasonal_pattern(changes: Floats, seasons: Integers, per_year: int) -> Floats:
-    """For each of `seasons`, its usual change in the last years. Zero unless a pattern is clear."""
+    """Give each season's usual change in the last years, or zeros unless a pattern is clear."""
     recent = changes[-_SEASONAL_YEARS * per_year :]
     labels = seasons[len(changes) - len(recent) : len(changes)]
     if len(recent) < 3 * per_year:
@@ -110,7 +110,7 @@ def seasonal_pattern(changes: Floats, seasons: Integers, per_year: int) -> Float
 
 
 def _dickey_fuller(gaps: Floats, per_year: int) -> float:
-    """The t statistic of the pull to the mean, on values about a month apart."""
+    """Give the t statistic of the pull to the mean, on values about a month apart."""
     monthly = gaps[:: max(1, per_year // 12)]
     before, changes = monthly[:-1], np.diff(monthly)
     size = np.linalg.norm(before) * changes.std()

@@ -33,7 +33,7 @@ class Fuel:
     known: int
 
     def growth(self, months: Integers, seasonal: Floats | None = None) -> Floats:
-        """The change of each month's mean, and NaN before the first.
+        """Give the change of each month's mean, and NaN before the first.
 
         `seasonal` is the usual change in each calendar month, which the weeks to come then follow.
         """
@@ -55,7 +55,7 @@ class Fuel:
         return np.asarray(growth)
 
     def exposures(self, months: Integers, surprises: Floats) -> Floats:
-        """Months by weeks to come, for a random walk that gives monthly `surprises` their size."""
+        """Give each month's exposure to each week to come, for a random walk like `surprises`."""
         own = months_of(self.weeks)
         counts = np.bincount(own - own[0])
         coming = own[self.known :]
@@ -72,7 +72,7 @@ class Fuel:
 def fuel_prices(
     pump: "pd.Series[float] | None", oil: "pd.Series[float] | None", since: int, end: int
 ) -> Fuel | None:
-    """Weeks up to the month `end`, from prices that reach beyond the month `since`; else None."""
+    """Give the weeks up to the month `end`, or None if no price reaches the month `since`."""
     pump, oil = (
         series
         if series is not None
@@ -99,9 +99,9 @@ def fuel_prices(
 
 
 def _crude(oil: "pd.Series[float]", weeks: Dates) -> Floats:
-    """Dollars a gallon in the three trading days before each week, and then the last of them.
+    """Give oil in dollars a gallon, as the median of the last three days before each week.
 
-    The median passes over a freak day, such as 20 April 2020 with its price below zero.
+    This passes over a freak day, such as 20 April 2020 with its price below zero.
     """
     rows = np.searchsorted(days_of(oil), weeks)[:, None] - np.arange(1, 4)
     middle = np.sort(oil.to_numpy()[np.maximum(rows, 0)], axis=1)[:, 1]

@@ -23,13 +23,13 @@ _ROUNDING = 0.004
 
 
 def outturns_of(target: Target) -> Need["pd.Series[float]"]:
-    """The release that is scored, as nearly as it is known."""
+    """Ask for the release that is scored, as nearly as it is known."""
     return FirstReleases(target) if target.outturn == "first" else History(target)
 
 
 @cache
 def month_end(month: int) -> date:
-    """The last day of a month that is counted from 1970."""
+    """Give the last day of a month that is counted from 1970."""
     day: date = (np.datetime64(month + 1, "M").astype("datetime64[D]") - 1).item()
     return day
 

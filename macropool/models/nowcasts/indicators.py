@@ -77,7 +77,7 @@ class Indicators:
         return cls(medians + sizes * (scaled + drifts), missing, lags, covariances, sizes)
 
     def variances(self, derivatives: Floats) -> Floats:
-        """Of quantities with these derivatives (quantities by months by series) by the changes."""
+        """Give the variances of quantities from their derivatives, each months by series."""
         steps, count = self.missing.shape
         total = np.zeros((len(derivatives), _LAGS + steps, count))
         total[:, _LAGS:] = derivatives[:, derivatives.shape[1] - steps :] * self.sizes
@@ -95,7 +95,7 @@ def _clipped(scaled: Floats) -> Floats:
 
 
 def _fit(scaled: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The coefficients of each lag, and the errors from the thirteenth month on."""
+    """Give the coefficients of each lag, and the errors from the thirteenth month on."""
     count = scaled.shape[1]
     windows = np.lib.stride_tricks.sliding_window_view(_clipped(scaled)[:-1], _LAGS, axis=0)
     ages = np.arange(_LAGS, 0, -1)

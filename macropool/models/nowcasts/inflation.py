@@ -68,7 +68,7 @@ class InflationNowcast(Nowcaster):
 
 
 def _price_index(info: InformationSet, window: Window) -> Path:
-    """The target's path. Each index is built on those that come out before it."""
+    """Give the target's path. Each index is built on those that come out before it."""
     target, name = info.target, info.target.series
 
     def growth(variable: Variable) -> Floats:
@@ -156,7 +156,7 @@ def _bridged(
     per_year: int,
     fixed: int = 0,
 ) -> Path:
-    """The known growth, and then its regression on the sources, with a constant that drifts.
+    """Continue the known growth by a regression on the sources, with a constant that drifts.
 
     The first `fixed` sources keep their prior.
     """

@@ -42,8 +42,9 @@ _PRIOR_SLOPE = 0.8
 _PRIOR_YEARS = 3.0
 _FAST_DAYS = 20.0
 _SLOW_DAYS = 250.0
+# At this lead the bill's own volatility and the longest yield's count alike.
 _OWN_DAYS = 250.0
-# Policy moves in runs, so the bill's variance outgrows a random walk's: twice as large by then.
+# Policy moves in runs, so the bill's prior variance is twice a random walk's at this lead.
 _RUN_DAYS = 100.0
 # Yields are quoted to a basis point, and a day's sd is never taken to be less than half of one.
 _LEAST_VARIANCE = 0.005**2
@@ -86,7 +87,7 @@ class Market(Nowcaster):
 
 
 def _curve(info: InformationSet, days: Dates) -> dict[float, Floats]:
-    """By maturity, the yields on the bill's days, or NaN. One that has stopped is left out."""
+    """Give each maturity's yields on the bill's days. One that has stopped is left out."""
     curve = {}
     for name, maturity in _CURVE.items():
         series = info[Maybe(Published(name))]
@@ -97,7 +98,7 @@ def _curve(info: InformationSet, days: Dates) -> dict[float, Floats]:
 
 
 def forward_spreads(discounts: Floats, curve: dict[float, Floats], years: Floats) -> Floats:
-    """Days by `years` ahead: the forward 3-month rate less today's, all as bond yields."""
+    """Give the forward 3-month rate less the bill's, as bond yields, days by `years` ahead."""
     bill = 365 * discounts / (360 - 0.91 * discounts)
     maturities = np.array([0.25, *curve])
     earned = np.column_stack([bill, *curve.values()]) * maturities
@@ -109,7 +110,7 @@ def forward_spreads(discounts: Floats, curve: dict[float, Floats], years: Floats
 
 
 def _changes_ahead(rates: Floats, curve: dict[float, Floats]) -> tuple[Floats, Floats]:
-    """At each lead, the mean and the variance of the change from the last rate.
+    """Give at each lead the mean and the variance of the change from the last rate.
 
     Past changes, in units of their day's volatility, are regressed on the forward spread and a
     constant, which is the term premium. What is left tells how the variance grows with the lead.
@@ -140,7 +141,7 @@ def _changes_ahead(rates: Floats, curve: dict[float, Floats]) -> tuple[Floats, F
 
 
 def _daily_variance(rates: Floats, rows: Integers) -> Floats:
-    """Rows by leads. The nearer the lead, the more the last weeks count beside the last year."""
+    """Give rows by leads. The nearer the lead, the more the last weeks count."""
     squares = np.diff(rates, prepend=np.nan) ** 2
     start = float(np.mean(squares[~np.isnan(squares)][:TRADING_DAYS]))
     squares = np.nan_to_num(squares, nan=start)

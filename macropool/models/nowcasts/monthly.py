@@ -53,7 +53,7 @@ class Monthly(Nowcaster):
             logarithms(name, known) if grows else known,
             len(days) - len(known),
             per_year,
-            {12: months % 12, 52: weeks}.get(per_year),
+            None if info.target.seasonal is False else {12: months % 12, 52: weeks}.get(per_year),
             grows=grows,
         )
         levels = np.append(known, np.exp(future.values) if grows else future.values)
@@ -67,7 +67,7 @@ class Monthly(Nowcaster):
 def _timeline(
     series: "pd.Series[float]", weekday: int, last_quarter: int
 ) -> tuple[Floats, Dates, int]:
-    """The recent values, the dates of those and of the ones to come, and their number a year."""
+    """Give the recent values, their dates with those to come, and their number a year."""
     end = 3 * last_quarter + 3
     if months_per_period(series):
         last = series.index[-1].ordinal

@@ -37,7 +37,7 @@ class Window:
         return 3 * self.first + np.arange(3 * self.quarters)
 
     def growth(self, name: str, series: "pd.Series[float]") -> Floats:
-        """The change of the logarithm in each month or quarter; NaN outside the series."""
+        """Give the change of the logarithm in each period, with NaN outside the series."""
         return np.diff(logarithms(name, self.levels(series)), prepend=np.nan)
 
     def optional_growth(
@@ -56,7 +56,7 @@ class Window:
     def moments(
         self, growth: Floats, transform: Transform, wanted: Integers
     ) -> tuple[Floats, Floats]:
-        """The target's means, and its derivatives by the growth of each month or quarter."""
+        """Give the target's means, and its derivatives by the growth of each month or quarter."""
         quarters = self.first + np.arange(len(growth)) * self.quarters // len(growth)
         levels = np.exp(np.nancumsum(growth))
         means, derivatives = quarterly(levels, quarters, transform, wanted)
@@ -64,13 +64,13 @@ class Window:
 
 
 def span(values: Floats) -> tuple[int, int]:
-    """The position of the first value, and the one after the last."""
+    """Give the position of the first value, and the one after the last."""
     present = np.flatnonzero(~np.isnan(values))
     return (int(present[0]), int(present[-1]) + 1) if len(present) else (0, 0)
 
 
 def to_quarters(growth: Floats) -> Floats:
-    """Along the first axis, the growth of quarterly means from that of months.
+    """Turn the growth of months into that of quarterly means, along the first axis.
 
     The weights are 1, 2, 3, 2 and 1 thirds (Mariano and Murasawa 2003). The first quarter lacks the
     two months before it.
@@ -95,7 +95,7 @@ class Path:
         return Path(to_quarters(self.growth), to_quarters(self.exposures))
 
     def widened(self, shocks: int) -> Floats:
-        """The exposures, with none to the later shocks."""
+        """Give the exposures, with none to the later shocks."""
         exposures = np.zeros((len(self.growth), shocks))
         exposures[:, : self.exposures.shape[1]] = self.exposures
         return exposures

@@ -7,7 +7,7 @@ from macropool.arrays import Floats
 
 
 def ridge(x: Floats, y: Floats, weights: Floats, prior: ArrayLike, rows: ArrayLike) -> Floats:
-    """The coefficients of y (n) on x (n by k), with no constant unless x holds one.
+    """Regress y (n) on x (n by k), with no constant unless x holds one.
 
     Each coefficient's `prior` counts as much as `rows` typical rows of weight one, so the units of
     x and y do not matter. A regressor that is always zero keeps its prior.
@@ -18,12 +18,12 @@ def ridge(x: Floats, y: Floats, weights: Floats, prior: ArrayLike, rows: ArrayLi
 
 
 def precision(x: Floats, weights: Floats, rows: ArrayLike) -> Floats:
-    """The inverse of the covariance of `ridge`'s coefficients, if the errors have variance one."""
+    """Give the inverse covariance of `ridge`'s coefficients, for errors of variance one."""
     moments = (x.T * weights) @ x
     sizes = np.diag(moments) / (weights.sum() or 1.0)
     return np.asarray(moments + np.diag(np.where(sizes > 0, sizes, 1.0) * rows))
 
 
 def fading(length: int, half_life: float) -> Floats:
-    """Weights that end at one and halve every `half_life` rows back."""
+    """Give weights that end at one and halve every `half_life` rows back."""
     return np.asarray(0.5 ** (np.arange(length)[::-1] / half_life))

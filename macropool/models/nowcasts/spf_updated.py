@@ -84,7 +84,7 @@ class SpfUpdated(Nowcaster):
 def updated(
     surveys: Floats, then: Moments, now: Moments, outturns: Floats, floor: float
 ) -> tuple[float, float]:
-    """The mean and the variance for the last survey, from a regression on the earlier ones.
+    """Give the last survey's mean and variance, from a regression on the earlier ones.
 
     outturn - now = r (a (survey - now) + b (now - then)) + error, where r is the share of the
     nowcast's variance at the deadline that is still left. With r = 1 and a = 1, this is the survey

@@ -17,13 +17,13 @@ _LONG_RUN_SHARE = 0.05
 
 
 def typical_size(errors: Floats) -> float:
-    """The sd of the normal that has the same 90% quantile of |errors|, or else their RMS."""
+    """Give the sd of the normal with the same 90% quantile of |errors|, or else their RMS."""
     sizes = np.sort(np.abs(errors))
     return float(sizes[int(0.9 * (len(sizes) - 1))] / 1.645 or np.sqrt(np.mean(sizes**2)))
 
 
 def smoothed(values: Floats, half_life: float, start: float) -> Floats:
-    """The exponentially weighted mean up to and including each value."""
+    """Give the exponentially weighted mean up to and including each value."""
     from scipy.signal import lfilter
 
     kept = 0.5 ** (1 / half_life)
@@ -31,7 +31,7 @@ def smoothed(values: Floats, half_life: float, start: float) -> Floats:
 
 
 def outlier_weights(errors: Floats, per_year: float) -> Floats:
-    """Regression weights: one in ordinary times, and near zero at an outlier and just after it."""
+    """Weigh rows by one in ordinary times, and near zero at an outlier and just after it."""
     cap = (_OUTLIER_SDS * typical_size(errors)) ** 2 or 1.0
     excess = np.maximum(errors**2 / cap - 1, 0)
     return 1 / (1 + _OUTLIER_SDS * smoothed(excess, _OUTLIER_HALF_LIFE_YEARS * per_year, 0))
@@ -48,7 +48,7 @@ class Volatility:
 
     @classmethod
     def of(cls, errors: Floats, per_year: float, half_life: float = _HALF_LIFE_YEARS) -> Self:
-        """From consecutive errors, `per_year` of them a year; `half_life` is in years."""
+        """Fit consecutive errors, `per_year` of them a year; `half_life` is in years."""
         squares = errors**2
         capped = np.minimum(squares, (_OUTLIER_SDS * typical_size(errors)) ** 2)
         slow = fading(len(errors), half_life * per_year)
@@ -57,7 +57,7 @@ class Volatility:
         return cls(slow @ capped / slow.sum(), outlying, capped.mean(), per_year)
 
     def ahead(self, steps: int) -> Floats:
-        """The variances of the next errors."""
+        """Give the variances of the next errors."""
         years = np.arange(steps) / self.per_year
         kept = (1 - _LONG_RUN_SHARE) * 0.5 ** (years / _REVERSION_HALF_LIFE_YEARS)
         outlying = self.outlying * 0.5 ** (years / _OUTLIER_HALF_LIFE_YEARS)

@@ -110,6 +110,8 @@ def test_a_seasonal_pattern_is_continued():
     seasonal = INDEX * np.where(MONTHS.astype(int) % 12 == 11, 1.2, 1)
     densities, outturns = nowcast(seasonal, "2010-10-31", RATE), growth(quarterly(seasonal))
     assert [densities[h].mean for h in (0, 1)] == pytest.approx(outturns["2010Q4":"2011Q1"], abs=4)
+    plain = RATE.model_copy(update={"seasonal": False})
+    assert nowcast(seasonal, "2010-10-31", plain)[0].mean < outturns["2010Q4"] - 10
 
 
 def test_a_stationary_series_returns_to_its_mean():
