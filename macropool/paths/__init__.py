@@ -1,0 +1,1 @@
+"""Joint sample paths of the headline, and the derived targets, events and scenarios from them."""

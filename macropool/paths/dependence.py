@@ -1,0 +1,146 @@
+"""The correlations of a Gaussian copula across horizons and targets, from what was known on a day.
+
+A free matrix for nine targets and ten horizons has 4,005 entries, and forty years hold about twenty
+independent paths. So each target gets its own small matrix across horizons, and targets are tied
+only by the correlation of their shocks in the same quarter.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from macropool.arrays import Dates, Floats, Integers
+
+_LAGS = 4
+_QUARTERS = 80
+_FEWEST_ROWS = 20
+# A change of this many times the 90th percentile of changes, as in 2020, is left out of the fit.
+_OUTLYING = 3.0
+# Every quarter brings news, even where the published densities hardly widen.
+_LEAST_NEWS = 0.2
+# The structure counts as much as this many past outlooks.
+_PRIOR_OUTLOOKS = 40
+# Against a weak correlation of shocks, independence counts as much as this many quarters.
+_PRIOR_QUARTERS = 60
+# Shocks are summed over this many quarters, since one target may answer another's with a delay.
+_DELAY = 2
+_LARGEST_SCORE = 3.0
+_LEAST_EIGENVALUE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Dynamics:
+    """How a target carries a shock forward, and its past shocks by quarter."""
+
+    slopes: Floats
+    shocks: "pd.Series[float]"
+
+    @classmethod
+    def fit(cls, history: "pd.Series[float]") -> "Dynamics":
+        """Fit an AR(4) to consecutive quarters, with NaN for gaps. A short history gets no lags."""
+        history = history.iloc[-_QUARTERS:]
+        values = history.to_numpy(dtype=float)
+        if np.isfinite(values).sum() >= _FEWEST_ROWS + _LAGS:
+            rows = np.lib.stride_tricks.sliding_window_view(values, _LAGS + 1)
+            usable = np.isfinite(rows).all(axis=1)
+            if usable.sum() >= _FEWEST_ROWS:
+                changes = np.abs(np.diff(rows, axis=1))
+                limit = _OUTLYING * np.quantile(changes[usable], 0.9)
+                usable &= changes.max(axis=1) <= limit
+                centered = rows[usable] - rows[usable].mean(axis=0)
+                lagged, newest = centered[:, -2::-1], centered[:, -1]
+                slopes = np.linalg.lstsq(lagged, newest, rcond=1e-8)[0]
+                shocks = np.full(len(rows), np.nan)
+                shocks[usable] = newest - lagged @ slopes
+                return cls(slopes, pd.Series(shocks, history.index[_LAGS:]))
+        return cls(np.zeros(_LAGS), history.iloc[:0])
+
+    def loadings(self, steps: int) -> Floats:
+        """Give each coming quarter's response (in rows) to a unit shock in each (in columns)."""
+        lags = sum(slope * np.eye(steps, k=-lag) for lag, slope in enumerate(self.slopes, start=1))
+        return np.asarray(np.linalg.inv(np.eye(steps) - lags), dtype=float)
+
+
+@dataclass(frozen=True, eq=False)
+class PastPits:
+    """One target's PITs at scheduled outlooks, as outlooks by horizons, with NaN for none."""
+
+    horizons: Integers
+    pits: Floats
+    known_from: Dates
+    """The day on which each PIT's outturn came out."""
+
+    def normal_scores(self, day: date, horizons: Integers) -> Floats:
+        """Give the probits of the PITs that were known on this day, for these horizons."""
+        known = np.where(self.known_from <= np.datetime64(day), self.pits, np.nan)
+        scores = np.full((len(known), len(horizons)), np.nan)
+        _, theirs, ours = np.intersect1d(self.horizons, horizons, return_indices=True)
+        scores[:, ours] = special.ndtri(known[:, theirs]).clip(-_LARGEST_SCORE, _LARGEST_SCORE)
+        return scores
+
+
+def across_horizons(dynamics: Dynamics, spreads: Floats, past_scores: Floats) -> Floats:
+    """Estimate the correlation of one target's errors in consecutive quarters.
+
+    `spreads` are the widths of its densities, and `past_scores` its earlier outlooks' normal scores
+    in the same columns. Their correlation is shrunk toward that of the target's own dynamics, with
+    shocks as large as the widths imply. So a quarter that is nearly known passes little on.
+    """
+    loadings = dynamics.loadings(len(spreads))
+    news = np.zeros(len(spreads))
+    for step, variance in enumerate(spreads**2):
+        news[step] = max(variance - loadings[step] ** 2 @ news, _LEAST_NEWS * variance)
+    root = np.linalg.cholesky(_unit_diagonal(loadings * news @ loadings.T))
+    # Were the structure right, these surprises would be independent. Each needs all before it.
+    surprises = np.linalg.solve(root, np.nan_to_num(_unit_scale(past_scores)).T).T
+    surprises[np.isnan(past_scores).cumsum(axis=1) > 0] = np.nan
+    return _unit_diagonal(root @ _toward_identity(surprises, _PRIOR_OUTLOOKS) @ root.T)
+
+
+def across_targets(shocks: Sequence["pd.Series[float]"]) -> Floats:
+    """Estimate the correlation of the targets' shocks, each a series by quarter, from ranks."""
+    quarters = [pd.PeriodIndex(one.index).asi8 for one in shocks]
+    held = np.concatenate(quarters)
+    if len(held) < _FEWEST_ROWS:
+        return np.eye(len(shocks))
+    scores = np.full((np.ptp(held) + 1, len(shocks)), np.nan)
+    for column, (one, rows) in enumerate(zip(shocks, quarters, strict=True)):
+        ranks = one.rank().to_numpy()
+        scores[rows - held.min(), column] = special.ndtri(ranks / (one.count() + 1))
+    sums = np.lib.stride_tricks.sliding_window_view(scores, _DELAY, axis=0).sum(axis=-1)
+    # A correlation r has the variance (1 - r²)² / n, so a strong one needs little shrinking.
+    sample = _unit_diagonal(_toward_identity(_unit_scale(sums), 1))
+    rows = np.isfinite(sums).T @ np.isfinite(sums).astype(float) + 1
+    shrunk = sample / (1 + _PRIOR_QUARTERS * (1 - sample**2) ** 2 / rows)
+    return _unit_diagonal(_floored(shrunk, _LEAST_EIGENVALUE))
+
+
+def _toward_identity(scores: Floats, prior_rows: float) -> Floats:
+    """Average each pair's products, on the rows that it shares, with those of independent normals.
+
+    The scores are not centred: a bias that lasts is an error that all horizons have in common.
+    """
+    present, filled = np.isfinite(scores).astype(float), np.nan_to_num(scores)
+    rows = present.T @ present + prior_rows
+    products = (filled.T @ filled + prior_rows * np.eye(len(rows))) / rows
+    # Pairs that rest on different rows could break the bound that whole rows would keep.
+    return _floored(products, prior_rows / rows.max())
+
+
+def _floored(matrix: Floats, least: float) -> Floats:
+    roots, vectors = np.linalg.eigh(matrix)
+    return np.asarray(vectors * np.maximum(roots, least) @ vectors.T)
+
+
+def _unit_scale(scores: Floats) -> Floats:
+    squares = np.nansum(scores**2, axis=0) / np.maximum(np.isfinite(scores).sum(axis=0), 1)
+    return np.asarray(scores / np.sqrt(np.where(squares > 0, squares, 1)))
+
+
+def _unit_diagonal(covariance: Floats) -> Floats:
+    sds = np.sqrt(np.diag(covariance))
+    return np.asarray(covariance / np.outer(sds, sds))
