@@ -10,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 
-from benchmarks import headline, queries
+from benchmarks import headline, paths, queries
 from benchmarks import report as report_benchmark
 from benchmarks.commands import COMMAND, run, stage_seconds
 from benchmarks.measure import DATA, report
@@ -96,6 +96,7 @@ def main():
         reads(folder / "two")
         report_benchmark.main(folder / "two")
         headline.main(folder / "two")
+        paths.main(folder / "two")
         queries.main(folder / "two")
 
 

@@ -5,6 +5,7 @@ from prefect import flow
 from macropool.flows.cancellation import cancellable
 from macropool.flows.outcome import conclude
 from macropool.tasks.combine import combine
+from macropool.tasks.derive import derive
 from macropool.tasks.evaluate import evaluate
 from macropool.tasks.execution.processes import die_with_parent
 from macropool.tasks.forecast import forecast
@@ -37,6 +38,7 @@ def _stages(command: str, options: Options) -> Summary:
         ingest(run)
         forecast(run)
         combine(run)
+        derive(run)
         evaluate(run)
         summary = publish(run)
     return conclude(summary)

@@ -9,10 +9,9 @@ from math import ceil
 from typing import NamedTuple
 
 from macropool.data.targets import ROUND_HORIZONS
-from macropool.pools.spec import DEFAULT_POOLS
 from macropool.tasks.cells.batches import commit_batches
 from macropool.tasks.cells.keys import digest
-from macropool.tasks.cells.plans import TargetPlan, plan
+from macropool.tasks.cells.plans import ROUND_POOLS, TargetPlan, plan
 from macropool.tasks.execution.stage import in_parts, stage
 from macropool.tasks.jobs.pools import PoolCell, PoolJob
 from macropool.tasks.run import Run
@@ -26,9 +25,6 @@ from macropool.warehouse.cells import (
     read_cells,
 )
 from macropool.warehouse.targets import learnt_outturns
-
-# The other default pools are the papers' own, and run at the rounds' horizons only.
-_ROUND_POOLS = DEFAULT_POOLS.keys() - {"headline", "linear.equal"}
 
 
 class _Inputs(NamedTuple):
@@ -49,12 +45,16 @@ class _Work(NamedTuple):
 @stage
 def combine(run: Run) -> None:
     """Pool the members, learning on each date only from the outturns published by then."""
-    work = [each for one in plan(run) if one.pools for each in _work(run, one) if each.stale]
+    combine_targets(run, [one for one in plan(run) if not one.target.of], "Pools")
+
+
+def combine_targets(run: Run, plans: Sequence[TargetPlan], title: str) -> None:
+    work = [each for one in plans if one.pools for each in _work(run, one) if each.stale]
     # Each piece of a target goes over its history anew, so split only to keep workers busy.
     pieces = ceil(run.workers.count / max(1, len(work)))
     batches = run.workers.run(job for one in work for job in _jobs(run, one, pieces))
     sizes = Counter(pooled.cell.target for one in work for pooled in one.stale)
-    in_parts("Pools", sizes, commit_batches(run, batches, lambda cell: cell.target))
+    in_parts(title, sizes, commit_batches(run, batches, lambda cell: cell.target))
 
 
 def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
@@ -69,9 +69,9 @@ def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
         inputs: dict[tuple[tuple[str, ...], bool], dict[ForecastDate, _Inputs]] = {}
         stale, current = [], []
         for name, pool in one.pools.items():
-            if (name in _ROUND_POOLS) == (horizons is None):
+            if (name in ROUND_POOLS) == (horizons is None):
                 continue
-            kind = pool.draws_on(one.members), pool.learns
+            kind = pool.draws_on(one.member_names), pool.learns
             if kind not in inputs:
                 inputs[kind] = dict(_inputs(members, *kind, outturns))
             recipe = digest(pool, pool.version)
@@ -79,7 +79,7 @@ def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
                 cell, key = CellId(target, when.day, name), digest(recipe + seen)
                 if cell in stored and stored[cell].key == key and stored[cell].status != "failed":
                     current += [cell] if pool.learns else []
-                elif when.day >= one.first:
+                elif when.day >= one.first_day(name):
                     row = Cell(*cell, "pool", key, "", when.schedule, made_on=when.day)
                     stale.append(PoolCell(row, pool, real_time))
         yield _Work(one, dates, horizons, sorted(stale, key=lambda p: p.cell.as_of), current)
@@ -121,7 +121,7 @@ def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
         pools = {one.cell.model: one.pool for one in cells}
         if any(pool.learns for pool in pools.values()):
             first = date.min
-        names = {name for pool in pools.values() for name in pool.draws_on(work.plan.members)}
+        names = {name for pool in pools.values() for name in pool.draws_on(work.plan.member_names)}
         own = {one.cell.as_of for one in cells}
         dates = {when.day: when for when in work.dates if when.scheduled or when.day in own}
         dates = {day: when for day, when in dates.items() if first <= day <= last}
@@ -132,4 +132,5 @@ def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
             member_densities(database, target.name, names, list(dates), work.horizons),
             learnt_outturns(database, target.name),
             pool_weights(database, target.name, current),
+            "paths" in work.plan.derived_members,
         )

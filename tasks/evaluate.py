@@ -1,4 +1,4 @@
-"""The fourth stage: scores for what the outturns have settled, and tests on them."""
+"""The fifth stage: scores for what the outturns have settled, and tests on them."""
 
 from collections import Counter
 from functools import partial

@@ -32,12 +32,13 @@ from macropool.warehouse.cells import (
 )
 from macropool.warehouse.provenance import VERSION
 from macropool.warehouse.records import Knowledge
+from macropool.warehouse.targets import follow_parents
 
 # The cells of a job share work, such as a panel's factors; a cap keeps many targets parallel.
 _CELLS_A_JOB = 120
 _YEARS_A_PART = 5
 # These keys of a target change no member's forecast, except through the data that it reads.
-_NO_BEARING = {"label", "unit", "models", "feeds"}
+_NO_BEARING = {"label", "unit", "models", "feeds", "of"}
 
 
 @dataclass
@@ -68,6 +69,7 @@ def forecast(run: Run) -> None:
     knowledge = Knowledge(run.database)
     if run.is_update:
         add_todays_outlooks(run, knowledge)
+        follow_parents(run.database)
     withdraw_unsupported(run.database, run.config.general.start, run.config.targets)
     doubtful = _doubtful_cells(run, knowledge)
     dates = sorted(doubtful)
@@ -92,7 +94,7 @@ def _doubtful_cells(run: Run, knowledge: Knowledge) -> dict[ForecastDate, list[_
     for one in plans:
         stored = read_cells(run.database, "member", one.target.name)
         definition = one.target.model_dump_json(exclude=_NO_BEARING)
-        for name, start in one.member_starts().items():
+        for name, start in one.member_starts(one.members).items():
             model = one.members[name]
             code = (type(model).__name__, code_version(type(model)))
             recipe = digest(definition, code, model, one.target.horizons, run.config.general.seed)

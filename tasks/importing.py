@@ -1,5 +1,6 @@
 """A user's own file into the warehouse."""
 
+import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import NamedTuple, get_args
 from macropool.atomic_write import replacing
 from macropool.config.loading import NAME, load_config, read_text
 from macropool.config.schema import Config
-from macropool.config.template import imported_table
+from macropool.config.template import imported_table, toml_table
 from macropool.data.records import OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
@@ -85,6 +86,7 @@ def import_file(
         close_run(run)
     lines += ["This file had been imported before."] if not fresh else []
     lines += [f"Added the target {target.name} to {layout.config}." for target in added]
+    lines += [_offer(one) for one in added if one.transform in ("annualized_growth", "log_growth")]
     touched = [record.target for record in records if isinstance(record, OutsideForecasts)]
     touched += [name for name, target in run.config.targets.items() if target.series in own]
     if own and not touched:
@@ -108,6 +110,12 @@ def _shortened(lines: list[str]) -> list[str]:
     return [line for line in lines if line not in hidden] + more
 
 
+def _offer(parent: Target) -> str:
+    table = {"of": parent.name, "transform": "year_over_year"}
+    text = toml_table(f'targets."{parent.name}_yoy"', table)
+    return f"For its rate over a year too, add:\n{textwrap.indent(text.rstrip(), '  ')}"
+
+
 def _calendar(layout: Layout) -> Calendar:
     with suppress(UnreadableFile), open_published(layout) as database:
         return read_calendar(database)
@@ -117,7 +125,8 @@ def _calendar(layout: Layout) -> Calendar:
 def _check_model_names(records: Sequence[Record], config: Config) -> None:
     for record in records:
         if isinstance(record, OutsideForecasts) and (
-            record.model in {*config.models, *config.pools, *config.disabled} or "." in record.model
+            record.model in {*config.member_names, *config.pools, *config.disabled}
+            or "." in record.model
         ):
             raise UsageError(
                 f'"{record.model}" cannot name imported forecasts: it is taken, or has a dot. '

@@ -61,8 +61,8 @@ class Run:
         return replace(read_archive(self.database), feeds=self.config.feeds)
 
     def free_memory(self) -> None:
-        """Drop the series that were read, which no later stage needs."""
-        del self.archive
+        """Drop the series that were read. A later stage reads again the few that it needs."""
+        self.__dict__.pop("archive", None)
         gc.collect()
 
 

@@ -37,6 +37,7 @@ def settle_targets(run: Run) -> None:
         except Skip as skip:
             omitted[target.name] = str(skip)
     stored.store_omitted(database, omitted)
+    stored.follow_parents(database)
     stored.order_targets(database, list(config.targets))
 
 
@@ -65,12 +66,13 @@ def _settle(
     if redefined:
         log.warning("%s has a new series or transform: its forecasts start afresh.", target.name)
     own_days = {when for when in before.dates if not when.scheduled} if before else set()
-    dates = outlook_dates(archive, target, sorted([*schedule, *own_days.difference(schedule)]))
+    days = [] if target.of else sorted([*schedule, *own_days.difference(schedule)])
+    dates = outlook_dates(archive, target, days)
     with database.transaction():
         if redefined:
             stored.forget_forecasts(database, target.name)
         stored.store_target(database, target, dates, history, basis, reads)
-    if not dates:
+    if not dates and not target.of:
         raise Skip(
             f"{target.series} had no news on any scheduled date from {run.config.start} to "
             f"{run.as_of}. Check `start`, and the dates of the series in the view `series`"

@@ -22,7 +22,7 @@ def add_todays_outlooks(run: Run, knowledge: Knowledge) -> None:
     outlooks = {today: Outlook(run.archive, today)}
     for name, target in run.config.targets.items():
         earlier = [when for when in stored[name].dates if when <= today] if name in stored else []
-        if not earlier or target.series not in run.archive.series:
+        if target.of or not earlier or target.series not in run.archive.series:
             continue
         last, current = earlier[-1], outlook_dates(run.archive, target, [today])
         if not current:

@@ -59,6 +59,7 @@ def stages(
 ):
     """A backfill without a Prefect server or a report. Returns its summary."""
     from macropool.tasks.combine import combine
+    from macropool.tasks.derive import derive
     from macropool.tasks.evaluate import evaluate
     from macropool.tasks.forecast import forecast
     from macropool.tasks.ingest import ingest
@@ -67,7 +68,7 @@ def stages(
     mirror = mirror and str(mirror)
     chosen = Options(str(workspace), mirror, offline, workers=workers, **options)
     with open_run(command, chosen) as run:
-        for stage in (ingest, forecast, combine, *[evaluate] * scored):
+        for stage in (ingest, forecast, combine, derive, *[evaluate] * scored):
             stage.fn(run)
         return close_run(run)
 

@@ -35,6 +35,15 @@ class StoredDate(NamedTuple):
     models: list[str]
 
 
+class StoredEvent(NamedTuple):
+    name: str
+    target: str
+    below: float | None
+    above: float | None
+    consecutive: int
+    within: int
+
+
 @dataclass(frozen=True)
 class Found:
     target: str
@@ -103,6 +112,17 @@ def probabilities_above(database: Database, found: Found, x: float) -> list[floa
 def _explain_absence(database: Database, target: str) -> None:
     for (reason,) in database.rows("why_no_forecast", target=target):
         raise MacropoolError(f"{target} has no forecasts: {reason}")
+
+
+def spf_probabilities_above(database: Database, found: Found, x: float) -> list[float | None]:
+    """Give the newest survey's own probability for each period, where it asks for one."""
+    place = {"target": found.target, "as_of": found.when.as_of, "origin": found.when.origin}
+    above = dict(database.rows("spf_probabilities_above", x=x, **place))
+    return [above.get(row.target_period) for row in found.horizons]
+
+
+def find_event(database: Database, name: str) -> StoredEvent | None:
+    return next((StoredEvent(name, *row) for row in database.rows("event", event=name)), None)
 
 
 def _round(rounds: list[StoredDate], target: str, origin: str | None) -> StoredDate:

@@ -71,8 +71,10 @@ def imported_models(database: Database) -> list[tuple[str, str]]:
 class Knowledge:
     """A hash of all that was known on a day, from one scan of the warehouse."""
 
-    def __init__(self, database: Database) -> None:
-        rows = database.rows("daily_digests")
+    def __init__(self, database: Database, series: Collection[str] = ()) -> None:
+        """With `series`, only these count."""
+        query = ("series_digests", {"series": list(series)}) if series else ("daily_digests", {})
+        rows = database.rows(query[0], **query[1])
         self._days = [day for day, _ in rows]
         self._totals = list(accumulate((int(total) for _, total in rows), initial=0))
 

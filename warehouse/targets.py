@@ -16,7 +16,14 @@ from macropool.time.periods import quarter_text
 from macropool.warehouse.database import Database
 
 _FIRST_ORIGIN = "1900Q1"
-_DATED_TABLES = ("outlook_dates", "cells", "forecasts", "scores")
+_DATED_TABLES = (
+    "outlook_dates",
+    "cells",
+    "forecasts",
+    "scores",
+    "dependence",
+    "event_probabilities",
+)
 _DERIVED_TABLES = (*_DATED_TABLES, "leaderboard", "comparisons", "calibration")
 
 
@@ -54,6 +61,7 @@ def store_target(
         "transform": target.transform,
         "outturn": str(target.outturn),
         "rounds": [str(one.when.origin) for one in dates if one.when.schedule == "round"],
+        "parent": target.of,
         "feeds": list(target.feeds),
         "reads": list(reads),
         "basis": basis,
@@ -90,6 +98,12 @@ def store_omitted(database: Database, reasons: Mapping[str, str]) -> None:
     with database.transaction():
         database.clear("omitted")
         database.insert("omitted", pa.table({"target": list(reasons), "reason": sentences}))
+
+
+def follow_parents(database: Database) -> None:
+    """Give each derived target the dates of its parent."""
+    with database.transaction():
+        database.run("follow_parents")
 
 
 def order_targets(database: Database, names: Sequence[str]) -> None:

@@ -1,5 +1,6 @@
 """A workspace's published results, from Python."""
 
+from collections.abc import Hashable, Sequence
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ import pandas as pd
 
 from macropool.densities import Density
 from macropool.errors import UsageError
+from macropool.paths.scenarios import Scenario
 from macropool.report.notebook import OutlookTable
 from macropool.time.periods import day_of
 from macropool.warehouse.changes import contributions, read_change
@@ -15,8 +17,10 @@ from macropool.warehouse.database import Database
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import Found, find_forecast
+from macropool.warehouse.paths import read_paths
 from macropool.warehouse.queries import Parameters, execute, explained_sql_errors
 from macropool.warehouse.rows import densities_of
+from macropool.warehouse.scenarios import conditional, conditions_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,17 +51,42 @@ class Workspace:
             return _table(find_forecast(database, target, origin, model))
 
     def outlook(
-        self, target: str, *, as_of: date | str | None = None, model: str | None = None
+        self,
+        target: str,
+        *,
+        as_of: date | str | None = None,
+        model: str | None = None,
+        given: str | Sequence[str] = (),
     ) -> pd.DataFrame:
         """Give the same for the outlook that stood on a day, by default the newest.
 
-        Its horizons run to 8, and from -1 while the last quarter is unpublished.
+        Its horizons run to 8, and from -1 while the last quarter is unpublished. `given` holds
+        conditions, as in `paths`.
         """
+        day, chances = day_of(as_of) or date.max, {}
         with open_published(self._layout) as database:
-            found = find_forecast(database, target, None, model, day_of(as_of) or date.max)
+            found = find_forecast(database, target, None, model, day)
+            if given:
+                _, scenario, found, _ = conditional(database, found, given, day)
+                chances = _chances(scenario)
             chart = _chart(database, found)
         table = OutlookTable(_table(found).assign(as_of=pd.Timestamp(found.when.as_of)))
-        table.attrs["chart"] = chart
+        table.attrs.update(chances, chart=chart)
+        return table
+
+    def paths(
+        self, *, as_of: date | str | None = None, given: str | Sequence[str] = ()
+    ) -> pd.DataFrame:
+        """Draw the joint paths of the outlook that stood on a day, laid out as the view `paths`.
+
+        `given` holds conditions such as "unemployment 2026Q4 > 6". The table's `attrs` then have
+        the `probability` of those with < or >, and the `percentiles` of those with =.
+        """
+        with open_published(self._layout) as database:
+            stored = read_paths(database, day_of(as_of) or date.max)
+        scenario = stored.draw(conditions_of(given))
+        table = pd.concat((stored.long(*one) for one in scenario.paths.items()), ignore_index=True)
+        table.attrs.update(_chances(scenario) if given else {})
         return table
 
     def changes(self, target: str, *, since: date | str | None = None) -> pd.DataFrame:
@@ -121,6 +150,11 @@ def _chart(database: Database, found: Found) -> dict[str, Any]:
 def _table(found: Found) -> pd.DataFrame:
     table = pd.DataFrame(found.horizons).astype({"outturn": float})
     return table.assign(origin=found.when.origin, model=found.model).set_index("horizon")
+
+
+def _chances(scenario: Scenario) -> dict[Hashable, object]:
+    percentiles = {str(one): share for one, share in scenario.percentiles.items()}
+    return {"probability": scenario.probability, "percentiles": percentiles}
 
 
 def open_workspace(folder: str | Path | None = None) -> Workspace:

@@ -14,9 +14,11 @@ _WIDTH = 56
 # These mark the 90% interval, the 50% interval, the median and the outturn.
 _BLOCKS, _ASCII = "░▒█x", "-=#x"
 
+Probabilities = Mapping[str, Sequence[float | None]]
+"""Under each column's title, one for each horizon."""
 
-def describe(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:
-    """`probabilities` has, under each column's title, one for each horizon."""
+
+def describe(found: Found, probabilities: Probabilities) -> str:
     unit = f", {found.unit}" if found.unit else ""
     lines = [
         f"{found.label}{unit}",
@@ -24,10 +26,14 @@ def describe(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:
     ]
     if not all(row.real_time for row in found.horizons):
         lines.append("Pseudo-real-time: revised data stand in for the vintages of the time.")
-    lines += ["", _numbers(found, probabilities), "", *_fan(found.horizons)]
+    lines += ["", numbers_and_fan(found.horizons, probabilities)]
     if found.newest and found.when.note:
         lines += ["", f"Without fresh data: {found.when.note}."]
     return "\n".join(lines)
+
+
+def numbers_and_fan(rows: Sequence[Horizon], probabilities: Probabilities) -> str:
+    return "\n".join([_numbers(rows, probabilities), "", *_fan(rows)])
 
 
 def _age(found: Found) -> str:
@@ -36,9 +42,8 @@ def _age(found: Found) -> str:
     return f" (the newest; its data are {data_age})" if found.newest else ""
 
 
-def _numbers(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:
-    rows = found.horizons
-    decimals = _decimals(min(row.sd for row in rows))
+def _numbers(rows: Sequence[Horizon], probabilities: Probabilities) -> str:
+    decimals = _decimals(min((row.sd for row in rows if row.sd), default=1))
     columns: dict[str, Sequence[object]] = {
         "horizon": [row.horizon for row in rows],
         "period": [row.target_period for row in rows],
@@ -48,7 +53,9 @@ def _numbers(found: Found, probabilities: Mapping[str, Sequence[float]]) -> str:
         if any(value is not None for value in values):
             columns[name] = [None if v is None else Decimal(f"{v:.{decimals}f}") for v in values]
     for title, shares in probabilities.items():
-        columns[title] = [f"{share:.1%}".rjust(max(6, len(title))) for share in shares]
+        columns[title] = [
+            ("" if p is None else f"{p:.1%}").rjust(max(6, len(title))) for p in shares
+        ]
     return aligned(list(columns), list(zip(*columns.values(), strict=True)))
 
 
@@ -57,6 +64,7 @@ def _fan(rows: Sequence[Horizon]) -> list[str]:
     outturns = [row.outturn for row in rows if row.outturn is not None]
     low = min(*outturns, *(row.q05 for row in rows), math.inf)
     high = max(*outturns, *(row.q95 for row in rows), -math.inf)
+    low, high = (low - 1, high + 1) if math.isclose(low, high) else (low, high)
 
     def column(value: float) -> int:
         return round((value - low) / (high - low) * (_WIDTH - 1))

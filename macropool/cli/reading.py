@@ -10,13 +10,13 @@ import typer
 
 from macropool.cli import flags, tables
 from macropool.cli.changes import details, overview
-from macropool.cli.fan import describe
+from macropool.cli.questions import Threshold, event_text, forecast_text, scenario_text
 from macropool.cli.status import status_of
 from macropool.errors import UsageError
 from macropool.time.periods import day_of
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
-from macropool.warehouse.lookup import find_forecast, probabilities_above
+from macropool.warehouse.lookup import find_event, find_forecast
 from macropool.warehouse.queries import stream
 
 _TABLE_ROWS = 5000
@@ -33,7 +33,7 @@ def status(workspace: flags.Workspace = None) -> None:
 
 
 def show(
-    target: Annotated[str, typer.Argument(help="Such as inflation or gdp.")],
+    target: Annotated[str, typer.Argument(help="A target or event, such as gdp or recession.")],
     workspace: flags.Workspace = None,
     origin: Annotated[
         str | None, typer.Option(metavar="QUARTER", help="A round, in place of an outlook.")
@@ -53,17 +53,34 @@ def show(
     below: Annotated[
         Thresholds, typer.Option(metavar="X", help="Add the probability of less than X.")
     ] = None,
+    given: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CONDITION", help='A scenario, such as "unemployment 2026Q4 > 6".'),
+    ] = None,
 ) -> None:
     """Show one forecast, in numbers and as a fan."""
     if not all(map(math.isfinite, [*(above or []), *(below or [])])):
         raise UsageError("--above and --below take finite numbers.")
     day = day_of(as_of) or (None if origin else date.max)
     with open_published(Layout.at(workspace)) as database:
+        event = find_event(database, target)
+        if event is not None:
+            target = event.target
+            above = [x for x in (event.above, *(above or [])) if x is not None]
+            below = [x for x in (event.below, *(below or [])) if x is not None]
+        thresholds = [Threshold(">", x) for x in above or []] + [
+            Threshold("<", x) for x in below or []
+        ]
         found = find_forecast(database, target, origin, model, day)
-        columns = {f"P(>{x:g})": probabilities_above(database, found, x) for x in above or []}
-        for x in below or []:
-            columns[f"P(<{x:g})"] = [1 - p for p in probabilities_above(database, found, x)]
-    print(describe(found, columns))
+        texts, scenario = [forecast_text(database, found, thresholds)], None
+        if given:
+            from macropool.warehouse.scenarios import conditional
+
+            scenario = conditional(database, found, given, day)
+            texts.append(scenario_text(scenario, thresholds))
+        if event is not None:
+            texts.insert(0, event_text(database, event, found.when.as_of, scenario))
+    print("\n\n".join(texts))
 
 
 def changes(

@@ -3,7 +3,7 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,11 +12,13 @@ from pydantic import ValidationError
 
 from macropool.config.messages import explain
 from macropool.config.schema import Config, General
-from macropool.data.targets import Target
+from macropool.data.targets import Target, Variable
 from macropool.errors import UsageError, suggestion
 from macropool.models.base import Model
 from macropool.models.plugins import installed_paths, load_model_class
 from macropool.models.registry import MODELS
+from macropool.paths.derived import obstacle
+from macropool.paths.events import Event
 from macropool.pools.spec import DEFAULT_POOLS, Pool
 from macropool.settings import Settings
 from macropool.sources.registry import SOURCES
@@ -24,7 +26,7 @@ from macropool.sources.registry import SOURCES
 Table = dict[str, Any]
 Kind = TypeVar("Kind", bound=Settings)
 
-SECTIONS = ("targets", "models", "pools", "sources")
+SECTIONS = ("targets", "events", "models", "pools", "sources")
 NAME = re.compile(r"\w[\w.-]*")
 _COMMENT_ALONE = re.compile(r"""([^"'#\x80-\uffff]|"[ !#-~]*"|'[ -&(-~]*')*#""")
 _BYTE_ORDER_MARKS = {
@@ -79,7 +81,9 @@ def read_text(path: Path) -> str:
 def _over(default: Table, table: Table) -> Table:
     """What a default target says of its series holds for no other series."""
     moved = table.get("series", default.get("series")) != default.get("series")
-    dropped = ("feeds", "seasonal") if moved else ()
+    dropped = {"feeds", "seasonal"} if moved else set()
+    # A parent that the file names also gives the series.
+    dropped |= {"series"} if "of" in table else set()
     return {key: item for key, item in default.items() if key not in dropped} | table
 
 
@@ -93,8 +97,10 @@ class _Reader:
     def config(self) -> Config:
         top = {key: value for key, value in self._document.items() if key not in SECTIONS}
         general = self._validated(General, top, None)
-        default_targets = packaged("defaults.toml")["targets"]
+        packed = packaged("defaults.toml")
+        default_targets = packed["targets"]
         tables = self._section("targets", default_targets, general.default_targets)
+        tables = dict(self._with_parents(tables, default_targets))
         self._context["targets"] = default_targets | tables
         targets = {
             name: self._validated(Target, table | {"name": name}, f"targets.{name}")
@@ -114,7 +120,78 @@ class _Reader:
             name: self._validated(self._known(name, SOURCES, "source"), table, f"sources.{name}")
             for name, table in self._section("sources", {name: {} for name in SOURCES}).items()
         }
-        return Config(general, targets, models, pools, sources, frozenset(self._disabled["models"]))
+        disabled, events = (
+            frozenset(self._disabled["models"]),
+            self._events(packed["events"], targets),
+        )
+        return Config(general, targets, models, pools, sources, disabled, events=events)
+
+    def _with_parents(
+        self, tables: Mapping[str, Table], defaults: Table
+    ) -> Iterator[tuple[str, Table]]:
+        """Give each derived target its parent's series.
+
+        A default that can no longer follow its parent stands alone if it has a series of its own,
+        and else is left out. Only what the file itself asks for can be an error.
+        """
+        written = self._document.get("targets", {})
+        for name, table in tables.items():
+            own = written.get(name, {})
+            if "of" not in table:
+                yield name, table
+            elif (
+                "series" in own
+                and "of" not in own
+                and own["series"] != defaults[name].get("series")
+            ):
+                yield name, {key: item for key, item in table.items() if key != "of"}
+            elif (reason := self._obstacle(table, tables)) is None:
+                parent = tables[table["of"]]
+                shared = {key: parent[key] for key in ("series", "outturn") if key in parent}
+                yield name, shared | table
+            elif "of" in own or (name in written and "series" not in table):
+                raise self._error(
+                    f"targets.{name}", f'it cannot follow from "{table["of"]}": {reason}'
+                )
+            elif "series" in table:
+                yield name, {key: item for key, item in table.items() if key != "of"}
+
+    def _obstacle(self, table: Table, tables: Mapping[str, Table]) -> str | None:
+        name = str(table["of"])
+        if name not in tables:
+            return f"there is no such target. {suggestion(name, tables)}"
+        if "of" in tables[name]:
+            return "that target is derived itself. Name its parent."
+        parent = {key: item for key, item in tables[name].items() if key in ("series", "transform")}
+        theirs = self._validated(Variable, parent, f"targets.{name}")
+        if str(table.get("series", theirs.series)).lower() != theirs.series.lower():
+            return f"that target's series is {theirs.series}. Leave `series` out."
+        reason = obstacle(theirs.transform, table.get("transform", "none"))
+        return reason and f"{reason}."
+
+    def _events(self, defaults: Table, targets: Mapping[str, Target]) -> dict[str, Event]:
+        """A default event goes where its target has gone, or has become another quantity."""
+        written, events = self._document.get("events", {}), {}
+        for name, table in self._section("events", defaults).items():
+            place = f"events.{name}"
+            event = self._validated(Event, table, place)
+            target = targets.get(event.target)
+            grows = target is not None and target.transform in ("annualized_growth", "log_growth")
+            if name not in written and (not grows or name in targets):
+                continue
+            if target is None:
+                hint = suggestion(event.target, targets)
+                raise self._error(place, f'unknown target "{event.target}". {hint}')
+            if name in targets:
+                raise self._error(place, "a target has this name. Choose another.")
+            if target.annual and not target.of:
+                raise self._error(place, f"{target.name} has no paths. Give it a parent with `of`.")
+            if event.within > (last := 1 if target.annual else target.horizons[-1]):
+                raise self._error(
+                    place, f"within: the paths of {target.name} end at horizon {last}."
+                )
+            events[name] = event
+        return events
 
     def _models(self) -> dict[str, Model]:
         defaults: dict[str, Table] = {name: {} for name in MODELS}

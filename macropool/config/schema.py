@@ -12,6 +12,8 @@ from macropool.errors import UsageError, suggestion
 from macropool.models.base import Model
 from macropool.models.imported import Imported
 from macropool.models.needs import History, Maybe, Need
+from macropool.paths.derived import SOURCES
+from macropool.paths.events import Event
 from macropool.pools.spec import Pool
 from macropool.settings import Settings
 from macropool.sources.base import Request, Source
@@ -33,7 +35,14 @@ class General(Settings):
     """False keeps only the targets that this file names."""
     default_pools: bool = True
     """False keeps only the pools that this file names."""
-    extra_series: tuple[str, ...] = ("fred_qd:*", "sce:*", "zew:*")
+    extra_series: tuple[str, ...] = (
+        "fred_qd:*",
+        "sce:*",
+        "zew:*",
+        "spf:RECESS",
+        "spf:PRCCPI",
+        "spf:PRCPCE",
+    )
     """Series to store though no model needs them; `source:*` is all that a file has."""
 
 
@@ -48,6 +57,7 @@ class Config:
     """Members that are switched off, which a list of members may still name."""
     imported: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The imported models of each target."""
+    events: Mapping[str, Event] = field(default_factory=dict)
 
     @property
     def start(self) -> pd.Period:
@@ -69,17 +79,33 @@ class Config:
         return wanted, feeds.union(*(need.feeds for need in needs))
 
     def members(self, target: Target) -> dict[str, Model]:
-        """The models that run for a target."""
+        """Give the models that run for a target. A derived rate is left to its parent's."""
+        listed = () if target.of and not target.annual and target.models is None else target.models
         chosen = {
             name: model
             for name, model in self.models.items()
-            if (model.suits(target) if target.models is None else name in target.models)
+            if (model.suits(target) if listed is None else name in listed)
+            and not (target.of and name == "ar")
         }
         return chosen | {name: Imported(name=name) for name in self.imported.get(target.name, ())}
 
+    def derived_members(self, target: Target) -> list[str]:
+        """Name the members that a derived target takes from its parent's paths."""
+        if target.of is None:
+            return []
+        offered, own = {*self.members(self.targets[target.of]), *self.pools}, self.members(target)
+        listed = SOURCES if target.models is None else target.models
+        return [
+            n for n, source in SOURCES.items() if source in offered and n in listed and n not in own
+        ]
+
     @property
     def member_names(self) -> set[str]:
-        return {*self.models, *(name for names in self.imported.values() for name in names)}
+        return {
+            *self.models,
+            "paths",
+            *(name for names in self.imported.values() for name in names),
+        }
 
     def with_imported(self, stored: Iterable[tuple[str, str]]) -> Self:
         """With the workspace's imported (model, target) pairs. Only then are all names known."""
@@ -102,7 +128,8 @@ class Config:
         """What the named targets need; by default what all do, and the extra series."""
         wanted = set(() if targets else self.general.extra_series)
         feeds, needed = set[str](), set[str | None]()
-        for target in (self.targets[name] for name in targets or self.targets):
+        parents = filter(None, (self.targets[name].of for name in targets))
+        for target in (self.targets[name] for name in (*(targets or self.targets), *parents)):
             series, copies = self.reads(target)
             wanted, feeds = wanted | series, feeds | copies
             needed |= {need.fetches for need in self._needs(target) if not isinstance(need, Maybe)}

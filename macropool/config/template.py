@@ -12,6 +12,7 @@ from macropool.config.loading import packaged
 from macropool.config.schema import General
 from macropool.data.targets import Target
 from macropool.models.registry import MODELS
+from macropool.paths.events import Event
 from macropool.pools.spec import DEFAULT_POOLS, Pool
 from macropool.settings import Settings
 from macropool.sources.registry import SOURCES
@@ -19,7 +20,7 @@ from macropool.sources.registry import SOURCES
 _INTRODUCTION = """\
 ## macropool's settings. All are optional, and the values shown are the defaults.
 ## To change one, remove the "# " before it and before its [table].
-## `enabled = false` in a table switches that target, model, pool or source off.
+## `enabled = false` in a table switches that target, event, model, pool or source off.
 """
 
 
@@ -31,6 +32,9 @@ def template() -> str:
     blocks.append(_comment("The default targets:"))
     for name, table in packaged("defaults.toml")["targets"].items():
         blocks.append(textwrap.indent(toml_table(f"targets.{name}", table), "# "))
+    blocks.append(_comment("The default event. Those of your own have the same keys:"))
+    for name, table in packaged("defaults.toml")["events"].items():
+        blocks.append(_block(f"events.{name}", Event, table))
     blocks += [_block(f"models.{name}", kind) for name, kind in MODELS.items()]
     blocks.append(_comment(f"The default pools are {', '.join(DEFAULT_POOLS)}. One of your own:"))
     blocks.append(_block("pools.mine", Pool, {"members": ["ucsv", "spf_sv"]}))
@@ -64,7 +68,7 @@ def _settings(
     for key, field in _own_fields_first(kind):
         if key in leave_out:
             continue
-        value = values.get(key) or field.get_default(call_default_factory=True)
+        value = values[key] if key in values else field.get_default(call_default_factory=True)
         if value is None:
             yield _comment(f"{key}: {field.description}")
         else:

@@ -78,6 +78,8 @@ class Target(Variable):
     """What the report calls it."""
     unit: str = ""
     """The unit that the report shows after a value, such as `%`."""
+    of: str | None = None
+    """A quarterly target from whose paths this one follows. It then needs no series of its own."""
     outturn: Literal["first", "latest"] | PositiveInt = "first"
     """The release that is scored: first, latest, or a number of vintages after the period."""
     seasonal: bool | None = None

@@ -80,7 +80,7 @@ class Derivation:
         Rates over a year do not fix the quarters within it, so such a parent passes its levels.
         """
         quarters = pd.PeriodIndex(history.index).asi8
-        known = cls.after(quarters, history.to_numpy(np.float64), first, parent, transform)
+        known = cls.after(quarters, np.asarray(history, float), first, parent, transform)
         if parent in ("level", "year_over_year"):
             return known
         since = np.cumprod(_ratios(known.levels, parent)[:0:-1])[::-1]

@@ -67,3 +67,21 @@ ALTER TABLE store.downloads ADD COLUMN read_until DATE;
 
 -- Targets of the config that have no date for a forecast, and why.
 CREATE TABLE store.omitted (target VARCHAR, reason VARCHAR);
+
+-- Paths. A quarterly target's row has `correlation` (the lower triangle) and `shocks`, which end in
+-- `last_shock`. A derived target's has `levels` and `noise`. `first_quarter` is where the paths start.
+ALTER TABLE store.targets ADD COLUMN parent VARCHAR;
+CREATE TABLE store.dependence (
+    target VARCHAR, as_of DATE, key VARCHAR, seed VARCHAR, first_quarter VARCHAR,
+    correlation DOUBLE[], shocks FLOAT[], last_shock VARCHAR, levels DOUBLE[], noise DOUBLE[]
+);
+-- The draws of the newest outlook alone. `paths_basis` hashes what they were drawn from.
+CREATE TABLE store.paths (draw INTEGER, target VARCHAR, as_of DATE, target_period VARCHAR, value DOUBLE);
+ALTER TABLE store.meta ADD COLUMN paths_basis VARCHAR;
+
+CREATE TABLE store.events (
+    event VARCHAR, target VARCHAR, below DOUBLE, above DOUBLE, consecutive INTEGER, within INTEGER
+);
+CREATE TABLE store.event_probabilities (
+    event VARCHAR, target VARCHAR, as_of DATE, key VARCHAR, probability DOUBLE, base_rate DOUBLE
+);

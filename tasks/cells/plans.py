@@ -1,20 +1,25 @@
 """Which cells a run must hold current: those that its flags choose, and what their pools need."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
 
+from macropool.config.schema import Config
 from macropool.data.targets import Target
 from macropool.models.base import Model
-from macropool.pools.spec import Pool
+from macropool.paths.derived import SOURCES
+from macropool.pools.spec import DEFAULT_POOLS, Pool
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.targets import read_targets
 
 log = logging.getLogger(__name__)
+
+ROUND_POOLS = DEFAULT_POOLS.keys() - {"headline", "linear.equal"}
+"""The papers' own pools, which run at the rounds' horizons only."""
 
 
 @dataclass(frozen=True)
@@ -30,8 +35,19 @@ class TargetPlan:
     """The members that are asked for themselves."""
     pools: Mapping[str, Pool]
     """The pools that are asked for."""
+    derived_members: Sequence[str]
+    """The members that come from its parent's paths."""
+    sources: Collection[str]
+    """The models whose paths derived targets take. These learn from all of their past."""
 
-    def member_starts(self) -> dict[str, date]:
+    def first_day(self, model: str) -> date:
+        return date.min if model in self.sources else self.first
+
+    @property
+    def member_names(self) -> list[str]:
+        return [*self.members, *self.derived_members]
+
+    def member_starts(self, among: Iterable[str]) -> dict[str, date]:
         """Give the first day of each member that is needed. A pool that learns needs them all."""
         # A pool's first outlook may hold forecasts that are carried from the round before.
         rounds = [when.day for when in self.dates if when.schedule == "round"]
@@ -39,8 +55,13 @@ class TargetPlan:
         start = max((day for day in rounds if day <= asked.day), default=date.min)
         starts = dict.fromkeys(self.chosen, self.first)
         for pool in sorted(self.pools.values(), key=lambda pool: pool.learns):
-            starts |= dict.fromkeys(pool.draws_on(self.members), date.min if pool.learns else start)
-        return {name: starts[name] for name in self.members if name in starts}
+            starts |= dict.fromkeys(
+                pool.draws_on(self.member_names), date.min if pool.learns else start
+            )
+        for name in self.sources:
+            needed = self.pools[name].draws_on(self.members) if name in self.pools else [name]
+            starts |= dict.fromkeys(needed, date.min)
+        return {name: starts[name] for name in among if name in starts}
 
 
 def plan(run: Run) -> list[TargetPlan]:
@@ -48,22 +69,39 @@ def plan(run: Run) -> list[TargetPlan]:
     first = pd.Period(options.first or config.general.start).start_time.date()
     last = min(run.as_of, pd.Period(options.last).end_time.date() if options.last else date.max)
     stored = read_targets(run.database)
-    plans = []
-    for name, target in _chosen_targets(run).items():
-        if name not in stored:
+    plans: dict[str, TargetPlan] = {}
+    chosen_targets = _chosen_targets(run)
+    # Derived targets come first, as they may ask more of their parents than the flags do.
+    for name, target in sorted(config.targets.items(), key=lambda item: not item[1].of):
+        children = [one for one in plans.values() if one.target.of == name]
+        sources = {SOURCES[m] for one in children for m in one.member_starts(one.derived_members)}
+        if name not in stored or not (name in chosen_targets or sources):
             continue
         dates = [when for when in stored[name].dates if when.day <= last]
         if stored[name].variable != target.variable or not dates or dates[-1].day < first:
             continue
-        members = config.members(target)
+        members, derived = config.members(target), config.derived_members(target)
+        names = [*members, *derived]
+        asked = {*(options.models or [*names, *config.pools])} if name in chosen_targets else set()
         pools = {
             pool_name: pool
-            for pool_name, pool in config.pools.items()
-            if pool_name in (options.models or [pool_name]) and pool.draws_on(members)
+            for pool_name, pool in _pools(config, target).items()
+            if pool_name in asked | sources and pool.draws_on(names)
         }
-        chosen = frozenset(members).intersection(options.models or members)
-        plans.append(TargetPlan(target, dates, first, members, chosen, pools))
-    return plans
+        chosen = frozenset(names) & (asked | sources)
+        plans[name] = TargetPlan(target, dates, first, members, chosen, pools, derived, sources)
+    return [plans[name] for name in config.targets if name in plans]
+
+
+def _pools(config: Config, target: Target) -> dict[str, Pool]:
+    """A derived target's headline is its paths, and with no other member it has little to pool."""
+    pools = dict(config.pools)
+    if "paths" not in config.derived_members(target):
+        return pools
+    if "headline" in pools and not pools["headline"].admits("paths"):
+        pools["headline"] = DEFAULT_POOLS["headline"]
+    idle = set() if config.members(target) else ROUND_POOLS
+    return {name: pool for name, pool in pools.items() if name not in idle}
 
 
 def warn_of_omissions(run: Run, plans: Sequence[TargetPlan]) -> None:

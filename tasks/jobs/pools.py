@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from macropool.densities import Density
-from macropool.pools.recursive import Case, PoolRound, TrackRecord
+from macropool.errors import Skip
+from macropool.pools.recursive import Case, Pooled, PoolRound, TrackRecord
 from macropool.pools.spec import Pool
 from macropool.tasks.jobs.outcomes import Outcomes, Rows
 from macropool.time.forecast_date import ForecastDate
@@ -35,9 +36,11 @@ class PoolJob:
     """By target period. A pool sees each only from the day on which it came out."""
     weights: pa.Table
     """Those of earlier rounds that still stand, which spare a pool from fitting them again."""
+    follows_paths: bool = False
+    """Whether the headline is the member `paths`, wherever that reaches."""
 
     def __call__(self) -> Batch:
-        record = TrackRecord(self._rounds(), self._issued())
+        record = TrackRecord(self._rounds, self._issued())
         outcomes = Outcomes()
         for one in self.cells:
             outcomes.attempt(one.cell, partial(self._compute, record, one))
@@ -59,9 +62,33 @@ class PoolJob:
                 "note": pooled.note,
                 **forecast_fields(pooled.density, percentiles=one.cell.has_percentiles(horizon)),
             }
-            for horizon, pooled in record.pool(one.cell.model, one.pool, one.cell.as_of).items()
+            for horizon, pooled in self._pooled(record, one).items()
         ]
         return one.cell, rows
+
+    def _pooled(self, record: TrackRecord, one: PoolCell) -> dict[int, Pooled]:
+        name, day = one.cell.model, one.cell.as_of
+        if not (self.follows_paths and name == "headline"):
+            return record.pool(name, one.pool, day)
+        cases = next(each.cases for each in self._rounds if each.as_of == day)
+        reached = {h: case.members["paths"] for h, case in cases.items() if "paths" in case.members}
+        pooled = {
+            h: Pooled(d, {"paths": 1.0}, d.variance, 0, 0, {}, None) for h, d in reached.items()
+        }
+        try:
+            return pooled | self._beyond_paths.pool(name, one.pool, day)
+        except Skip:
+            if not pooled:
+                raise
+        return pooled
+
+    @cached_property
+    def _beyond_paths(self) -> TrackRecord:
+        rounds = [
+            replace(one, cases={h: c for h, c in one.cases.items() if "paths" not in c.members})
+            for one in self._rounds
+        ]
+        return TrackRecord(rounds, self._issued())
 
     @cached_property
     def _periods(self) -> dict[tuple[date, int], str]:
@@ -72,6 +99,7 @@ class PoolJob:
     def _columns(self, *names: str) -> Iterator[tuple[Any, ...]]:
         return zip(*(self.members[name].to_pylist() for name in names), strict=True)
 
+    @cached_property
     def _rounds(self) -> list[PoolRound]:
         members: defaultdict[tuple[date, int], dict[str, Density]] = defaultdict(dict)
         places = self._columns("as_of", "horizon", "model")

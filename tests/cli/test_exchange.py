@@ -18,6 +18,7 @@ def own_csv(tmp_path):
 def test_own_series_becomes_a_pooled_and_scored_pseudo_real_time_target(cli, workspace, own_csv):
     imported = cli("import", own_csv, "--name", "prices", "--transform", "annualized_growth")
     assert "Next: macropool backfill --target prices --offline" in imported.out
+    assert '[targets."prices_yoy"]\n  of = "prices"' in imported.out
     with (workspace / "macropool.toml").open("a") as config:
         config.write('models = ["ar", "kernel"]\n')
     stages(workspace, targets=["prices"])

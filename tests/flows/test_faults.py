@@ -19,7 +19,7 @@ from tests.pipeline import assert_same_results, configure, macropool, rows, stag
 from tests.sources.files import write_mirror
 
 SOAK = bool(os.environ.get("MACROPOOL_SOAK"))
-STAGES = ("ingest", "forecast", "combine", "evaluate", "publish")
+STAGES = ("ingest", "forecast", "combine", "derive", "evaluate", "publish")
 
 
 def moments(*in_ci, stages=STAGES):
