@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from macropool.arrays import Floats
 from macropool.densities import Density, Mixture, QuantileGrid
+from macropool.warehouse.rounding import rounded_grid, rounded_mixture, rounded_quantiles
 
 # Part of the storage format: the view forecast_quantiles lists the same levels.
 QUANTILE_LEVELS = np.sort([*range(10, 1000, 10), 1, 5, 25, 975, 995, 999]) / 1000
@@ -57,16 +58,26 @@ def density_fields(density: Density) -> dict[str, Floats]:
     raise TypeError(f"expected a Mixture or a QuantileGrid, found {type(density).__name__}")
 
 
-def forecast_fields(density: Density, *, percentiles: bool = True) -> dict[str, Any]:
-    """Give a density's columns, with the summaries that SQL users read."""
-    stored = density_fields(density)
+def forecast_fields(
+    density: Density, *, percentiles: bool = True, exact: bool = False
+) -> dict[str, Any]:
+    """Give a density's columns, rounded unless `exact`, with the summaries that SQL users read.
+
+    The view forecast_quantiles works out a grid's percentiles, so only a mixture's are stored.
+    """
+    fields, is_mixture = density_fields(density), isinstance(density, Mixture)
+    percentiles = percentiles and is_mixture
     levels = QUANTILE_LEVELS if percentiles else np.array([*_NAMED_QUANTILES.values()])
     quantiles = density.quantile(levels)
     moments = {"mean": density.mean, "sd": density.sd, "skewness": density.skewness}
     if not np.isfinite(quantiles.sum() + sum(moments.values())):
         raise ValueError("the density's moments or quantiles are not finite")
     named = {name: quantiles[levels.searchsorted(q)] for name, q in _NAMED_QUANTILES.items()}
-    return {**stored, **moments, **named, "quantiles": quantiles if percentiles else None}
+    if not exact:
+        arrays = (rounded_mixture if is_mixture else rounded_grid)(*fields.values())
+        fields = dict(zip(fields, arrays, strict=True))
+    listed = rounded_quantiles(quantiles) if percentiles else None
+    return {**fields, **moments, **named, "quantiles": listed}
 
 
 def forecast_table(rows: Sequence[Mapping[str, Any]]) -> pa.Table:

@@ -23,13 +23,48 @@ SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS 
 FROM store.issued_forecasts;
 
 -- The levels are part of the storage format: QUANTILE_LEVELS in warehouse/rows.py is their twin.
+CREATE OR REPLACE MACRO store.quantile_levels() AS
+    list_sort(list_concat(range(10, 1000, 10), [1, 5, 25, 975, 995, 999]));
+
+-- The standard normal's quantiles at those levels.
+CREATE OR REPLACE MACRO store.quantile_probits() AS [
+    -3.0902323062, -2.5758293035, -2.3263478740, -2.0537489106, -1.9599639845, -1.8807936082,
+    -1.7506860713, -1.6448536270, -1.5547735946, -1.4757910282, -1.4050715603, -1.3407550337,
+    -1.2815515655, -1.2265281200, -1.1749867921, -1.1263911290, -1.0803193408, -1.0364333895,
+    -0.9944578832, -0.9541652531, -0.9153650878, -0.8778962951, -0.8416212336, -0.8064212470,
+    -0.7721932142, -0.7388468492, -0.7063025628, -0.6744897502, -0.6433454054, -0.6128129910,
+    -0.5828415073, -0.5533847196, -0.5244005127, -0.4958503473, -0.4676987991, -0.4399131657,
+    -0.4124631294, -0.3853204664, -0.3584587933, -0.3318533464, -0.3054807881, -0.2793190344,
+    -0.2533471031, -0.2275449766, -0.2018934791, -0.1763741648, -0.1509692155, -0.1256613469,
+    -0.1004337205, -0.0752698621, -0.0501535835, -0.0250689083, 0.0000000000, 0.0250689083,
+    0.0501535835, 0.0752698621, 0.1004337205, 0.1256613469, 0.1509692155, 0.1763741648,
+    0.2018934791, 0.2275449766, 0.2533471031, 0.2793190344, 0.3054807881, 0.3318533464,
+    0.3584587933, 0.3853204664, 0.4124631294, 0.4399131657, 0.4676987991, 0.4958503473,
+    0.5244005127, 0.5533847196, 0.5828415073, 0.6128129910, 0.6433454054, 0.6744897502,
+    0.7063025628, 0.7388468492, 0.7721932142, 0.8064212470, 0.8416212336, 0.8778962951,
+    0.9153650878, 0.9541652531, 0.9944578832, 1.0364333895, 1.0803193408, 1.1263911290,
+    1.1749867921, 1.2265281200, 1.2815515655, 1.3407550337, 1.4050715603, 1.4757910282,
+    1.5547735946, 1.6448536270, 1.7506860713, 1.8807936082, 1.9599639845, 2.0537489106,
+    2.3263478740, 2.5758293035, 3.0902323062
+]::DOUBLE[];
+
+-- A mixture's quantiles are stored. A grid's are read off its line: the n-th probit lies on the
+-- segment k, which follows from its place among the grid's own probits.
 CREATE OR REPLACE VIEW forecast_quantiles AS
 SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS target_period,
-       model AS model,
-       unnest(list_sort(list_concat(range(10, 1000, 10), [1, 5, 25, 975, 995, 999]))) / 1000
-           AS level,
-       unnest(quantiles) AS value
-FROM store.round_forecasts;
+       model AS model, store.quantile_levels()[n] / 1000 AS level,
+       coalesce(quantiles[n], grid_values[k] + (probit - grid_probits[k])
+           * (grid_values[k + 1] - grid_values[k]) / (grid_probits[k + 1] - grid_probits[k])) AS value
+FROM (
+    SELECT *, greatest(1, least(len(grid_probits) - 1, list_position(merged, probit) - n)) AS k
+    FROM (
+        SELECT *, unnest(range(1, 106)) AS n, unnest(store.quantile_probits()) AS probit
+        FROM (
+            SELECT *, list_sort(list_concat(grid_probits, store.quantile_probits())) AS merged
+            FROM store.round_forecasts
+        )
+    )
+);
 
 CREATE OR REPLACE VIEW weights AS
 SELECT target AS target, origin AS origin, horizon AS horizon, model AS model,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from macropool.densities import Density, Mixture
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
+from macropool.models.imported import Imported
 from macropool.models.outlook import run_model
 from macropool.tasks.jobs.outcomes import Outcomes, Rows
 from macropool.warehouse.cells import Batch, Cell
@@ -47,18 +48,20 @@ def _compute(member: MemberCell, shared: dict[str, Any]) -> tuple[Cell, Rows]:
     rows = [
         row | {"model": name, "real_time": real_time}
         for name, densities in ({cell.model: forecast.densities} | named).items()
-        for row in _rows(cell, densities, info)
+        for row in _rows(cell, densities, info, exact=isinstance(model, Imported))
     ]
     return cell._replace(**asdict(forecast.diagnostics) if forecast.diagnostics else {}), rows
 
 
 def _rows(
-    cell: Cell, densities: Mapping[int, Density], info: InformationSet
+    cell: Cell, densities: Mapping[int, Density], info: InformationSet, *, exact: bool
 ) -> Iterator[dict[str, Any]]:
     for horizon, density in densities.items():
         if horizon != int(horizon) or horizon < -1:
             raise ValueError(f"a horizon must be a whole number from -1, found {horizon!r}")
         stored = density.compressed() if isinstance(density, Mixture) else density
         period = str(info.target.period(info.origin, int(horizon)))
-        fields = forecast_fields(stored, percentiles=cell.has_percentiles(int(horizon)))
+        fields = forecast_fields(
+            stored, percentiles=cell.has_percentiles(int(horizon)), exact=exact
+        )
         yield {"horizon": int(horizon), "target_period": period, **fields}

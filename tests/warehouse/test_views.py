@@ -11,7 +11,7 @@ from macropool.data.revisions import Revisions, Vintage
 from macropool.warehouse.files import open_working
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.records import store_records
-from macropool.warehouse.rows import QUANTILE_LEVELS, forecast_fields, forecast_table
+from macropool.warehouse.rows import QUANTILE_LEVELS, densities_of, forecast_fields, forecast_table
 from tests.pipeline import frame, rows, value
 
 DENSITIES = {
@@ -61,7 +61,10 @@ def test_probabilities_and_quantiles_in_sql_are_those_of_the_density(database, n
     assert above == pytest.approx(1 - density.cdf(np.sort(points)), abs=1e-6)
     levels, values = np.transpose(ask(database, "SELECT level, value FROM forecast_quantiles"))
     assert levels.tolist() == QUANTILE_LEVELS.tolist()
-    assert density.cdf(values) == pytest.approx(levels, abs=1e-8)
+    (stored,) = densities_of(database.connection.sql("FROM store.forecasts").to_arrow_table())
+    source = density if isinstance(density, Mixture) else stored
+    assert source.cdf(values) == pytest.approx(levels, abs=1e-8)
+    assert density.cdf(values) == pytest.approx(levels, abs=1e-6)
     assert ask(database, "SELECT prob_above('t', '2024Q1', 1, ?, 0)", name) == [(None,)]
 
 

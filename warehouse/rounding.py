@@ -1,0 +1,42 @@
+"""Drop the digits of a density that no probability depends on.
+
+DuckDB packs doubles that are short decimals into about half the room. Each density is rounded on
+its own scale, so that no probability moves by more than 7e-7, whatever the units.
+"""
+
+import math
+
+import numpy as np
+
+from macropool.arrays import Floats
+
+# The step in a value or probit is at most this share of the narrowest scale in the density.
+_SCALE_SHARE = 2e-6
+# Close nodes keep their distance to this share, and with it their density.
+_GAP_SHARE = 1e-3
+# Light components make the far tails, so the lightest are kept as they are.
+_WEIGHT_DIGITS, _LIGHTEST = 10, 1e-6
+# Quantiles are kept to this share of the distance between the closest two.
+_QUANTILE_SHARE = 1e-6
+
+
+def rounded_mixture(weights: Floats, means: Floats, sds: Floats) -> tuple[Floats, Floats, Floats]:
+    step = _SCALE_SHARE * sds.min()
+    weights = np.where(weights < _LIGHTEST, weights, weights.round(_WEIGHT_DIGITS))
+    return weights, _rounded(means, step), _rounded(sds, step)
+
+
+def rounded_grid(probits: Floats, values: Floats) -> tuple[Floats, Floats]:
+    rises, gaps = probits[1:] - probits[:-1], values[1:] - values[:-1]
+    value_step = min(_SCALE_SHARE * (gaps / rises).min(), _GAP_SHARE * gaps.min())
+    probit_step = min(_SCALE_SHARE, _GAP_SHARE * rises.min())
+    return _rounded(probits, probit_step), _rounded(values, value_step)
+
+
+def rounded_quantiles(quantiles: Floats) -> Floats:
+    return _rounded(quantiles, _QUANTILE_SHARE * (quantiles[1:] - quantiles[:-1]).min())
+
+
+def _rounded(values: Floats, step: float) -> Floats:
+    """Round to the coarsest power of ten within the step, unless that is too fine to help."""
+    return values.round(-math.floor(math.log10(step))) if step > 1e-15 else values
