@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import special
 
 from macropool.arrays import Dates, Floats, Integers
+from macropool.data.transforms import QUARTERS_A_YEAR
 
 _LAGS = 4
 _QUARTERS = 80
@@ -51,7 +52,9 @@ class Dynamics:
                 changes = np.abs(np.diff(rows, axis=1))
                 limit = _OUTLYING * np.quantile(changes[usable], 0.9)
                 usable &= changes.max(axis=1) <= limit
-                centered = rows[usable] - rows[usable].mean(axis=0)
+                # An intercept for each quarter of the year keeps seasons from passing for dynamics.
+                seasons = np.eye(QUARTERS_A_YEAR)[np.flatnonzero(usable) % QUARTERS_A_YEAR]
+                centered = rows[usable] - seasons @ np.linalg.lstsq(seasons, rows[usable], None)[0]
                 lagged, newest = centered[:, -2::-1], centered[:, -1]
                 slopes = np.linalg.lstsq(lagged, newest, rcond=1e-8)[0]
                 shocks = np.full(len(rows), np.nan)

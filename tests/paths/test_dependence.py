@@ -56,6 +56,13 @@ def test_pits_count_from_the_day_of_their_outturn():
     np.testing.assert_allclose(past.normal_scores(date(2020, 4, 30), horizons), [[np.nan, 1, -3]])
 
 
+def test_a_seasonal_pattern_is_not_taken_for_dynamics():
+    plain = worlds.simulate(np.random.default_rng(1), 1, 80)["growth"][0]
+    seasonal = plain + np.tile([12, -3, 1, -10], 20)
+    first, second = (Dynamics.fit(quarters(x)).slopes for x in (plain, seasonal))
+    assert second == pytest.approx(first)
+
+
 def test_a_pandemic_does_not_erase_persistence():
     calm = worlds.simulate(np.random.default_rng(1), 1, 80)["jobless"][0]
     shaken = calm + np.eye(80)[60] * 9
