@@ -17,6 +17,7 @@ from macropool.tasks.cells.keys import digest
 from macropool.tasks.cells.plans import plan, warn_of_omissions
 from macropool.tasks.execution.stage import in_parts, stage
 from macropool.tasks.execution.workers import Job, Ready
+from macropool.tasks.far_values import warn_of_far_values
 from macropool.tasks.jobs.members import MemberCell, MemberJob
 from macropool.tasks.jobs.outcomes import failed
 from macropool.tasks.run import Run
@@ -26,6 +27,7 @@ from macropool.warehouse.cells import (
     Batch,
     Cell,
     CellId,
+    Kind,
     StoredCell,
     read_cells,
     withdraw_unsupported,
@@ -49,6 +51,7 @@ class _Member:
     name: str
     model: Model
     recipe: str
+    kind: Kind
     cells: dict[date | None, Cell | StoredCell] = field(default_factory=dict)
     """Its current cells by date, from which later ones may be carried."""
 
@@ -77,6 +80,7 @@ def forecast(run: Run) -> None:
     jobs = (job for when in dates for job in _jobs(run, when, doubtful.pop(when)))
     batches = run.workers.run(jobs, _one_by_one)
     in_parts("Members", sizes, commit_batches(run, batches, lambda cell: _years(cell.as_of)))
+    warn_of_far_values(run)
     run.free_memory()
 
 
@@ -93,12 +97,16 @@ def _doubtful_cells(run: Run, knowledge: Knowledge) -> dict[ForecastDate, list[_
     doubtful = defaultdict(list)
     for one in plans:
         stored = read_cells(run.database, "member", one.target.name)
+        stored |= read_cells(run.database, "rival", one.target.name) if one.rivals else {}
         definition = one.target.model_dump_json(exclude=_NO_BEARING)
-        for name, start in one.member_starts(one.members).items():
-            model = one.members[name]
+        starts = one.member_starts(one.members) | dict.fromkeys(one.rivals, one.first)
+        for name, start in starts.items():
+            model = one.rivals.get(name) or one.members[name]
             code = (type(model).__name__, code_version(type(model)))
             recipe = digest(definition, code, model, one.target.horizons, run.config.general.seed)
-            member = _Member(one.target, name, model, recipe)
+            member = _Member(
+                one.target, name, model, recipe, "rival" if name in one.rivals else "member"
+            )
             for when, cell in _in_doubt(member, one.dates, start, known, stored):
                 doubtful[when].append(cell)
     return doubtful
@@ -134,7 +142,7 @@ def _jobs(run: Run, when: ForecastDate, cells: Sequence[_Doubtful]) -> Iterator[
     settled, current = [], []
     for member, basis, stored, previous in cells:
         place = member.target.name, when.day, member.name
-        cell = Cell(*place, "member", "", basis, when.schedule, made_on=when.day)
+        cell = Cell(*place, member.kind, "", basis, when.schedule, made_on=when.day)
         cell, work = _planned(cell, member, member.cells.get(previous), outlook, digests)
         member.cells[when.day] = cell
         if stored is not None and (cell.key, cell.made_on) == (stored.key, stored.made_on):

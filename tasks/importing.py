@@ -19,6 +19,7 @@ from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.reader import read_import
 from macropool.exchange.importers.series import checks
 from macropool.tasks.execution.logs import warn_on_stderr
+from macropool.tasks.far_values import far_values
 from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.options import Options
 from macropool.tasks.run import close_run, open_run
@@ -26,6 +27,7 @@ from macropool.tasks.targets import settle_targets
 from macropool.time.calendar import Calendar
 from macropool.warehouse.files import UnreadableFile, open_published
 from macropool.warehouse.layout import Layout
+from macropool.warehouse.outside import imported_models
 from macropool.warehouse.surveys import read_calendar
 
 _SOURCE = "import"
@@ -69,6 +71,7 @@ def import_file(
     ]
     if len(own) > 1:
         lines.append(f"The file has {len(own)} series. --column takes one, by its code or label.")
+    lines += _remarks_on_forecasts(layout, records, config)
     if dry_run:
         lines += map(_first_and_last, own.values())
         lines += [f"Would add the target {target.name} to {layout.config}." for target in added]
@@ -122,10 +125,29 @@ def _calendar(layout: Layout) -> Calendar:
     return Calendar()
 
 
+def _remarks_on_forecasts(layout: Layout, records: Sequence[Record], config: Config) -> list[str]:
+    """Warn of values that look wrong, and of a model that will not be used as it was before."""
+    outside = [record for record in records if isinstance(record, OutsideForecasts)]
+    if not outside:
+        return []
+    off = [record.model for record in outside if record.model in config.disabled]
+    remarks = [f"{model} is switched off in macropool.toml." for model in off]
+    with suppress(UnreadableFile), open_published(layout) as database:
+        rivals = {
+            (model, target) for model, target, edition in imported_models(database) if edition
+        }
+        for record in outside:
+            if (record.model, record.target) in rivals and not record.rival:
+                remarks.append(f"{record.model} was a rival. Without --rival, it joins the pools.")
+            remarks += filter(None, [far_values(database, record)])
+    return [f"Warning: {remark}" for remark in dict.fromkeys(remarks)]
+
+
 def _check_model_names(records: Sequence[Record], config: Config) -> None:
     for record in records:
         if isinstance(record, OutsideForecasts) and (
-            record.model in {*config.member_names, *config.pools, *config.disabled}
+            record.model
+            in {*config.member_names, *config.pools, *(config.disabled - config.switched)}
             or "." in record.model
         ):
             raise UsageError(

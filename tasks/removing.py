@@ -55,6 +55,7 @@ def _refuse_what_is_named(config: Config, items: Sequence[Removable], going: Seq
         if name not in going
     ]
     uses += [(f"[pools.{name}]", set(pool.named)) for name, pool in config.pools.items()]
+    uses += [(f"[models.{name}]", {name}) for name in config.switched]
     for item in items:
         for place, names in uses if item.kind != "target" else ():
             if item.name in names:

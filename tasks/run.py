@@ -27,7 +27,8 @@ from macropool.warehouse.files import (
 )
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lock import writing
-from macropool.warehouse.records import imported_models, read_archive
+from macropool.warehouse.outside import imported_models
+from macropool.warehouse.records import read_archive
 
 
 class Run:

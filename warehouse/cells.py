@@ -12,7 +12,7 @@ from macropool.time.forecast_date import Schedule
 from macropool.time.periods import quarter_text
 from macropool.warehouse.database import Database
 
-Kind = Literal["member", "pool"]
+Kind = Literal["member", "pool", "rival"]
 Status = Literal["done", "carried", "skipped", "failed"]
 
 

@@ -8,16 +8,14 @@ from itertools import accumulate
 from typing import TypeVar
 
 import pandas as pd
-import pyarrow as pa
 
 from macropool.data.archive import Archive
 from macropool.data.records import Answers, OutsideForecasts, Record
 from macropool.data.revisions import Revisions
-from macropool.densities import Density
 from macropool.time.calendar import Calendar
 from macropool.warehouse import surveys
 from macropool.warehouse.database import Database, interruptible_queries
-from macropool.warehouse.rows import OUTSIDE_FORECASTS, densities_of, density_fields
+from macropool.warehouse.outside import imported_models, read_outside, store_outside
 from macropool.warehouse.series import read_series, store_series
 
 Key = TypeVar("Key")
@@ -42,7 +40,7 @@ def store_records(database: Database, records: Iterable[Record]) -> list[str]:
             case Answers():
                 surveys.store_survey(database, record)
             case OutsideForecasts():
-                _store_outside(database, record)
+                store_outside(database, record)
     return outdated + store_series(database, list(batch.values()))
 
 
@@ -59,13 +57,11 @@ def read_archive(database: Database) -> Archive:
         _Lazy(names, partial(_read_with_panel, database, names)),
         survey_tables(surveys.POINTS),
         survey_tables(surveys.BINS),
-        _Lazy(set(imported_models(database)), partial(_read_outside, database)),
+        _Lazy(
+            {one[:2] for one in imported_models(database)},
+            lambda key: {key: read_outside(database, *key)},
+        ),
     )
-
-
-def imported_models(database: Database) -> list[tuple[str, str]]:
-    """Each imported model with its target."""
-    return database.rows("outside_models")
 
 
 class Knowledge:
@@ -87,30 +83,6 @@ def _read_with_panel(database: Database, names: Collection[str], name: str) -> d
     source = name.partition(":")[0]
     siblings = [other for other in names if other.startswith(f"{source}:")]
     return read_series(database, siblings if source in _PANELS else [name])
-
-
-def _store_outside(database: Database, record: OutsideForecasts) -> None:
-    key = {"model": record.model, "target": record.target}
-    rows = [
-        {**key, "origin": str(origin), "horizon": horizon, **density_fields(density)}
-        for origin, densities in record.densities.items()
-        for horizon, density in densities.items()
-    ]
-    table = pa.Table.from_pylist(rows, schema=OUTSIDE_FORECASTS)
-    database.replace("outside_forecasts", table, by=[*key, "origin", "horizon"])
-
-
-def _read_outside(
-    database: Database, key: tuple[str, str]
-) -> dict[tuple[str, str], OutsideForecasts]:
-    model, target = key
-    table = database.table("outside_rows", model=model, target=target)
-    densities: dict[pd.Period, dict[int, Density]] = {}
-    for origin, horizon, density in zip(
-        table["origin"].to_pylist(), table["horizon"].to_pylist(), densities_of(table), strict=True
-    ):
-        densities.setdefault(pd.Period(origin), {})[horizon] = density
-    return {key: OutsideForecasts(model, target, densities)}
 
 
 class _Lazy(Mapping[Key, Value]):

@@ -39,8 +39,11 @@ _FORECASTS = pa.schema(
 )
 OUTSIDE_FORECASTS = pa.schema(
     [
-        *((name, pa.string()) for name in ("model", "target", "origin")),
-        ("horizon", pa.int32()),
+        *((name, pa.string()) for name in ("model", "target", "origin", "target_period")),
+        ("known_from", pa.date32()),
+        ("point", pa.float64()),
+        ("real_time", pa.bool_()),
+        ("rival", pa.bool_()),
         *_DENSITY_FIELDS,
     ]
 )

@@ -44,6 +44,9 @@ def import_(
     unrevised: Annotated[
         bool, typer.Option("--unrevised", help="It is never revised, and so is real-time.")
     ] = False,
+    rival: Annotated[
+        bool, typer.Option("--rival", help="Score these forecasts, and keep them out of the pools.")
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what would be stored, and store nothing.")
     ] = False,
@@ -66,6 +69,7 @@ def import_(
         target=target,
         lag=lag,
         unrevised=unrevised,
+        rival=rival,
         sheet=sheet,
         column=column,
         frequency=frequency,

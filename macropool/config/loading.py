@@ -93,6 +93,7 @@ class _Reader:
         self._document = document
         self._context: Table = {}
         self._disabled: dict[str, set[str]] = {section: set() for section in SECTIONS}
+        self._switched: frozenset[str] = frozenset()
 
     def config(self) -> Config:
         top = {key: value for key, value in self._document.items() if key not in SECTIONS}
@@ -124,7 +125,16 @@ class _Reader:
             frozenset(self._disabled["models"]),
             self._events(packed["events"], targets),
         )
-        return Config(general, targets, models, pools, sources, disabled, events=events)
+        return Config(
+            general,
+            targets,
+            models,
+            pools,
+            sources,
+            disabled,
+            events=events,
+            switched=self._switched,
+        )
 
     def _with_parents(
         self, tables: Mapping[str, Table], defaults: Table
@@ -196,6 +206,7 @@ class _Reader:
     def _models(self) -> dict[str, Model]:
         defaults: dict[str, Table] = {name: {} for name in MODELS}
         defaults |= {name: {"path": path} for name, path in installed_paths().items()}
+        self._take_switches(defaults)
         models = {}
         for name, table in self._section("models", defaults).items():
             if "path" in table:
@@ -208,6 +219,16 @@ class _Reader:
                 kind = self._known(name, MODELS, "model", hint)
             models[name] = self._validated(kind, table, f"models.{name}")
         return models
+
+    def _take_switches(self, known: Mapping[str, Table]) -> None:
+        """Set aside the tables that just say `enabled` of another name, as for an import."""
+        written = self._document.get("models")
+        for name, table in list(written.items()) if isinstance(written, dict) else ():
+            is_switch = table in ({"enabled": True}, {"enabled": False})
+            if name not in known and is_switch and isinstance(table["enabled"], bool):
+                self._switched |= {name}
+                if not self._document["models"].pop(name)["enabled"]:
+                    self._disabled["models"].add(name)
 
     def _section(
         self, section: str, defaults: Mapping[str, Table], keep_defaults: bool = True

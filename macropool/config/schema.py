@@ -1,6 +1,6 @@
 """The settings of a workspace, once they are read and checked."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Self
 
@@ -56,7 +56,11 @@ class Config:
     disabled: frozenset[str] = frozenset()
     """Members that are switched off, which a list of members may still name."""
     imported: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """The imported models of each target."""
+    """The imported members of each target."""
+    rivals: Mapping[str, Mapping[str, Model]] = field(default_factory=dict)
+    """The imports of each target that are scored, and never pooled."""
+    switched: frozenset[str] = frozenset()
+    """The names of imports for which the file says `enabled`, until they can be checked."""
     events: Mapping[str, Event] = field(default_factory=dict)
 
     @property
@@ -101,27 +105,39 @@ class Config:
 
     @property
     def member_names(self) -> set[str]:
-        return {
-            *self.models,
-            "paths",
-            *(name for names in self.imported.values() for name in names),
-        }
+        imports = (*self.imported.values(), *self.rivals.values())
+        return {*self.models, "paths", *(name for names in imports for name in names)}
 
-    def with_imported(self, stored: Iterable[tuple[str, str]]) -> Self:
-        """With the workspace's imported (model, target) pairs. Only then are all names known."""
+    def with_imported(self, stored: Sequence[tuple[str, str, str | None]]) -> Self:
+        """Add each imported model, its target, and a rival's edition. Then all names are known."""
         imported: dict[str, tuple[str, ...]] = {}
-        for model, target in stored:
+        rivals: dict[str, dict[str, Model]] = {}
+        for name in sorted(self.switched.difference(model for model, _, _ in stored)):
+            hint = suggestion(name, [*self.models, *(model for model, _, _ in stored)])
+            raise UsageError(f'macropool.toml, [models.{name}]: unknown name "{name}". {hint}')
+        for model, target, edition in stored:
             if model in self.models or model in self.pools:
                 raise UsageError(
                     f'"{model}" names both imported forecasts and a model or pool of the config. '
                     "Rename the one in macropool.toml."
                 )
-            imported[target] = (*imported.get(target, ()), model)
-        config = replace(self, imported=imported)
+            if model in self.disabled:
+                continue
+            if edition is None:
+                imported[target] = (*imported.get(target, ()), model)
+            else:
+                rivals.setdefault(target, {})[model] = Imported(name=model, edition=edition)
+        config = replace(self, imported=imported, rivals=rivals)
+        only_rivals = set().union(*rivals.values()).difference(*imported.values())
         for name, defined in self.targets.items():
             config._check_members(f"[targets.{name}], models", defined.models or ())
         for name, pool in self.pools.items():
             config._check_members(f"[pools.{name}]", pool.named)
+            for rival in only_rivals.intersection(pool.named):
+                raise UsageError(
+                    f'macropool.toml, [pools.{name}]: "{rival}" is a rival, which no pool takes. '
+                    "Take it out there, or import it again without --rival."
+                )
         return config
 
     def request(self, targets: Collection[str] = ()) -> Request:

@@ -1,8 +1,8 @@
 """The archive cut off at one date. This is the one place where the future is hidden."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Protocol, TypeVar, cast, get_args
 
 import numpy as np
@@ -11,18 +11,19 @@ import pandas as pd
 from macropool.data.archive import Archive, survey_rows
 from macropool.data.feeds import Quarters, is_late, mismatch
 from macropool.data.outturns import outturns
-from macropool.data.records import Answers, OutsideForecasts, Record
+from macropool.data.records import Answers, OutsideForecast, OutsideForecasts, Record
 from macropool.data.revisions import Frequency, Revisions, last_days
 from macropool.data.snapshots import feed_copies
 from macropool.data.targets import Variable
 from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform, transformed_arrays
-from macropool.densities import Density
 from macropool.errors import Skip
 from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import ForecastDate, quarter_of
 
 # A panel that missed this many days of vintages no longer describes the present.
 _STALE_PANEL_DAYS = 190
+# Whoever forecasts once a quarter has replaced a forecast of this age.
+_STALE_IMPORT_DAYS = 100
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
@@ -44,8 +45,8 @@ def published_by(record: Record, day: date, calendar: Calendar) -> Record:
         case Answers():
             return replace(record, rows=_until(record.dated(calendar).rows, day))
         case OutsideForecasts():
-            kept = {o: one for o, one in record.densities.items() if calendar.as_of(o) <= day}
-            return replace(record, densities=kept)
+            dated = zip(record.forecasts, record.days(calendar), strict=True)
+            return replace(record, forecasts=[one for one, known in dated if known <= day])
     return record
 
 
@@ -194,12 +195,20 @@ class Known:
         """Give a survey's published histograms; perhaps none."""
         return _until(survey_rows(self._archive.histograms, survey, variable), self.as_of)
 
-    def outside(self, model: str, target: str) -> Mapping[int, Density]:
-        """Give an imported model's densities of the newest round, by horizon."""
-        record = self._archive.outside.get((model, target))
-        if record is None or self.round not in record.densities:
-            raise Skip("no forecast was imported for this round")
-        return record.densities[self.round]
+    def outside(self, model: str, target: str) -> pd.DataFrame:
+        """Give an imported model's forecasts so far, oldest first, and say which are `current`.
+
+        The other columns are known_from, period, value and real_time. A round takes what came out
+        since the round before. Other days keep that for 100 days, and all since the last round.
+        """
+        if (model, target) not in self._archive.outside:
+            raise Skip(f"no forecasts of {target} are imported as {model}")
+        rows = _until(self._archive.derived(_outside_rows, model, target), self.as_of)
+        before, last = (self._archive.calendar.as_of(self.round - back) for back in (1, 0))
+        oldest = before + timedelta(1)
+        if self.as_of != last:
+            oldest = max(oldest, min(last, self.as_of - timedelta(_STALE_IMPORT_DAYS)))
+        return rows.assign(current=rows["known_from"] >= pd.Timestamp(oldest))
 
     def _revisions(self, name: str, *, read: bool = True) -> Revisions:
         if name not in self._archive.series:
@@ -293,6 +302,13 @@ def _survey_days(archive: Archive, quarter: int) -> tuple[date, date]:
 def _transformed(archive: Archive, name: str, day: date, transform: Transform) -> Quarters:
     revisions = archive.series[name]
     return transformed_arrays(*revisions.snapshot(day), revisions.frequency, transform)
+
+
+def _outside_rows(archive: Archive, model: str, target: str) -> pd.DataFrame:
+    record = archive.outside[model, target]
+    rows = pd.DataFrame(record.forecasts, columns=OutsideForecast._fields).drop(columns="origin")
+    rows["known_from"] = np.array(record.days(archive.calendar), "datetime64[s]")
+    return rows.sort_values("known_from", kind="stable", ignore_index=True)
 
 
 def _until(rows: pd.DataFrame, day: date) -> pd.DataFrame:

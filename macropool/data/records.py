@@ -1,8 +1,9 @@
 """What a file can hold, once it is read."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from datetime import date
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -47,13 +48,31 @@ class Histograms(Answers):
     """
 
 
+class OutsideForecast(NamedTuple):
+    """Someone else's forecast of one period, as a density or as a point."""
+
+    origin: pd.Period
+    """The first round that had not closed when it was known."""
+    known_from: date | None
+    """None where just the round is given, whose closing day may yet be corrected."""
+    period: pd.Period
+    value: Density | float
+    real_time: bool = True
+    """False where it was worked out long after its date."""
+
+
 @dataclass(frozen=True, eq=False)
 class OutsideForecasts:
-    """Someone else's densities for one target, by origin and horizon. Each round dates its own."""
+    """One forecaster's forecasts of one target. A rival's are scored, and never pooled."""
 
     model: str
     target: str
-    densities: Mapping[pd.Period, Mapping[int, Density]]
+    forecasts: Sequence[OutsideForecast]
+    rival: bool = False
+
+    def days(self, calendar: Calendar) -> list[date]:
+        """Give the day from which each forecast was known."""
+        return [one.known_from or calendar.as_of(one.origin) for one in self.forecasts]
 
 
 Record = Revisions | Calendar | Answers | OutsideForecasts

@@ -1,6 +1,6 @@
 """Every test for one target, as the rows of `comparisons` and `calibration`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from macropool.evaluation.pairwise import diebold_mariano_many, giacomini_white_
 from macropool.evaluation.results import Result
 
 BENCHMARKS = ("ar", "linear.equal")
+_HEADLINE = "headline"
 _COMPARED_SCORES = ("crps", "log_score", "dss", "squared_error")
 _BOOTSTRAPPED_SCORE = "crps"
 _KEPT_SHARE = 2 / 3
@@ -46,7 +47,8 @@ def tests_by_horizon(
         overlap, rng = usual_overlap(*dates), generator(str(horizon))
         losses = {name: pd.DataFrame(wide[name]) for name in _COMPARED_SCORES}
         calibrated = calibration(pd.DataFrame(wide["pit"]), overlap, rng)
-        compared = comparisons(losses, overlap, BENCHMARKS, rng, last_known(*dates))
+        rivals = set(rows["model"][rows["kind"] == "rival"]) if "kind" in rows else set()
+        compared = comparisons(losses, overlap, BENCHMARKS, rng, last_known(*dates), rivals)
         yield compared.assign(horizon=horizon), calibrated.assign(horizon=horizon)
 
 
@@ -56,19 +58,24 @@ def comparisons(
     benchmarks: Sequence[str],
     rng: np.random.Generator,
     known: Integers | None = None,
+    rivals: Collection[str] = (),
 ) -> pd.DataFrame:
     """Compare models, given each score's origins-by-models losses, with NaN for an absent model.
 
     Each model is tested against each benchmark that is present. The tests of all models at once
     have no benchmark: their row for a model says how it fares against all the others. `horizon` and
-    `known` are those of `giacomini_white`.
+    `known` are those of `giacomini_white`. A rival is also tested against the headline, and stays
+    out of the tests of all at once, so that it changes no other model's row.
     """
     rows: list[_Comparison] = []
     for score, table in losses.items():
         if table.columns.size > 1:
             ordered = table.sort_index().sort_index(axis=1)
-            rows += _against_benchmarks(score, ordered, horizon, benchmarks, known)
-            rows += _against_all(score, ordered, horizon, rng)
+            pairs = [(model, benchmark) for benchmark in benchmarks for model in ordered.columns]
+            pairs += [(rival, _HEADLINE) for rival in sorted(rivals)]
+            rows += _in_pairs(score, ordered, horizon, pairs, known)
+            own = ordered.drop(columns=list(rivals))
+            rows += _against_all(score, own, horizon, rng) if own.columns.size > 1 else ()
     records = [(*key, r.n, r.mean_difference, r.statistic, r.p_value, r.note) for *key, r in rows]
     return _frame(records, ["model", "benchmark", "score", "test", *_NUMBERS, "note"])
 
@@ -95,11 +102,15 @@ def _frame(records: Sequence[tuple[object, ...]], columns: list[str]) -> pd.Data
     return table.astype({name: kind for name, kind in _NUMBERS.items() if name in columns})
 
 
-def _against_benchmarks(
-    score: str, table: pd.DataFrame, horizon: int, benchmarks: Sequence[str], known: Integers | None
+def _in_pairs(
+    score: str,
+    table: pd.DataFrame,
+    horizon: int,
+    pairs: list[tuple[str, str]],
+    known: Integers | None,
 ) -> Iterator[_Comparison]:
     names, values = list(table.columns), table.to_numpy(dtype=float).T
-    pairs = [(m, b) for b in benchmarks if b in names for m in names if m != b]
+    pairs = [(model, benchmark) for model, benchmark in pairs if model != benchmark in names]
     models = values[[names.index(model) for model, _ in pairs]]
     rivals = values[[names.index(benchmark) for _, benchmark in pairs]]
     tests = {

@@ -1,7 +1,6 @@
 """The data that a model can ask for. It gets just that, as it was known on the date."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Generic, Literal, NamedTuple, TypeVar
 
@@ -11,7 +10,6 @@ from macropool.data.known import Known
 from macropool.data.spf import survey_answers, survey_means
 from macropool.data.targets import Target, Variable
 from macropool.data.transforms import Transform
-from macropool.densities import Density
 from macropool.errors import Skip
 
 T_co = TypeVar("T_co", covariant=True)
@@ -154,17 +152,6 @@ class Panel(Need[PanelVintage]):
     @property
     def fetches(self) -> str | None:
         return f"{self.source}:*"
-
-
-@dataclass(frozen=True)
-class OutsideDensities(Need[Mapping[int, Density]]):
-    """An imported model's densities for this round."""
-
-    model: str
-    target: str
-
-    def read(self, known: Known) -> Mapping[int, Density]:
-        return known.outside(self.model, self.target)
 
 
 @dataclass(frozen=True)

@@ -85,3 +85,17 @@ CREATE TABLE store.events (
 CREATE TABLE store.event_probabilities (
     event VARCHAR, target VARCHAR, as_of DATE, key VARCHAR, probability DOUBLE, base_rate DOUBLE
 );
+
+-- An imported forecast is keyed by its target period and its date, and is a density or a point.
+-- Where `known_from` is NULL, it counts from the day on which the round `origin` closes.
+CREATE OR REPLACE TABLE store.outside_forecasts AS
+SELECT model, target, origin, NULL::DATE AS known_from,
+       CASE WHEN coalesce(starts_with(transform, 'annual_'), target LIKE '%annual')
+            THEN (origin[1:4]::INTEGER + horizon)::VARCHAR
+            ELSE quarters // 4 || 'Q' || quarters % 4 + 1 END AS target_period,
+       NULL::DOUBLE AS point, true AS real_time, false AS rival,
+       mixture_weights, mixture_means, mixture_sds, grid_probits, grid_values
+FROM (
+    SELECT *, 4 * origin[1:4]::INTEGER + origin[6:6]::INTEGER - 1 + horizon AS quarters
+    FROM store.outside_forecasts
+) LEFT JOIN store.targets USING (target);

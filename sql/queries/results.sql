@@ -90,7 +90,7 @@ SELECT t.target, current.basis
 FROM store.targets t
 JOIN (
     SELECT target, $salt || coalesce(
-        sum(hash(origin, horizon, model, crps, log_score, real_time, as_of, known_from))
+        sum(hash(origin, horizon, model, kind, crps, log_score, real_time, as_of, known_from))
         FILTER (origin IS NOT NULL), 0) AS basis
     FROM store.targets LEFT JOIN store.dated_scores USING (target) GROUP BY target
 ) current USING (target)
@@ -98,7 +98,7 @@ ANTI JOIN store.evaluated e ON e.target = t.target AND e.basis = current.basis
 ORDER BY t.position, t.target;
 
 -- name: losses
-SELECT horizon, origin, model, crps, log_score, dss, squared_error, pit, as_of, known_from
+SELECT horizon, origin, model, kind, crps, log_score, dss, squared_error, pit, as_of, known_from
 FROM store.dated_scores WHERE target = $target;
 
 -- name: fill_leaderboard

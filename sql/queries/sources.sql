@@ -44,14 +44,9 @@ SELECT DISTINCT survey, variable FROM query_table($table);
 SELECT * EXCLUDE (survey, variable) FROM query_table($table)
 WHERE survey = $survey AND variable = $variable ORDER BY ALL;
 
--- name: outside_models
-SELECT DISTINCT model, target FROM store.outside_forecasts ORDER BY ALL;
-
--- name: outside_rows
-SELECT * FROM store.outside_forecasts WHERE model = $model AND target = $target ORDER BY origin, horizon;
-
 -- name: daily_digests
--- A hash of everything that became known on each day. A round's dates and imports count from its quarter's start.
+-- A hash of everything that became known on each day. A round's dates and imports count from its
+-- quarter's start. No member reads a rival, so importing one puts no cell in doubt.
 SELECT day, sum(digest)::VARCHAR FROM (
     SELECT known_from AS day, hash(series, period, value) AS digest FROM store.revisions
     UNION ALL SELECT known_from, hash(series, name, code) FROM store.vintages
@@ -59,7 +54,8 @@ SELECT day, sum(digest)::VARCHAR FROM (
     UNION ALL SELECT store.period_start(origin), hash(d) FROM store.survey_dates d
     UNION ALL SELECT known_from, hash(p) FROM store.survey_points p
     UNION ALL SELECT known_from, hash(b) FROM store.survey_bins b
-    UNION ALL SELECT store.period_start(origin), hash(o) FROM store.outside_forecasts o
+    UNION ALL SELECT coalesce(known_from, store.period_start(origin)), hash(o)
+              FROM store.outside_forecasts o WHERE NOT rival
 ) GROUP BY day ORDER BY day;
 
 -- name: stored_files

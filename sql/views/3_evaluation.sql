@@ -37,7 +37,8 @@ LEFT JOIN (
                nullif(sum(a.crps), 0) / nullif(sum(b.crps), 0) AS ratio
         FROM store.round_scores a
         JOIN store.round_scores b ON b.target = a.target AND b.horizon = a.horizon AND b.origin = a.origin
-        WHERE a.model <> b.model AND a.origin BETWEEN upper(from_origin) AND upper(to_origin)
+        WHERE a.model <> b.model AND b.kind <> 'rival'
+          AND a.origin BETWEEN upper(from_origin) AND upper(to_origin)
         GROUP BY a.target, a.horizon, a.model, b.model
     )
     GROUP BY target, horizon, model

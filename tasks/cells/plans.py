@@ -39,6 +39,8 @@ class TargetPlan:
     """The members that come from its parent's paths."""
     sources: Collection[str]
     """The models whose paths derived targets take. These learn from all of their past."""
+    rivals: Mapping[str, Model]
+    """The rivals that are asked for."""
 
     def first_day(self, model: str) -> date:
         return date.min if model in self.sources else self.first
@@ -81,15 +83,22 @@ def plan(run: Run) -> list[TargetPlan]:
         if stored[name].variable != target.variable or not dates or dates[-1].day < first:
             continue
         members, derived = config.members(target), config.derived_members(target)
-        names = [*members, *derived]
-        asked = {*(options.models or [*names, *config.pools])} if name in chosen_targets else set()
+        names, rivals = [*members, *derived], config.rivals.get(name, {})
+        asked = (
+            {*(options.models or [*names, *config.pools, *rivals])}
+            if name in chosen_targets
+            else set()
+        )
         pools = {
             pool_name: pool
             for pool_name, pool in _pools(config, target).items()
             if pool_name in asked | sources and pool.draws_on(names)
         }
         chosen = frozenset(names) & (asked | sources)
-        plans[name] = TargetPlan(target, dates, first, members, chosen, pools, derived, sources)
+        rivals = {n: rival for n, rival in rivals.items() if n in asked}
+        plans[name] = TargetPlan(
+            target, dates, first, members, chosen, pools, derived, sources, rivals
+        )
     return [plans[name] for name in config.targets if name in plans]
 
 
@@ -116,7 +125,7 @@ def warn_of_omissions(run: Run, plans: Sequence[TargetPlan]) -> None:
         log.warning("No target has a round in the range that was asked for.")
         return
     for name in options.models:
-        if not any(name in one.chosen or name in one.pools for one in plans):
+        if not any(name in (*one.chosen, *one.pools, *one.rivals) for one in plans):
             log.warning("%s runs for none of the chosen targets.", name)
 
 

@@ -12,6 +12,7 @@ import pytest
 from macropool.config.loading import load_config
 from macropool.errors import Skip
 from macropool.exchange.importers.options import ImportOptions
+from macropool.models.imported import Imported
 from macropool.models.outlook import Outlook
 from macropool.models.registry import MODELS
 from macropool.pools.registry import METHODS, WEIGHTINGS
@@ -44,7 +45,11 @@ UPDATE store.survey_points SET value = 50 + hash(origin, forecaster, target_peri
 WHERE known_from > '{closed}';
 UPDATE store.survey_bins SET bin_low = bin_low + 7, bin_high = bin_high + 7
 WHERE known_from > '{closed}';
+UPDATE store.outside_forecasts SET point = point + 50, mixture_means = [50]
+FROM store.calendar c
+WHERE c.origin = outside_forecasts.origin AND coalesce(known_from, c.as_of) > '{closed}';
 """
+IMPORTS = {"weekly_points", "by_round", "rival_points"}
 POOLS = {f"{method}-{weights}": (method, weights) for method in METHODS for weights in WEIGHTINGS}
 FORECASTS = "FROM store.forecasts WHERE as_of <= ? ORDER BY target, as_of, horizon, model"
 SETTINGS = {
@@ -80,6 +85,23 @@ def import_shares(workspace):
     import_file(Layout(workspace), workspace / "shares.csv", ImportOptions(kind="shares"))
 
 
+def import_forecasts(workspace):
+    rng = np.random.default_rng(1)
+    days, rounds = (
+        pd.date_range("1996", "2020", freq="9D"),
+        pd.period_range("1996", "2020", freq="Q"),
+    )
+    points = pd.DataFrame(rng.normal(2, 1, (len(days), 3)), columns=["backcast", "h0", "h1"])
+    points = points.assign(forecast_date=days)
+    normals = pd.DataFrame(
+        {"origin": rounds, "horizon": 1, "mean": rng.normal(2, 1, len(rounds)), "sd": 1}
+    )
+    for name in sorted(IMPORTS):
+        (points if "points" in name else normals).to_csv(workspace / f"{name}.csv", index=False)
+        options = ImportOptions(target="cpi", rival="rival" in name)
+        import_file(Layout(workspace), workspace / f"{name}.csv", options)
+
+
 @pytest.fixture(scope="module", params=SETTINGS)
 def setting(request):
     return SETTINGS[request.param]
@@ -94,6 +116,7 @@ def clean_and_dirty(setting, request, tmp_path_factory):
         mirror = request.getfixturevalue("mirror")
         economy.store(clean, economy.other_surveys())
     import_shares(clean)
+    import_forecasts(clean)
     economy.store(clean, [economy.daily_rate()])
     targets = ["cpi", "gdp_annual", "unemployment"]
     stages(clean, mirror, targets=targets, first="2100Q1", scored=False)
@@ -115,7 +138,7 @@ def test_the_walk_reaches_every_model_and_a_fitted_form_of_every_pool(setting, c
     made = "SELECT DISTINCT model FROM store.round_forecasts WHERE origin = ? AND "
     made += "coalesce(note, '') NOT LIKE '%outturns known%'"
     reached = {model for (model,) in rows(clean, made, setting.last_clean)}
-    assert reached == {*MODELS, *DEFAULT_POOLS, *setting.pools}
+    assert reached == {*MODELS, *DEFAULT_POOLS, *setting.pools, *IMPORTS}
 
 
 def test_garbage_after_a_date_changes_no_forecast_up_to_it(setting, clean_and_dirty):
@@ -134,8 +157,9 @@ def test_the_garbage_does_change_the_next_round(setting, clean_and_dirty):
 def inputs_on(database, config, day):
     """A hash of everything that any member reads on the day."""
     outlook, read = Outlook(read_archive(database), ForecastDate(day)), {}
+    models = [*config.models.values(), *(Imported(name=name) for name in IMPORTS)]
     for target in config.targets.values():
-        for need in (need for model in config.models.values() for need in model.needs(target)):
+        for need in (need for model in models for need in model.needs(target)):
             try:
                 read[need] = digest(outlook.read(need).value)
             except Skip as skip:

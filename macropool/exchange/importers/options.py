@@ -23,6 +23,8 @@ class ImportOptions:
     """Days from the end of a period to its publication, for a series without vintages."""
     unrevised: bool = False
     """The series is never revised, like an interest rate, and so counts as real-time."""
+    rival: bool = False
+    """The forecasts are scored beside the headline, and kept out of all pools."""
     sheet: str | None = None
     """The worksheet to read, or the file to take from a zip archive."""
     column: str | None = None

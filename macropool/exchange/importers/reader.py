@@ -10,6 +10,7 @@ from macropool.data.records import Record
 from macropool.data.targets import Target
 from macropool.errors import SourceError, UsageError, suggestion
 from macropool.exchange.hubverse.model_output import model_output
+from macropool.exchange.importers.forecasts.layouts import fewest_sheets, find_forecasts
 from macropool.exchange.importers.forecasts.reader import Forecasts, describe, holds_forecasts
 from macropool.exchange.importers.labels import is_label
 from macropool.exchange.importers.names import listed
@@ -31,7 +32,7 @@ _ABOUT = "index|contents|notes?|read_?me|meta_?data.*|summary|about|info(rmation
 _GARBLED = re.compile(r"[^ -~]{3}|[ÃÂ][^ -~]|[‰ƒ•¹²³¶]|\ufffd")
 _FLAGS_OF: dict[str, tuple[Kind, ...]] = {
     "target": ("forecasts", "shares"),
-    "column": ("series", "shares"),
+    "rival": ("forecasts",),
     "lag": ("series",),
     "unrevised": ("series",),
 }
@@ -50,6 +51,8 @@ def read_import(
 ) -> Imported:
     """Read all of a file or a hub, or raise an error that says what to change."""
     _check_values(options, targets)
+    if options.rival and options.kind is None:
+        options = replace(options, kind="forecasts")
     try:
         return _read(path, options, targets, calendar)
     except Refusal as fault:
@@ -109,6 +112,7 @@ def _table(file: RawFile, options: ImportOptions) -> Table:
     # A sheet of notes or contents can hold dates and numbers too.
     tables = [table for table in tables if not is_label(_ABOUT, table.sheet.name)] or tables
     tables = [table for table in tables if len(table.rows) > 1] or tables
+    tables = fewest_sheets(tables, options)
     if len(tables) > 1:
         names = listed([str(table.sheet.name) for table in tables], 30)
         raise UsageError(f"{file.name} has data on the sheets {names}. Choose one with --sheet.")
@@ -118,7 +122,7 @@ def _table(file: RawFile, options: ImportOptions) -> Table:
 
 def _find_table(sheet: Sheet, options: ImportOptions) -> Table | None:
     """Only a table of series may need to be turned, or to have its dates put together."""
-    table = Table.find(sheet, options)
+    table = find_forecasts(sheet, options) or Table.find(sheet, options)
     if (_kind(table) if table else options.kind) not in (None, "series"):
         return table
     notes: list[str] = []
@@ -170,10 +174,10 @@ def _read_forecasts(
         files.append(file)
         notes |= dict.fromkeys(table.notes)
         guessed += [table] if table.sheet.guessed_encoding else []
-    records = list(forecasts.records(options.name))
+    records = list(forecasts.records(options.name, options.rival))
     if not records:
         wanted = f" of {options.target}" if options.target else ""
-        raise refusal(path.name, f"found no forecast{wanted} at a horizon from 0 to 4")
+        raise refusal(path.name, f"found no forecast{wanted} at a horizon from -1 to 8")
     models = {record.model for record in records}
     notes |= {note: None for table in guessed for note in _encoding_notes(table, models)}
     return Imported([*records], files, [*describe(records), *forecasts.notes(), *notes])

@@ -84,8 +84,8 @@ def test_imported_again_it_gives_the_same_quantiles(hub, quantiles, calendar):
     found = {
         (record.model, record.target, str(origin), horizon): density.quantile(HUB_LEVELS)
         for record in imported.records
-        for origin, held in record.densities.items()
-        for horizon, density in held.items()
+        for origin, _, period, density, _ in record.forecasts
+        for horizon in [(period - origin.asfreq(period.freq)).n]
     }
     groups = quantiles.groupby([quantiles["model"].map(MODELS), "target", "origin", "horizon"])
     assert len(found) == len(groups) and len(imported.files) == 6
@@ -96,7 +96,11 @@ def test_imported_again_it_gives_the_same_quantiles(hub, quantiles, calendar):
 def test_one_models_folder_imports_alone(hub):
     options = ImportOptions(name="theirs", target="gdp")
     [record] = read_import(hub / "model-output/macropool-Bank", options, TARGETS, CALENDAR).records
-    assert (record.model, record.target, len(record.densities)) == ("theirs", "gdp", 2)
+    assert (record.model, record.target, len({one.origin for one in record.forecasts})) == (
+        "theirs",
+        "gdp",
+        2,
+    )
 
 
 def test_a_new_export_replaces_the_old_and_nothing_else(hub, quantiles):

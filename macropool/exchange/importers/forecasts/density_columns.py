@@ -1,4 +1,4 @@
-"""A table gives densities as quantiles, samples, or a mean and an sd."""
+"""A table gives quantiles, samples, a mean and an sd, a fan chart's parameters, or just points."""
 
 import re
 from collections.abc import Callable
@@ -8,14 +8,17 @@ import numpy as np
 
 from macropool.arrays import Flags, Floats, Integers
 from macropool.densities import Density, QuantileGrid, from_samples, normal
+from macropool.exchange.importers.forecasts.two_piece import half_sds, two_piece_normal
 from macropool.exchange.importers.names import listed
 from macropool.exchange.importers.table import Table
 from macropool.tabular.numbers import read_number
 
 FEWEST_SAMPLES = 10
+POINTS = "points"
 
 _OUTPUT_TYPES = ("quantile", "sample", "mean", "median", "cdf", "pmf")
 _VALUE = "value|prediction|predicted|forecast"
+_POINT = ("point", "mean|mu", "median", "(.+_)?(nowcast|forecast|projection)", "mode")
 _SAMPLE = r"sample|draw|sim(ulation)?|path"
 _SD = r"sd|std|st(d|andard)?_?dev(iation)?\.?|sigma"
 _LEVEL_LABEL = re.compile(
@@ -28,11 +31,14 @@ class Form(NamedTuple):
     columns: list[int]
     used: Flags
     """These rows of the table hold part of a density."""
-    density: Callable[[Integers], Density]
-    """This makes a density from the positions of one forecast's rows."""
+    density: Callable[[Integers], Density | float]
+    """This makes a density, or a point, from the positions of one forecast's rows."""
 
 
-def read_form(table: Table) -> Form:
+def read_form(table: Table, one_a_row: bool) -> Form:
+    """`one_a_row` says that most forecasts have a single row, so their values are no samples."""
+    if table.options.column is not None and "mode" not in table.keys:
+        return _points(table, *table.chosen([[label] for label in table.labels]))
     value, kind = table.column(_VALUE), table.column("output_type")
     level = table.column("(quantile_)?level", "quantile|probability|prob|percentile|tau|q|p")
     labelled = {at: found for at, key in enumerate(table.keys) if (found := _level(key))}
@@ -49,11 +55,16 @@ def read_form(table: Table) -> Form:
         return _normal(table, mean, sd)
     if draws:
         return _wide_samples(table, draws)
-    if value is not None:
+    if value is not None and (index is not None or not one_a_row):
         return _long_samples(table, index, value)
+    if fan := _two_piece(table):
+        return fan
+    if (point := table.column(_VALUE, *_POINT)) is not None:
+        return _points(table, point)
     raise table.error(
-        'expected densities: columns "mean" and "sd", or "level" and "value", or quantiles such '
-        'as "q05", "q50" and "q95", or "sample" and "value"'
+        'expected forecasts: a column "value", or "mean" and "sd", or "level" and "value", or '
+        'quantiles such as "q05", "q50" and "q95", or "mode", "uncertainty" and "skew"; '
+        "--column names a column of point forecasts"
     )
 
 
@@ -78,18 +89,19 @@ def _hubverse(table: Table, kind: int, value: int) -> Form:
     kinds = np.char.lower(table.texts(kind, "an output type"))
     table.refuse(~np.isin(kinds, _OUTPUT_TYPES), kind, f"one of {listed(_OUTPUT_TYPES)}")
     found = sorted(set(kinds.tolist()))
-    best = next((name for name in ("quantile", "sample") if name in found), None)
+    best = next((name for name in _OUTPUT_TYPES[:4] if name in found), None)
     if best is None:
-        raise table.error(f"expected quantiles or samples, found only {listed(found)}", kind)
+        raise table.error(
+            f"expected quantiles, samples or points, found only {listed(found)}", kind
+        )
     if others := [name for name in found if name != best]:
         table.notes.append(f"Output types left out: {listed(others)}.")
     rows = np.flatnonzero(kinds == best)
-    form = (_long_quantiles if best == "quantile" else _long_samples)(
-        table.within(rows), index, value
-    )
+    long = {"quantile": _long_quantiles, "sample": _long_samples}.get(best)
+    form = long(table.within(rows), index, value) if long else _points(table.within(rows), value)
     used = np.isin(np.arange(len(kinds)), rows[form.used])
     return Form(
-        f"hubverse {form.name}",
+        f"hubverse {form.name}" if long else form.name,
         [kind, index, value],
         used,
         lambda part: form.density(np.searchsorted(rows, part)),
@@ -152,6 +164,54 @@ def _normal(table: Table, mean: int, spread: int) -> Form:
     return Form(f"normal, from mean and {what}", [mean, spread], used, density)
 
 
+def _two_piece(table: Table) -> Form | None:
+    """Read a mode with an uncertainty and a skew, or with the sd of each half."""
+    mode, mean = table.column("mode"), table.column("mean")
+    left = table.column(f"({_SD})_?(1|left|low(er)?)")
+    right = table.column(f"({_SD})_?(2|right|high|upper)")
+    spread, skew = table.column("uncertainty", _SD), table.column("skew(ness)?")
+    if mode is None or (spread is None and left is None and right is None):
+        return None
+    if left is not None and right is not None:
+        columns = [mode, left, right]
+    elif spread is not None and (shift := mean if skew is None else skew) is not None:
+        columns = [mode, spread, shift]
+    else:
+        raise table.error('expected "uncertainty" and "skew", or "sd_left" and "sd_right"', mode)
+    modes, first, second = table.numbers(columns).T
+    used, halves = ~np.isnan(modes), columns[1] == left
+    table.refuse(~used & ~np.isnan(first), mode, "a mode")
+    table.refuse(used & ~(first > 0), columns[1], "a number above 0")
+    table.refuse(
+        used & ~(second > (0 if halves else -np.inf)),
+        columns[2],
+        "a number above 0" if halves else "a number",
+    )
+    if columns[2] == mean:
+        second = second - modes
+    elif mean is not None and not halves:
+        # Others measure skew in other ways. Three numbers rounded to 0.1 miss by 0.1 at most.
+        missed = np.abs(table.numbers([mean])[:, 0] - modes - second) > 0.11
+        table.refuse(missed, columns[2], "a skew that is the mean less the mode")
+
+    def density(part: Integers) -> Density:
+        row = _only(table, part)
+        given = float(first[row]), float(second[row])
+        return two_piece_normal(modes[row], *(given if halves else half_sds(*given)))
+
+    implied = [at for at in (mean, table.column("median")) if at is not None]
+    return Form("two-piece normal", [*columns, *implied], used, density)
+
+
+def _points(table: Table, column: int) -> Form:
+    values = table.numbers([column])[:, 0]
+
+    def point(part: Integers) -> float:
+        return float(values[_only(table, part[:1] if np.ptp(values[part]) == 0 else part)])
+
+    return Form(POINTS, [column], ~np.isnan(values), point)
+
+
 def _wide_samples(table: Table, columns: list[int]) -> Form:
     values = table.numbers(columns)
 
@@ -180,7 +240,7 @@ def _smoothed(table: Table, draws: Floats, position: int, column: int) -> Densit
     if len(draws) < FEWEST_SAMPLES or draws.min() == draws.max():
         problem = (
             f"this forecast has {len(set(draws))} different values; a density needs "
-            f"{FEWEST_SAMPLES} samples, or quantiles, or a mean and an sd"
+            f"{FEWEST_SAMPLES} samples, or quantiles, or a mean and an sd, and a point one row"
         )
         raise table.sheet.error(problem, table.rows[position], column)
     return from_samples(np.sort(draws))

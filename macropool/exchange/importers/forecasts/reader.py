@@ -1,31 +1,38 @@
-"""Someone else's density forecasts are sorted into models, targets, rounds and horizons."""
+"""Someone else's forecasts are sorted into models, targets, dates and target periods."""
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from macropool.data.records import OutsideForecasts
-from macropool.data.targets import ROUND_HORIZONS, Target
-from macropool.densities import Density
+from macropool.data.records import OutsideForecast, OutsideForecasts
+from macropool.data.targets import Target
 from macropool.errors import UsageError, suggestion
-from macropool.exchange.importers.forecasts.density_columns import read_form
+from macropool.exchange.importers.forecasts.density_columns import POINTS, read_form
+from macropool.exchange.importers.forecasts.periods_across import RECONSTRUCTED
 from macropool.exchange.importers.forecasts.timing import (
+    DATED,
+    FORECASTED,
     HORIZON,
     ORIGIN,
     TARGET_DATE,
     TARGET_PERIOD,
+    TEALBOOK,
     read_timing,
 )
 from macropool.exchange.importers.names import as_configured, counted, listed, stored_name
 from macropool.exchange.importers.table import Table
 from macropool.time.calendar import Calendar
+from macropool.time.forecast_date import quarter_of
 
-_FORECAST_LABEL = re.compile(f"{ORIGIN}|{HORIZON}|{TARGET_PERIOD}|{TARGET_DATE}|output_type")
+_FORECAST_LABEL = re.compile(
+    f"{ORIGIN}|(forecast_)?({HORIZON})|{TARGET_PERIOD}|{TARGET_DATE}|{FORECASTED}|output_type"
+)
 _HUB_FILE = re.compile(r"\d{4}-\d\d-\d\d-(\w+-\w+)(\.\w+)?")
 
 
@@ -33,24 +40,29 @@ class _Key(NamedTuple):
     model: str
     target: str
     round: int
-    horizon: int
+    period: int
+    known: date | None
 
 
 def holds_forecasts(table: Table) -> bool:
     """One such label could be the name of a series, unless it is about time."""
     labels = [key for key in table.keys if _FORECAST_LABEL.fullmatch(key)]
-    return any(len(label) > 1 for label in labels)
+    timed = [
+        key for key in table.keys if re.fullmatch(f"{DATED}|h|date|(.+_)?(quarter|period)", key)
+    ]
+    dated = len(timed) > 1 and any(re.fullmatch(DATED, key) for key in timed)
+    return dated or any(len(label) > 1 for label in labels)
 
 
 @dataclass
 class Forecasts:
-    """Among all the tables of one import, the newest forecast for each round stands."""
+    """All the tables of one import. Of forecasts that count from one day, the newest stands."""
 
     targets: Mapping[str, Target]
     calendar: Calendar
-    _newest: dict[_Key, tuple[int, Density]] = field(default_factory=dict)
+    _newest: dict[_Key, tuple[date, OutsideForecast]] = field(default_factory=dict)
     _forms: dict[str, None] = field(default_factory=dict)
-    _postponed: int = 0
+    _secret: bool = False
     _superseded: int = 0
     _out_of_range: int = 0
 
@@ -66,50 +78,64 @@ class Forecasts:
         # A dot would make the model a part of an ensemble.
         models = np.char.replace(models, ".", "_")
         annual = np.isin(targets, [name for name, known in self.targets.items() if known.annual])
-        timing, form = read_timing(table, annual, self.calendar), read_form(table)
-        table.leave_out([target, model, *timing.columns, *form.columns])
+        timing = read_timing(table, annual, self.calendar)
+        columns = (models, targets, timing.rounds, timing.periods, timing.known, timing.made)
+        parts: dict[tuple[str, str, int, int, date | None, date], list[int]] = {}
+        for position, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+            parts.setdefault(key, []).append(position)
+        form = read_form(table, one_a_row=2 * sum(len(p) == 1 for p in parts.values()) > len(parts))
+        hindsight = table.column(RECONSTRUCTED)
+        table.leave_out([target, model, hindsight, *timing.columns, *form.columns])
         _refuse_other_tasks(table)
         self._forms[form.name] = None
-        columns = (models, targets, timing.rounds, timing.horizons, timing.made.astype(np.int64))
-        parts: dict[tuple[str, str, int, int, int], list[int]] = {}
-        keys = zip(*(column[form.used].tolist() for column in columns), strict=True)
-        for position, key in zip(np.flatnonzero(form.used).tolist(), keys, strict=True):
-            parts.setdefault(key, []).append(position)
-        for key, part in parts.items():
-            self._postponed += int(timing.postponed[part[0]])
-            self._keep(table, part[0], _Key(*key[:4]), key[4], form.density(np.array(part)))
+        self._secret |= table.column(TEALBOOK) is not None
+        for key, positions in parts.items():
+            if len(part := np.compress(form.used[positions], positions)):
+                row = table.rows[part[0]]
+                real_time = hindsight is None or table.sheet.cells[row, hindsight] is not True
+                origin = pd.Period(ordinal=key[2], freq="Q")
+                period = pd.Period(ordinal=key[3], freq="Y" if annual[part[0]] else "Q")
+                forecast = OutsideForecast(origin, key[4], period, form.density(part), real_time)
+                self._keep(table, row, _Key(*key[:5]), key[5], forecast)
 
-    def records(self, name: str | None) -> Iterator[OutsideForecasts]:
+    def records(self, name: str | None, rival: bool) -> Iterator[OutsideForecasts]:
         several = len({key.model for key in self._newest}) > 1
-        nested: dict[tuple[str, str], dict[pd.Period, dict[int, Density]]] = {}
-        for key, (_, density) in sorted(self._newest.items(), key=lambda item: item[0]):
-            rounds = nested.setdefault((key.model, key.target), {})
-            rounds.setdefault(pd.Period(ordinal=key.round, freq="Q"), {})[key.horizon] = density
-        for (model, target), rounds in nested.items():
-            yield OutsideForecasts(stored_name(model, name, several=several), target, rounds)
+        grouped: dict[tuple[str, str], list[OutsideForecast]] = {}
+        for key in sorted(self._newest, key=lambda key: (*key[:4], key.known or date.max)):
+            grouped.setdefault(key[:2], []).append(self._newest[key][1])
+        for (model, target), forecasts in grouped.items():
+            stored = stored_name(model, name, several=several)
+            yield OutsideForecasts(stored, target, forecasts, rival or self._secret)
 
     def notes(self) -> list[str]:
         counts = {
-            "dated after their quarter's round had closed, and so moved to the next": (
-                self._postponed
-            ),
             "left out for a newer one of the same round": self._superseded,
-            f"left out for a horizon outside 0 to {ROUND_HORIZONS[-1]}": self._out_of_range,
+            "left out for a horizon outside -1 to 8 (to 4 in years)": self._out_of_range,
         }
-        notes = [f"Densities: {'; '.join(self._forms)}."] if self._forms else []
+        densities = [form for form in self._forms if form != POINTS]
+        notes = [f"Densities: {'; '.join(densities)}."] if densities else []
+        if POINTS in self._forms:
+            notes.append(
+                "Point forecasts get a density from their own past errors, and are skipped until "
+                "enough of those are known."
+            )
+        if self._secret:
+            notes.append("The Tealbook is published five years late, so it can only be a rival.")
         return notes + [f"Forecasts {what}: {count}." for what, count in counts.items() if count]
 
-    def _keep(self, table: Table, position: int, key: _Key, made: int, density: Density) -> None:
-        if key.horizon not in ROUND_HORIZONS:
+    def _keep(self, table: Table, row: int, key: _Key, made: date, new: OutsideForecast) -> None:
+        target = self.targets[key.target]
+        # A forecast comes closer as it waits for its round.
+        if _horizon(new) < -1 or new.period > target.period(new.origin, target.horizons[-1]):
             self._out_of_range += 1
             return
         held = self._newest.get(key)
         if held and held[0] == made:
             problem = "another file has this model's forecast of the same date and target period"
-            raise table.sheet.error(problem, table.rows[position])
+            raise table.sheet.error(problem, row)
         self._superseded += held is not None
         if held is None or held[0] < made:
-            self._newest[key] = made, density
+            self._newest[key] = made, new
 
     def _targets(self, table: Table, column: int | None) -> tuple[Table, NDArray[np.str_]]:
         """Find the rows to read, and our name for the target of each."""
@@ -143,13 +169,24 @@ def describe(records: list[OutsideForecasts]) -> Iterator[str]:
     """Write a line for each model."""
     for model in dict.fromkeys(record.model for record in records):
         own = [record for record in records if record.model == model]
-        origins = [origin for record in own for origin in record.densities]
-        horizons = [h for record in own for held in record.densities.values() for h in held]
+        forecasts = [forecast for record in own for forecast in record.forecasts]
+        origins, horizons = [one.origin for one in forecasts], list(map(_horizon, forecasts))
+        days = [one.known_from for one in forecasts if one.known_from]
+        points = all(isinstance(one.value, float) for one in forecasts)
         yield (
-            f"{model}: {counted(len(horizons), 'forecast')} "
+            f"{model}: {counted(len(forecasts), 'point forecast' if points else 'forecast')} "
             f"of {listed([record.target for record in own])}; "
-            f"rounds {min(origins)} to {max(origins)}, horizons {min(horizons)} to {max(horizons)}."
+            + (f"dated {min(days)} to {max(days)}, " if days else "")
+            + f"rounds {min(origins)} to {max(origins)}, "
+            f"horizons {min(horizons)} to {max(horizons)}. "
+            + ("A rival: scored, and never pooled." if own[0].rival else "A member of the pools.")
         )
+
+
+def _horizon(forecast: OutsideForecast) -> int:
+    """Count from the forecast's own date."""
+    own = quarter_of(forecast.known_from) if forecast.known_from else forecast.origin
+    return forecast.period.ordinal - own.asfreq(forecast.period.freqstr).ordinal
 
 
 def _refuse_other_tasks(table: Table) -> None:

@@ -1,4 +1,4 @@
-"""The date of someone's forecast decides its round and its horizon."""
+"""Each of someone's forecasts has a day from which it counts, and a target period."""
 
 from typing import NamedTuple
 
@@ -12,28 +12,39 @@ from macropool.time.calendar import Calendar, mid_quarter
 from macropool.time.forecast_date import quarter_of
 
 ORIGIN = "origin|round|(origin|survey)_(period|quarter)"
+TEALBOOK = "(gb|tb|greenbook|tealbook)_?date"
+DATED = f"(forecast|nowcast|projection)_date|date_of_forecast|{TEALBOOK}"
+"""No table of series has a date with such a label."""
 # When a forecast was really made counts before the date of the round that it was meant for.
-_MADE = ("(forecast|issue)_date|issued(_at)?", "(origin|reference|survey)_date", "as_of")
+_MADE = ("(forecast|issue)_date|issued(_at)?", "(origin|reference|survey)_date", "as_of", DATED)
+_VINTAGE = "(vintage|release|publication)(_date)?|known_from|published"
 HORIZON = "horizon|h|steps?(_ahead)?"
 TARGET_PERIOD = "target_(period|quarter|year)"
 TARGET_DATE = "target_(end_)?date"
+FORECASTED = "(quarter|period|year)_(being_)?forecast(ed)?|forecasted_(quarter|period|year)"
 
 
 class Timing(NamedTuple):
     """Each array has an entry for each row. Quarters and years are counted from 1970."""
 
     rounds: Integers
-    horizons: Integers
+    """The first round that had not closed when the forecast was known."""
+    periods: Integers
     made: Dates
-    postponed: Flags
-    """These rows are dated after the round of their own quarter had closed."""
+    known: Dates
+    """NaT where the file gives just the round, whose closing day then counts."""
     columns: list[int | None]
 
 
+class _Columns(NamedTuple):
+    stated: int | None
+    day: int | None
+    horizon: int | None
+    period: int | None
+
+
 def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
-    stated = table.column(ORIGIN)
-    day = table.column(*_MADE, "date|quarter" if stated is None else "date")
-    horizon, period = table.column(HORIZON), table.column(TARGET_PERIOD, TARGET_DATE, "period")
+    stated, day, horizon, period = _find_columns(table)
     origins = [column for column in (stated, day) if column is not None]
     if not origins:
         raise table.error('expected a column "origin": the quarter or the date of each forecast')
@@ -44,6 +55,10 @@ def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
     own = _quarters(dated[0].starts)
     made = dated[len(origins) - 1].known_from(calendar)
     rounds = np.maximum(own, _first_rounds(table, made, calendar, len(origins) > 1))
+    # A forecast for a later round than its date suggests must stay out of the rounds before.
+    opened, closed = _closing_days(rounds - 1, calendar) + 1, _closing_days(rounds, calendar)
+    on_trust = (dated[len(origins) - 1].units == "Q") | (made > closed)
+    known = np.where(on_trust, np.datetime64("NaT", "D"), np.maximum(made, opened))
 
     base = np.where(annual, own // 4, own)
     steps = None
@@ -60,8 +75,44 @@ def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
         table.notes.append("Horizon 0 is taken as the origin's own quarter, or its own year.")
     else:
         raise table.error('expected a column "horizon" or "target_period"')
-    horizons = targets - np.where(annual, rounds // 4, rounds)
-    return Timing(rounds, horizons, made, rounds > own, [*columns, horizon])
+    return Timing(rounds, targets, made, known, [*columns, horizon])
+
+
+def _find_columns(table: Table) -> _Columns:
+    """A bare "date" is the forecast's own, or its target where another column dates it."""
+    stated, day = table.column(ORIGIN), table.column(*_MADE)
+    horizon = table.column(HORIZON)
+    period = table.column(TARGET_PERIOD, TARGET_DATE, "period")
+    if horizon is None and period is None:
+        horizon, period = table.column("forecast_horizon"), table.column(FORECASTED)
+    if day is not None:
+        if horizon is None and period is None:
+            period = table.column("reference_(quarter|period)", "date|quarter")
+        return _Columns(stated, day, horizon, period)
+    bare = table.column("date|quarter" if stated is None else "date")
+    vintage = table.column(_VINTAGE) if stated is None else None
+    if (
+        vintage is not None
+        and bare is not None
+        and period is None
+        and _is_target(table, bare, vintage, horizon)
+    ):
+        return _Columns(None, vintage, horizon, bare)
+    return _Columns(stated, vintage if bare is None else bare, horizon, period)
+
+
+def _is_target(table: Table, bare: int, vintage: int, horizon: int | None) -> bool:
+    """Tell whether the bare date moves with the horizon within a vintage, or stands in for it."""
+    if horizon is None or table.keys[horizon] == "forecast_horizon":
+        return True
+    cells = pd.DataFrame(table.sheet.cells[table.rows][:, [vintage, bare, horizon]])
+    return cells[0].nunique() < len(cells[[0, 1]].drop_duplicates()) == len(cells.drop_duplicates())
+
+
+def _closing_days(rounds: Integers, calendar: Calendar) -> Dates:
+    ordinals, positions = np.unique(rounds, return_inverse=True)
+    origins = pd.PeriodIndex.from_ordinals(ordinals, freq="Q")
+    return np.array([calendar.as_of(origin) for origin in origins], "datetime64[D]")[positions]
 
 
 def _quarters(days: Dates) -> Integers:

@@ -14,13 +14,16 @@ NORMAL = "origin,horizon,mean,sd\n2024Q1,0,1,2\n"
 
 
 def means(imported):
+    """The newest forecast's mean, by round and horizon."""
     [record] = imported.records
-    rounds = record.densities.items()
-    return {(str(origin), h): each.mean for origin, held in rounds for h, each in held.items()}
+    return {
+        (str(one.origin), (one.period - one.origin).n): one.value.mean for one in record.forecasts
+    }
 
 
 def only(imported):
-    return imported.records[0].densities[pd.Period("2024Q1")][0]
+    [forecast] = imported.records[0].forecasts
+    return forecast.value
 
 
 @pytest.mark.parametrize("content", [NORMAL, "Round,h,Forecast,Variance\nQ1 2024,0,1,4\n"])
@@ -73,12 +76,25 @@ def test_a_dated_forecast_enters_the_first_round_that_was_still_open(read, day):
     assert origin + horizon == pd.Period(day, "Q") + 2
 
 
-def test_the_newest_forecast_of_a_round_stands_and_the_rest_is_counted(read):
-    lines = ["2024-05-10,0,3,1", "2024-03-01,0,1,1", "2024-03-01,1,2,1", "2024-03-01,2,4,1"]
+def test_each_forecast_keeps_its_own_date(read):
+    lines = ["2024-05-10,0,3,1", "2024-03-01,-2,1,1", "2024-03-01,-1,1,1", "2024-03-01,1,2,1"]
     imported = read("\n".join(["date,horizon,mean,sd", *lines]), target="gdp")
-    assert means(imported) == {("2024Q2", 0): 3, ("2024Q2", 1): 4}
-    told = " ".join(imported.understood)
-    assert all(words in told for words in ("next: 3", "same round: 1", "0 to 4: 1"))
+    assert [(str(one.known_from), str(one.period)) for one in imported.records[0].forecasts] == [
+        ("2024-03-01", "2023Q4"),
+        ("2024-03-01", "2024Q2"),
+        ("2024-05-10", "2024Q2"),
+    ]
+    assert "outside -1 to 8 (to 4 in years): 1" in " ".join(imported.understood)
+
+
+@pytest.mark.parametrize(
+    ("timing", "known"),
+    [("2024Q2,2024-04-10", "2024-04-10"), ("2024Q2,2024-01-10", "2024-02-23")],
+)
+def test_a_forecast_for_a_later_round_stays_out_of_the_one_before(read, timing, known):
+    content = f"origin,forecast_date,horizon,mean,sd\n{timing},1,1,1"
+    [forecast] = read(content, target="gdp", calendar=LATE_SURVEY).records[0].forecasts
+    assert (str(forecast.origin), str(forecast.known_from)) == ("2024Q2", known)
 
 
 @pytest.mark.parametrize(
@@ -100,8 +116,8 @@ def test_target_periods_give_horizons_in_quarters_or_years(read):
         "model,target,origin,horizon,target_period,mean,sd\n"
         "a,GDP,2024Q3,3,2025Q1,1,1\nb,gdp_annual,2024Q3,2,2025,1,1\n"
     )
-    found = [(r.model, r.target, list(r.densities[pd.Period("2024Q3")])) for r in imported.records]
-    assert found == [("a", "gdp", [2]), ("b", "gdp_annual", [1])]
+    found = [(r.model, r.target, str(r.forecasts[0].period)) for r in imported.records]
+    assert found == [("a", "gdp", "2025Q1"), ("b", "gdp_annual", "2025")]
 
 
 @pytest.mark.parametrize(
@@ -111,14 +127,21 @@ def test_target_periods_give_horizons_in_quarters_or_years(read):
         ("origin,h,level,value\n2024Q1,0,0.25,3\n2024Q1,0,0.75,-1", "line 3.*quantiles cross"),
         ("origin,h,level,value\n2024Q1,0,0.3,1\n2024Q1,0,0.30000000000000004,2", "line 3.*twice"),
         ("origin,h,Q1,Q2,Q3,Q4\n2024Q1,0,1,2,3,4", "both sides of the median"),
-        ("origin,horizon,value\n2024Q1,0,1", "a density needs"),
+        ("origin,horizon,value\n2024Q1,0,1\n2024Q1,0,2", "a density needs"),
+        ("origin,horizon,sample,value\n2024Q1,0,1,1", "a density needs"),
+        ("origin,h,value\n2024Q1,0,1\n2024Q1,1,1\n2024Q1,2,1\n2024Q1,2,3", "line 5.*repeats"),
+        ("origin,h,mode,uncertainty\n2024Q1,0,1,1", '"uncertainty" and "skew"'),
+        (
+            "origin,h,mode,mean,uncertainty,skew\n2024Q1,0,1,1.1,1,0.6",
+            "column 6.*mean less the mode",
+        ),
         (NORMAL + "2024Q2,0,1,0", "line 3, column 4.*above 0"),
         (NORMAL + "2024Q2,0.5,1,1", "line 3, column 2.*whole number"),
         (NORMAL + "2024Q1,0,2,2", "line 3.*repeats"),
         ("origin,h,target_period,mean,sd\n2024Q1,6,2024Q3,1,1", "from the origin to the target"),
         ("origin,target_period,mean,sd\n2024Q1,2025,1,1", "a quarter"),
         ("origin,h,location,mean,sd\n2024Q1,0,US,1,1\n2024Q1,1,UK,1,1", "one location"),
-        ("origin,horizon,mean,sd\n2024Q1,8,1,1", "no forecast of gdp"),
+        ("origin,horizon,mean,sd\n2024Q1,9,1,1", "no forecast of gdp"),
     ],
 )
 def test_a_faulty_forecast_is_refused_by_its_row(read, content, message):
