@@ -2,10 +2,12 @@
 
 import logging
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date
 
 import pandas as pd
 
+from macropool.data.known import Known
 from macropool.data.outturns import outturns_by_use
 from macropool.data.schedule import outlook_dates
 from macropool.data.snapshots import feed_copies
@@ -62,6 +64,11 @@ def _settle(
     if before is not None and before.basis == basis and before.dates:
         return
     history = outturns_by_use(target, copies[0])
+    if len(copies) > 1:
+        # The report's fans start from what the members read, which a feed may take further.
+        with suppress(Skip):
+            today = Known(archive, ForecastDate(date.today()))
+            history["freshest"] = today.history(target).to_frame("value")
     redefined = before is not None and before.variable != target.variable
     if redefined:
         log.warning("%s has a new series or transform: its forecasts start afresh.", target.name)

@@ -254,6 +254,19 @@ def test_a_feed_on_another_base_is_left_out_with_a_warning(mirror, tmp_path, cap
     assert_same_results(absent, rebased, ["outlooks"])
 
 
+def test_the_history_that_a_feed_adds_is_kept_apart_from_the_outturns(mirror, tmp_path):
+    short = shutil.copytree(mirror, tmp_path / "short")
+    lines = (mirror / "GS10.csv").read_text().splitlines()
+    (short / "GS10.csv").write_text("\n".join([lines[0], *(x for x in lines if x < "2004-04")]))
+    feed = daily(mirror)
+    folder = prepared(tmp_path / "workspace", feed)
+    stages(folder, short, command="update", as_of=DAYS[0], targets=["tbond"])
+    assert value(folder, "SELECT max(target_period) FROM outturns") == "2004Q1"
+    query = "SELECT value FROM store.history WHERE release = 'freshest' AND period = '2004-07-01'"
+    third = pd.Series(feed.values, pd.DatetimeIndex(feed.periods))["2004-07":"2004-09"]
+    assert value(folder, query) == pytest.approx(third.resample("MS").mean().mean(), abs=0.01)
+
+
 def test_a_member_that_drops_out_is_named_with_its_reason(older_mirror, mirror, tmp_path):
     early = shutil.copytree(mirror, tmp_path / "early")
     shutil.copy(older_mirror / "Individual_PGDP.xlsx", early)
