@@ -1,7 +1,7 @@
 """What the stored data mean for each target: the dates of its outlooks, and its outturns."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -18,6 +18,7 @@ from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse import targets as stored
 from macropool.warehouse.provenance import VERSION
+from macropool.warehouse.series import newest_releases
 
 log = logging.getLogger(__name__)
 
@@ -32,10 +33,10 @@ def settle_targets(run: Run) -> None:
     schedule = archive.calendar.schedule(
         config.start, pd.Period(config.general.outlook_start), last
     )
-    omitted = {}
+    omitted, editions = {}, _editions(newest_releases(database))
     for target in config.targets.values():
         try:
-            _settle(run, target, schedule, held.get(target.name))
+            _settle(run, target, schedule, editions, held.get(target.name))
         except Skip as skip:
             omitted[target.name] = str(skip)
     stored.store_omitted(database, omitted)
@@ -43,8 +44,18 @@ def settle_targets(run: Run) -> None:
     stored.order_targets(database, list(config.targets))
 
 
+def _editions(releases: Mapping[str, date]) -> dict[str, date]:
+    """Give the day of each series' newest release, and under `source:*` that of its source."""
+    in_order = sorted(releases.items(), key=lambda item: item[1])
+    return dict(in_order) | {f"{name.partition(':')[0]}:*": day for name, day in in_order}
+
+
 def _settle(
-    run: Run, target: Target, schedule: Sequence[ForecastDate], before: stored.StoredTarget | None
+    run: Run,
+    target: Target,
+    schedule: Sequence[ForecastDate],
+    editions: Mapping[str, date],
+    before: stored.StoredTarget | None,
 ) -> None:
     archive, database = run.archive, run.database
     if target.series not in archive.series:
@@ -60,6 +71,9 @@ def _settle(
     data = [(r.dating, r.periods, r.known_from, r.values, r.release_dates) for r in copies]
     series, feeds = run.config.reads(target)
     reads = sorted(series.union(stored_as(feeds)))
+    # A month's end after the last of all its data would date an old forecast anew.
+    newest = max(editions.get(name, date.min) for name in reads)
+    schedule = [w for w in schedule if w.schedule == "round" or w.day.replace(day=1) <= newest]
     basis = digest(VERSION, target, repr(schedule), names, reads, data)
     if before is not None and before.basis == basis and before.dates:
         return

@@ -11,9 +11,9 @@ from tests.pipeline import edit_config, macropool, stages
 def test_show_gives_the_newest_outlook_its_age_and_the_densitys_probabilities(cli, workspace):
     code, out, _ = cli("show", "inflation", "--above", "2.5", "--below", "2.5")
     assert code == 0
-    assert re.search(r"linear.equal, outlook 2005Q1, as of 2005-01-31 .*stale: \d+ years old", out)
-    density = open_workspace(workspace).density("inflation", 3, as_of="2005-01-31")
-    cells = next(line for line in out.splitlines() if line.split()[:2] == ["3", "2005Q4"]).split()
+    assert re.search(r"linear.equal, outlook 2004Q4, as of 2004-11-30 .*stale: \d+ years old", out)
+    density = open_workspace(workspace).density("inflation", 4, as_of="2004-11-30")
+    cells = next(line for line in out.splitlines() if line.split()[:2] == ["4", "2005Q4"]).split()
     assert float(cells[2]) == pytest.approx(density.mean, abs=0.005)
     assert cells[-2:] == [f"{1 - density.cdf(2.5):.1%}", f"{density.cdf(2.5):.1%}"]
 

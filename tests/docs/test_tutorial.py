@@ -58,7 +58,7 @@ def desk(tmp_path_factory, mirror):
 def test_the_tutorial_ends_in_a_briefing(desk):
     folder, printed = desk
     assert "Leaderboard" in printed["macropool demo"]
-    assert re.search(r"inflation 2005Q1: [\d.]+", printed["macropool update"])
+    assert re.search(r"inflation 2004Q4: [\d.]+", printed["macropool update"])
     assert "demo_gdp" not in printed["macropool status"]
     assert "P(>3)" in printed["macropool show inflation --above 3"]
     assert (folder / "workspace" / "report.html").stat().st_size > 50_000

@@ -92,7 +92,7 @@ def updated(tmp_path_factory, mirror):
 def test_rounds_and_month_ends_are_scheduled_until_the_data_end(backfilled):
     query = "SELECT DISTINCT as_of, schedule FROM outlooks WHERE target = 'inflation' ORDER BY 1"
     dates = frame(backfilled, query).groupby("schedule")["as_of"].apply(list)
-    assert dates["month_end"] == list(pd.date_range("2003-01-31", "2005-01-31", freq="ME"))
+    assert dates["month_end"] == list(pd.date_range("2003-01-31", "2004-11-30", freq="ME"))
     assert len(dates["round"]) == 12 and len(dates) == 2
 
 
