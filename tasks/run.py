@@ -16,7 +16,7 @@ from macropool.tasks.execution.logs import log, logging_to
 from macropool.tasks.execution.workers import Workers, open_workers
 from macropool.tasks.options import Options
 from macropool.warehouse import provenance
-from macropool.warehouse.changes import read_changes
+from macropool.warehouse.changes import main_targets, read_changes
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import (
     UnreadableFile,
@@ -106,7 +106,11 @@ def check_options(options: Options) -> None:
 
 def _what_changed(run: Run) -> str:
     renewed = run.database.rows("renewed_targets", run_id=run.id, day=run.as_of)
-    changes = read_changes(run.database, [name for (name,) in renewed], until=run.as_of)
+    changes = read_changes(
+        run.database,
+        [name for name in main_targets(run.database) if (name,) in renewed],
+        until=run.as_of,
+    )
     return "\n".join(summary_lines(changes, run.as_of)) or "Nothing new has moved an outlook."
 
 

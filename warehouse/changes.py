@@ -50,6 +50,11 @@ def read_changes(
     ]
 
 
+def main_targets(database: Database) -> list[str]:
+    """Name the targets that are not derived from another, whose moves say it all."""
+    return [name for (name,) in database.rows("main_targets")]
+
+
 def read_change(database: Database, target: str, since: date | None = None) -> Change:
     known_target(database, target)
     for change in read_changes(database, [target], since):

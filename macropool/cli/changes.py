@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from macropool.cli.tables import aligned
 from macropool.report.changes import dates_of, headline_of, summary_lines
-from macropool.warehouse.changes import contributions, read_change, read_changes
+from macropool.warehouse.changes import contributions, main_targets, read_change, read_changes
 from macropool.warehouse.database import Database
 
 _MOST_MEMBERS = 3
@@ -13,7 +13,7 @@ _SMALLEST = 0.005
 
 
 def overview(database: Database, since: date | None) -> str:
-    lines = list(summary_lines(read_changes(database, since=since), date.today()))
+    lines = list(summary_lines(read_changes(database, main_targets(database), since), date.today()))
     return "\n".join(lines) or "No target has a headline yet. Run `macropool update`."
 
 

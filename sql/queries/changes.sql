@@ -67,8 +67,10 @@ SELECT survey || ':' || variable FROM store.survey_bins
 WHERE known_from > $previous AND known_from <= $as_of;
 
 -- name: renewed_targets
--- Targets whose newest headline this run has made. Derived ones and calendar years follow from the rest.
-SELECT target FROM store.cells JOIN store.targets USING (target)
-WHERE model = 'headline' AND status = 'done' AND as_of <= $day AND parent IS NULL
-  AND transform NOT LIKE 'annual\_%' ESCAPE '\'
-GROUP BY target HAVING arg_max(store.cells.run_id, as_of) = $run_id;
+-- Targets whose newest headline this run has made.
+SELECT target FROM store.cells
+WHERE model = 'headline' AND status = 'done' AND as_of <= $day
+GROUP BY target HAVING arg_max(run_id, as_of) = $run_id;
+
+-- name: main_targets
+SELECT target FROM store.targets WHERE parent IS NULL;

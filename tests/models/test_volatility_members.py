@@ -159,6 +159,21 @@ def test_bvar_sv_survives_a_predictor_that_repeats_the_target():
     np.testing.assert_allclose(twice, moments(forecast(BvarSv(), history)), rtol=0.3, atol=0.3)
 
 
+def test_bvar_sv_backcasts_just_the_late_variable_of_its_core_in_any_order():
+    starts = quarters(np.zeros(120)).index.start_time.to_numpy()
+    late, prompt = (Target(name=name, series=f"user:{name}") for name in ("late", "prompt"))
+    archive = Archive.from_records(
+        Revisions.from_lag(one.series, "Q", starts, ar1(120, seed=lag), lag_days=lag, revised=False)
+        for one, lag in ((late, 60), (prompt, 5))
+    )
+    model, results = BvarSv(variables=(late.variable, prompt.variable), draws=800), []
+    for order in ([late, prompt], [prompt, late]):
+        outlook = Outlook(archive, Calendar().round(pd.Period("2020Q1")))
+        results.append({one.name: outlook.forecast(one, "bvar_sv", model) for one in order})
+    assert results[0] == results[1]
+    assert [min(results[0][name].densities) for name in ("late", "prompt")] == [-1, 0]
+
+
 def test_bvar_sv_fits_its_core_once_and_in_any_order():
     names = ["user:a", "user:b"]
     days = quarters(ar1(60)).index.to_timestamp().to_numpy().astype("datetime64[D]")

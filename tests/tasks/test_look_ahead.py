@@ -134,7 +134,7 @@ def test_the_walk_reaches_every_model_and_a_fitted_form_of_every_pool(setting, c
     clean, _ = clean_and_dirty
     closed = value(clean, "SELECT as_of FROM rounds WHERE origin = ?", setting.last_clean)
     assert str(closed) == setting.closed
-    assert rows(clean, "FROM skipped WHERE status = 'failed'") == []
+    assert rows(clean, "FROM store.cells WHERE status = 'failed' OR reason LIKE '%diverged%'") == []
     made = "SELECT DISTINCT model FROM store.round_forecasts WHERE origin = ? AND "
     made += "coalesce(note, '') NOT LIKE '%outturns known%'"
     reached = {model for (model,) in rows(clean, made, setting.last_clean)}

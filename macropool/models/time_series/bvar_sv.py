@@ -1,6 +1,7 @@
 """A Bayesian vector autoregression with stochastic volatility."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ _LONGEST_RAGGED_EDGE = 12
 class BvarSv(Sampling, Model):
     """A VAR with a Minnesota prior and random-walk volatility. One fit serves its whole core."""
 
+    version = 4
     any_day = True
     adjusts_seasons = True
 
@@ -63,9 +65,15 @@ class BvarSv(Sampling, Model):
             moves = [_first_moves(info[Published(v.series)], v.series) for v in self.first_months]
             series = [*moves, *(history.rename(v.series) for v, history in histories.items())]
             columns = [len(moves) + list(histories).index(variable) for variable in wanted]
-            return self._fit(series, columns, info.origin, info.horizons, rng)
+            # The fit is shared, so it has a backcast if any of its variables needs one.
+            late = any(histories[variable].index[-1] < info.origin - 1 for variable in wanted)
+            horizons = [*[-1] * late, *(h for h in info.horizons if h >= 0)]
+            return self._fit(series, columns, info.origin, horizons, rng)
 
-        return info.shared((self, list(histories), wanted), fit)[wanted.index(target)]
+        own = info.shared((self, list(histories), wanted), fit)[wanted.index(target)]
+        return replace(
+            own, densities={h: d for h, d in own.densities.items() if h in info.horizons}
+        )
 
     def _core(self, info: InformationSet) -> dict[Variable, "pd.Series[float]"]:
         stored = {v.variable: info[Maybe(History(v))] for v in self.variables}
@@ -102,7 +110,11 @@ class BvarSv(Sampling, Model):
         centres = np.nanmean(values, axis=0)
         values = values - centres
         past, later = values[:end], values[end:]
-        cells = [(len(later) - 1 - max(horizons) + h, i) for i in columns for h in horizons]
+        now = len(later) - 1 - max(horizons)
+        # A quarter that is published has no density, so the nowcast fills its place.
+        cells = [
+            (now + h if np.isnan(later[now + h, i]) else now, i) for i in columns for h in horizons
+        ]
 
         def look_ahead(draws: RegressionDraws) -> Projection:
             projection = var_projection(draws, past[-self.lags :], later, cells)
