@@ -182,7 +182,7 @@ def test_bvar_sv_fits_its_core_once_and_in_any_order():
         for seed, name in enumerate(names)
     )
     model = BvarSv(variables=[*names, "user:absent"])
-    a, b = (Target(name=name, series=name) for name in names)
+    a, b = (Target(name=name, series=name, seasonal=False) for name in names)
     round_, other = (
         Outlook(archive, archive.calendar.round(pd.Period("2020Q1"))) for _ in range(2)
     )
