@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import accumulate
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 from macropool.data.targets import ROUND_HORIZONS
@@ -74,14 +74,15 @@ def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
             kind = pool.draws_on(one.member_names), pool.learns
             if kind not in inputs:
                 inputs[kind] = dict(_inputs(members, *kind, outturns))
-            recipe = digest(pool, pool.version)
+            bounds = one.target.bounds if name == "headline" else (-inf, inf)
+            recipe = digest(pool, pool.version, repr(bounds))
             for when, (seen, real_time) in inputs[kind].items():
                 cell, key = CellId(target, when.day, name), digest(recipe + seen)
                 if cell in stored and stored[cell].key == key and stored[cell].status != "failed":
                     current += [cell] if pool.learns else []
                 elif when.day >= one.first_day(name):
                     row = Cell(*cell, "pool", key, "", when.schedule, made_on=when.day)
-                    stale.append(PoolCell(row, pool, real_time))
+                    stale.append(PoolCell(row, pool, real_time, bounds))
         yield _Work(one, dates, horizons, sorted(stale, key=lambda p: p.cell.as_of), current)
 
 

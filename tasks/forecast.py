@@ -40,7 +40,7 @@ from macropool.warehouse.targets import follow_parents
 _CELLS_A_JOB = 120
 _YEARS_A_PART = 5
 # These keys of a target change no member's forecast, except through the data that it reads.
-_NO_BEARING = {"label", "unit", "models", "feeds", "of"}
+_NO_BEARING = {"label", "unit", "models", "feeds", "of", "lower", "upper"}
 
 
 @dataclass

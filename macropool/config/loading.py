@@ -82,6 +82,8 @@ def _over(default: Table, table: Table) -> Table:
     """What a default target says of its series holds for no other series."""
     moved = table.get("series", default.get("series")) != default.get("series")
     dropped = {"feeds", "seasonal"} if moved else set()
+    changed = {key for key in table if table[key] != default.get(key)}
+    dropped |= {"lower", "upper"} if changed & {"series", "transform", "of"} else set()
     # A parent that the file names also gives the series.
     dropped |= {"series"} if "of" in table else set()
     return {key: item for key, item in default.items() if key not in dropped} | table

@@ -1,10 +1,18 @@
 """What is forecast, and what it is forecast with."""
 
+import math
 import re
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import pandas as pd
-from pydantic import Field, PositiveInt, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    FiniteFloat,
+    PositiveInt,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform
 from macropool.errors import suggestion
@@ -84,6 +92,10 @@ class Target(Variable):
     """The release that is scored: first, latest, or a number of vintages after the period."""
     seasonal: bool | None = None
     """Whether it has a seasonal pattern; by default that is tested on each date."""
+    lower: FiniteFloat | None = None
+    """The least value that it can take, which the headline respects."""
+    upper: FiniteFloat | None = None
+    """The greatest value that it can take."""
     spf: str | None = None
     """The SPF variable with point forecasts of it, such as `PGDP`."""
     spf_histogram: str | None = None
@@ -99,6 +111,18 @@ class Target(Variable):
     @classmethod
     def _upper_case(cls, variable: str | None) -> str | None:
         return variable.upper() if variable else None
+
+    @model_validator(mode="after")
+    def _bounds_in_order(self) -> Self:
+        if self.bounds[0] >= self.bounds[1]:
+            raise ValueError(f"lower ({self.lower:g}) must be below upper ({self.upper:g}).")
+        return self
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The lower and the upper bound, infinite where there is none."""
+        lower, upper = self.lower, self.upper
+        return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
     @property
     def horizons(self) -> tuple[int, ...]:

@@ -18,8 +18,7 @@ from macropool.evaluation.overlap import last_known, usual_overlap
 from macropool.evaluation.pairwise import diebold_mariano_many, giacomini_white_many
 from macropool.evaluation.results import Result
 
-BENCHMARKS = ("ar", "linear.equal")
-_HEADLINE = "headline"
+BENCHMARKS = ("ar", "linear.equal", "headline", "spf_sv")
 _COMPARED_SCORES = ("crps", "log_score", "dss", "squared_error")
 _BOOTSTRAPPED_SCORE = "crps"
 _KEPT_SHARE = 2 / 3
@@ -64,15 +63,14 @@ def comparisons(
 
     Each model is tested against each benchmark that is present. The tests of all models at once
     have no benchmark: their row for a model says how it fares against all the others. `horizon` and
-    `known` are those of `giacomini_white`. A rival is also tested against the headline, and stays
-    out of the tests of all at once, so that it changes no other model's row.
+    `known` are those of `giacomini_white`. A rival stays out of the tests of all at once, so
+    that it changes no other model's row.
     """
     rows: list[_Comparison] = []
     for score, table in losses.items():
         if table.columns.size > 1:
             ordered = table.sort_index().sort_index(axis=1)
             pairs = [(model, benchmark) for benchmark in benchmarks for model in ordered.columns]
-            pairs += [(rival, _HEADLINE) for rival in sorted(rivals)]
             rows += _in_pairs(score, ordered, horizon, pairs, known)
             own = ordered.drop(columns=list(rivals))
             rows += _against_all(score, own, horizon, rng) if own.columns.size > 1 else ()

@@ -62,6 +62,11 @@ class Record:
         return int(np.count_nonzero(np.bincount(self.ages)))
 
     @property
+    def lengths(self) -> Integers:
+        """The number of different outturns that each member forecast."""
+        return np.array([np.count_nonzero(np.bincount(self.ages[rows])) for rows in self.present.T])
+
+    @property
     def values(self) -> Floats:
         """The outturn of each row."""
         return self._ledger.outturns[self._rows]
@@ -107,9 +112,15 @@ class Record:
 
     def shared_by(self, members: Integers) -> Self:
         """Return the record of some members, in the rows that all of them took part in."""
-        kept = self.present.take(members, axis=1).all(axis=1)
+        kept = np.asarray(self.present.take(members, axis=1).all(axis=1))
+        return self._part(kept, self._columns[members])
+
+    def newest(self, outturns: int) -> Self:
+        """Return the record of the newest outturns alone."""
+        return self._part(self.ages < outturns, self._columns)
+
+    def _part(self, kept: Flags, columns: Integers) -> Self:
         rows, importance, ages = self._rows[kept], self.importance[kept], self.ages[kept]
-        columns = self._columns[members]
         return replace(self, _columns=columns, _rows=rows, importance=importance, ages=ages)
 
 

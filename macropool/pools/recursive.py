@@ -1,8 +1,9 @@
 """Pools through time. Each forecast learns from the outturns published by its date."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -13,6 +14,7 @@ import pandas as pd
 from macropool.arrays import Floats
 from macropool.densities import Density
 from macropool.densities.base import normalized
+from macropool.densities.bounds import censored
 from macropool.errors import Skip
 from macropool.pools.ledger import Case, Ledger
 from macropool.pools.members import decomposition
@@ -21,6 +23,8 @@ from macropool.pools.registry import METHODS, WEIGHTINGS
 from macropool.pools.spec import Pool
 
 __all__ = ["Case", "PoolRound", "Pooled", "TrackRecord"]
+
+_ENOUGH_BACKCASTS = 10
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,14 @@ class Pooled:
     parameters: dict[str, float]
     note: str | None
     """A note says where the pool could not do all that its settings ask."""
+
+    def within(self, lower: float, upper: float) -> "Pooled":
+        """Censor the density at bounds, and note the probability that this moves."""
+        if (lower, upper) == (-math.inf, math.inf):
+            return self
+        below, inside = self.density.cdf([lower, upper]).tolist()
+        parameters = self.parameters | {"beyond_bounds": below + (1 - inside)}
+        return replace(self, density=censored(self.density, lower, upper), parameters=parameters)
 
 
 class TrackRecord:
@@ -118,7 +130,7 @@ class _PoolRun:
         pool, method = self._pool, METHODS[self._pool.method]
         names, case = self._names(horizon, position), self._rounds[position].cases[horizon]
         members = [case.members[name] for name in names]
-        record = self._record(position, names, horizon, self._rounds[position].place)
+        record = self._own_record(position, names, horizon)
         weights = self._fitted[horizon, position] = self._weights(names, record)
         history, notes = record.outturns if pool.learns else 0, _shortfalls(pool, names, record)
         fitted: Mapping[str, float | Density] = {}
@@ -138,6 +150,14 @@ class _PoolRun:
 
     def _names(self, horizon: int, position: int) -> list[str]:
         return sorted(filter(self._pool.admits, self._rounds[position].cases[horizon].members))
+
+    def _own_record(self, position: int, names: Sequence[str], horizon: int) -> Record:
+        """Backcasts can be too rare for a record of their own, and then borrow the nowcasts'."""
+        place = self._rounds[position].place
+        record = self._record(position, names, horizon, place)
+        if horizon < 0 and record.outturns < _ENOUGH_BACKCASTS and (0, place) in self._ledgers:
+            return self._record(position, names, 0, place)
+        return record
 
     def _record(self, position: int, names: Sequence[str], horizon: int, place: int) -> Record:
         def others(wanted: Callable[[int, int], bool]) -> list[Record]:
@@ -159,12 +179,12 @@ class _PoolRun:
 
     def _weights_then(self, horizon: int, position: int) -> Floats:
         if (horizon, position) not in self._fitted:
-            names, place = self._names(horizon, position), self._rounds[position].place
+            names = self._names(horizon, position)
             issued = self._issued.get(position, {}).get(horizon, {})
             self._fitted[horizon, position] = (
                 normalized([issued[name] for name in names])
                 if sorted(issued) == names
-                else self._weights(names, self._record(position, names, horizon, place))
+                else self._weights(names, self._own_record(position, names, horizon))
             )
         return self._fitted[horizon, position]
 
@@ -176,6 +196,5 @@ def _shortfalls(pool: Pool, names: Sequence[str], record: Record) -> list[str]:
         return [f"{' and '.join(lacks)}: {record.outturns} of {pool.min_history} outturns known"]
     if not pool.learns_weights or len(names) == 1:
         return []
-    seen = [np.count_nonzero(np.bincount(record.ages[rows])) for rows in record.present.T]
-    new = [name for name, own in zip(names, seen, strict=True) if own < pool.min_history]
+    new = [name for name, own in zip(names, record.lengths, strict=True) if own < pool.min_history]
     return [f"an equal share for {', '.join(new)}: under {pool.min_history} outturns"] * bool(new)

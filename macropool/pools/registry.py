@@ -19,8 +19,10 @@ from macropool.pools.methods.logarithmic import logarithmic
 from macropool.pools.methods.quantile import quantile_average
 from macropool.pools.methods.spread import fit_spread, spread_centered, spread_linear
 from macropool.pools.methods.variance_unbiased import fit_unbiased, variance_unbiased
+from macropool.pools.methods.widened import fit_widened, widened
 from macropool.pools.record import Record
 from macropool.pools.weightings.closed_form import best, equal, inverse_mse, log_score
+from macropool.pools.weightings.evidence import evidence
 from macropool.pools.weightings.newcomers import Weighting, by_seniority
 from macropool.pools.weightings.optimal import bates_granger, optimal_crps, optimal_dss, optimal_log
 from macropool.pools.weightings.shrunk_crps import shrunk_crps_across_horizons
@@ -45,6 +47,7 @@ METHODS: dict[str, Method] = {
     "quantile": Method(quantile_average),
     "empirical": Method(empirical, fit_empirical),
     "adaptive": Method(adaptive, fit_adaptive),
+    "widened": Method(widened, fit_widened),
 }
 
 WEIGHTINGS: dict[str, Weighting] = {
@@ -57,6 +60,7 @@ WEIGHTINGS: dict[str, Weighting] = {
     "optimal_crps": by_seniority(optimal_crps),
     "optimal_dss": by_seniority(optimal_dss),
     "shrunk_crps": shrunk_crps_across_horizons,
+    "evidence": evidence,
 }
 
 

@@ -86,10 +86,12 @@ class Pool(Learning):
 
 
 _HEADLINE = Pool(
-    method="adaptive", weights="shrunk_crps", window="discounted", discount=0.98, min_history=2
+    method="widened", weights="evidence", window="discounted", discount=0.99, min_history=2
 )
+# These are meant to be used in pairs, and get no default pool of their own.
+_RECIPES = {"widened", "evidence", "adaptive", "shrunk_crps"}
 DEFAULT_POOLS = {
-    **{f"{name}.equal": Pool(method=name) for name in METHODS if name != _HEADLINE.method},
-    **{f"linear.{name}": Pool(weights=name) for name in WEIGHTINGS if name != _HEADLINE.weights},
+    **{f"{name}.equal": Pool(method=name) for name in METHODS if name not in _RECIPES},
+    **{f"linear.{name}": Pool(weights=name) for name in WEIGHTINGS if name not in _RECIPES},
     "headline": _HEADLINE,
 }

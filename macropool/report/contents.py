@@ -23,7 +23,7 @@ class Results(NamedTuple):
     forecasts: pd.DataFrame
     """By origin, horizon and model: kind, five quantiles, crps and log_score."""
     densities: pd.DataFrame
-    """By origin and horizon, for the model that is shown: its density and real_time."""
+    """By origin and horizon, for the model that is shown: its density, real_time, corrections."""
     spreads: pd.DataFrame
     """By origin, horizon and model: average_variance and disagreement."""
     weights: pd.DataFrame

@@ -14,6 +14,7 @@ from macropool.report.packing import packed, rounded
 Axes = Mapping[str, Sequence[Any]]
 
 _QUANTILES = ("q05", "q25", "q50", "q75", "q95")
+_CORRECTIONS = ("widening", "beyond_bounds")
 _STANDINGS = (
     *("n", "relative_skill", "crps", "log_score", "crps_ratio", "calm_crps_ratio", "rmse_ratio"),
     *("log_score_difference", "coverage_90", "real_time"),
@@ -98,6 +99,7 @@ def _densities(densities: pd.DataFrame, axes: Axes) -> dict[str, Floats]:
     probits, values = _joined([z for z, _ in grids]), _joined([x for _, x in grids])
     sizes = {"mixture": map(len, densities["mixture_weights"]), "grid": (len(z) for z, _ in grids)}
     columns: dict[str, ArrayLike] = {"real_time": densities["real_time"]}
+    columns |= {name: rounded(densities[name], _PARAMETER) for name in _CORRECTIONS}
     for form, lengths in sizes.items():
         ends = np.cumsum([0, *lengths])
         columns |= {f"{form}_start": ends[:-1], f"{form}_stop": ends[1:]}

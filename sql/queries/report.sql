@@ -56,6 +56,8 @@ LEFT JOIN (FROM store.round_scores SEMI JOIN shown USING (target, origin))
 
 -- name: report_densities
 SELECT target, origin, horizon, real_time,
+       store.parameter(parameters, 'widening') AS widening,
+       store.parameter(parameters, 'beyond_bounds') AS beyond_bounds,
        coalesce(mixture_weights, []) AS mixture_weights, coalesce(mixture_means, []) AS mixture_means,
        coalesce(mixture_sds, []) AS mixture_sds, coalesce(grid_probits, []) AS grid_probits,
        coalesce(grid_values, []) AS grid_values

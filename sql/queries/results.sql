@@ -19,7 +19,7 @@ FROM store.outlook_forecasts WHERE target = $target AND kind = 'member' AND mode
 GROUP BY as_of, model;
 
 -- name: member_densities
-SELECT as_of, horizon, target_period, model, mixture_weights, mixture_means, mixture_sds,
+SELECT as_of, horizon, target_period, model, q50, mixture_weights, mixture_means, mixture_sds,
        grid_probits, grid_values
 FROM store.outlook_forecasts
 WHERE target = $target AND kind = 'member' AND as_of IN (SELECT unnest($days))

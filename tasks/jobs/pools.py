@@ -19,12 +19,15 @@ from macropool.warehouse.cells import Batch, Cell
 from macropool.warehouse.rows import densities_of, forecast_fields
 
 Issued = dict[str, dict[date, dict[int, dict[str, float]]]]
+# Storing a density moves its quantiles by less than this many sds.
+_ROUNDING = 1e-5
 
 
 class PoolCell(NamedTuple):
     cell: Cell
     pool: Pool
     real_time: bool
+    bounds: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,9 @@ class PoolJob:
         return outcomes.batch()
 
     def _compute(self, record: TrackRecord, one: PoolCell) -> tuple[Cell, Rows]:
-        rows = [
+        by_horizon = self._pooled(record, one)
+        bounded = {horizon: pooled.within(*one.bounds) for horizon, pooled in by_horizon.items()}
+        rows: list[dict[str, Any]] = [
             {
                 "model": one.cell.model,
                 "horizon": horizon,
@@ -62,9 +67,20 @@ class PoolJob:
                 "note": pooled.note,
                 **forecast_fields(pooled.density, percentiles=one.cell.has_percentiles(horizon)),
             }
-            for horizon, pooled in self._pooled(record, one).items()
+            for horizon, pooled in bounded.items()
         ]
+        # Members are pooled as stored, which is rounded. A median that is a member's stays so.
+        for row in rows:
+            medians = [self._medians[one.cell.as_of, row["horizon"], m] for m in row["members"]]
+            nearest = min(max(row["q50"], min(medians)), max(medians))
+            if abs(nearest - row["q50"]) < _ROUNDING * row["sd"]:
+                row["q50"] = nearest
         return one.cell, rows
+
+    @cached_property
+    def _medians(self) -> dict[tuple[date, int, str], float]:
+        rows = self._columns("as_of", "horizon", "model", "q50")
+        return {(day, horizon, model): median for day, horizon, model, median in rows}
 
     def _pooled(self, record: TrackRecord, one: PoolCell) -> dict[int, Pooled]:
         name, day = one.cell.model, one.cell.as_of

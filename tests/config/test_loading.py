@@ -105,3 +105,24 @@ def test_damaged_config_is_read_or_refused_and_never_crashes(load, start, cut, t
         assert "macropool.toml" in str(error)
     else:
         assert "gdp" in config.targets
+
+
+@pytest.mark.parametrize(
+    ("table", "lower"),
+    [
+        ("", 0),
+        ("lower = -1", -1),
+        ('series = "user:euribor"', None),
+        ('transform = "log_growth"', None),
+    ],
+)
+def test_a_default_bound_holds_for_the_default_series_and_transform_alone(load, table, lower):
+    assert load(f"[targets.tbill]\n{table}").targets["tbill"].lower == lower
+
+
+@pytest.mark.parametrize(
+    ("table", "message"), [("upper = 0", "below upper"), ("lower = nan", "finite")]
+)
+def test_impossible_bounds_are_refused(load, table, message):
+    with pytest.raises(UsageError, match=message):
+        load(f"[targets.tbill]\n{table}")

@@ -1,17 +1,19 @@
 import numpy as np
 import pytest
 import scoringrules
-from scipy import optimize
+from scipy import stats
 
 from macropool import pools
-from macropool.densities import normal
+from macropool.densities import Mixture, normal
 from macropool.evaluation.scores import crps
-from macropool.pools.recursive import TrackRecord
+from macropool.pools.methods.widened import widened
+from macropool.pools.recursive import Case, TrackRecord
 from macropool.pools.spec import DEFAULT_POOLS
+from tests.densities.examples import skewed
 from tests.pools.rounds import newest, rounds_of
 
 HEADLINE = DEFAULT_POOLS["headline"]
-NOISE = np.random.default_rng(13).normal(size=(200, 4))
+NOISE = np.random.default_rng(13).normal(size=(200, 5))
 
 
 def honest_members(sds, count=60, outturns=None, horizons=(0,)):
@@ -22,122 +24,127 @@ def honest_members(sds, count=60, outturns=None, horizons=(0,)):
             name: normal(sd * NOISE[t, k], sd) for k, (name, sd) in enumerate(sds(t, h).items())
         }
 
-    outturns = np.zeros(count) if outturns is None else outturns
-    return rounds_of(forecasts, outturns, horizons)
+    return rounds_of(forecasts, np.zeros(count) if outturns is None else outturns, horizons)
 
 
-def test_weights_minimise_the_stated_loss():
-    means, sds = NOISE[:30, :3] * [0.6, 0.8, 1], np.ones((30, 3))
-    record = pools.Record.of([[normal(m, 1) for m in row] for row in means], np.zeros(30))
-
-    def loss(w):
-        pooled = scoringrules.crps_mixnorm(
-            np.zeros(30), means, sds, np.tile(w, (30, 1)), backend="numpy"
-        )
-        alone = scoringrules.crps_normal(0, means, sds, backend="numpy")
-        return np.sqrt(np.pi) * (pooled + alone @ w).sum() + 4 * w @ w
-
-    simplex = {"bounds": [(0, 1)] * 3, "constraints": {"type": "eq", "fun": lambda w: w.sum() - 1}}
-    expected = optimize.minimize(loss, np.ones(3) / 3, tol=1e-12, **simplex).x
-    assert pools.shrunk_crps(record) == pytest.approx(expected, abs=1e-3)
+def through_time(rounds, horizon=0):
+    record = TrackRecord(rounds)
+    return [record.pool("p", HEADLINE, one.origin)[horizon] for one in rounds]
 
 
-def test_a_bad_member_is_dropped_and_two_good_ones_are_kept():
-    weights = newest(honest_members(lambda *_: {"a": 1, "b": 1, "bad": 4}), HEADLINE).weights
-    assert weights["bad"] == 0
-    assert min(weights["a"], weights["b"]) > 0.25
+@pytest.mark.parametrize("horizon", [0, 2])
+def test_weights_follow_the_stated_formula(horizon):
+    sds = np.array([1, 1.1, 1.3])
+    rounds = honest_members(lambda *_: dict(zip("abc", sds, strict=True)), 40, horizons=(horizon,))
+    known = len(rounds) - 1 - horizon
+    losses = scoringrules.crps_normal(0, sds * NOISE[:known, :3], sds, backend="numpy")
+    units = np.maximum(1.1 / np.sqrt(np.pi), np.median(losses, axis=1, keepdims=True) / 3)
+    importance = 0.99 ** np.arange(known)[::-1]
+    totals = importance @ np.minimum(losses / units, 6)
+    t = np.log(totals / totals.min()) / 0.4 * np.sqrt(importance.sum() / (horizon + 1))
+    weights = list(newest(rounds, HEADLINE, horizon).weights.values())
+    assert weights == pytest.approx(stats.norm.pdf(t) / stats.norm.pdf(t).sum(), abs=1e-3)
 
 
-def test_a_member_in_the_wrong_units_does_not_blur_the_others_records():
-    rounds = honest_members(lambda *_: {"good": 1, "poor": 3, "wrong": 1e4})
-    assert newest(rounds, HEADLINE).weights["good"] > 0.9
-    assert newest(rounds[:5], HEADLINE).weights["wrong"] == 0
+def test_members_of_equal_skill_cost_little_against_equal_weights():
+    rng = np.random.default_rng(2)
+    signal, noise = rng.normal(size=(2, 200))
+    rounds = rounds_of(
+        lambda t, _: {str(k): normal(signal[t] + 0.5 * NOISE[t, k], 1.1) for k in range(5)},
+        signal + noise,
+    )
+    cases = [one.cases[0] for one in rounds]
+    ours = [crps(p.density, c.outturn) for p, c in zip(through_time(rounds), cases, strict=True)]
+    equal = [crps(pools.linear([*c.members.values()], np.ones(5)), c.outturn) for c in cases]
+    assert sum(ours) < 1.02 * sum(equal)
 
 
-def test_weights_follow_a_change_of_the_best_member():
-    rounds = honest_members(lambda t, _: {"a": 1 + 2 * (t >= 60), "b": 3 - 2 * (t >= 60)}, 120)
-    assert newest(rounds[:60], HEADLINE).weights["a"] > 0.9
-    assert newest(rounds, HEADLINE).weights["b"] > 0.7
+def test_a_member_ten_times_as_sharp_at_one_horizon_takes_that_horizon_alone():
+    rounds = honest_members(
+        lambda _, h: {"a": 1, "b": 1, "nowcast": 2 if h else 0.1}, 30, horizons=(0, 1, 2, 3, 4)
+    )
+    assert newest(rounds[:5], HEADLINE).weights["nowcast"] > 0.99
+    assert newest(rounds, HEADLINE, 1).weights["nowcast"] < 0.05
 
 
-def test_a_good_newcomer_leads_within_three_years():
-    rounds = honest_members(lambda t, _: {"a": 1, "b": 1} | ({"new": 0.3} if t >= 48 else {}))
-    assert newest(rounds[:49], HEADLINE).weights["new"] == pytest.approx(1 / 3)
-    assert newest(rounds, HEADLINE).weights["new"] > 0.6
+def test_a_lead_at_neighbouring_horizons_breaks_a_tie():
+    def weight(horizons):
+        rounds = honest_members(lambda _, h: {"a": 1 if h else 0.6, "b": 1}, horizons=horizons)
+        return newest(rounds, HEADLINE, 1).weights["a"]
+
+    assert weight((0, 1)) > weight((1,)) + 0.05
 
 
-def test_a_horizon_learns_most_from_itself_and_then_from_its_neighbours():
-    def sds(_, h):
-        return {"a": 1.0, "b": 1.0} if h else {"a": 0.5, "b": 1.5}
-
-    rounds = honest_members(sds, horizons=(0, 1, 4))
-    own, near, far = (newest(rounds, HEADLINE, h).weights["a"] for h in (0, 1, 4))
-    assert own > near > far + 0.1
+def test_the_sharper_of_two_sharp_members_wins_among_blunt_ones():
+    rounds = honest_members(lambda *_: {"a": 1, "b": 1, "c": 1, "near": 0.1, "exact": 0.03}, 20)
+    assert newest(rounds, HEADLINE).weights["exact"] > 0.99
 
 
-def test_one_huge_outturn_leaves_little_trace():
-    outturns = np.zeros(60)
+@pytest.mark.parametrize(("sd", "least", "most"), [(0.3, 0.9, 1), (4, 0, 0.01)])
+def test_a_newcomer_has_an_equal_share_and_then_what_it_earns(sd, least, most):
+    rounds = honest_members(lambda t, _: {"a": 1, "b": 1} | ({"new": sd} if t >= 52 else {}))
+    assert newest(rounds[:53], HEADLINE).weights["new"] == pytest.approx(1 / 3)
+    assert least <= newest(rounds, HEADLINE).weights["new"] <= most
+
+
+def test_a_rare_backcast_borrows_the_record_of_the_nowcasts():
+    rounds = honest_members(lambda *_: {"blunt": 1, "sharp": 0.1}, 20)
+    rounds[-1].cases[-1] = Case(rounds[-1].cases[0].members)
+    assert newest(rounds, HEADLINE, -1).weights == {"blunt": 0, "sharp": 1}
+
+
+def test_one_huge_outturn_hardly_moves_the_weights_and_widens_for_a_while():
+    outturns = np.zeros(80)
     outturns[54] = 1000
     calm, shaken = (
-        newest(honest_members(lambda *_: {"a": 1, "b": 1.3, "c": 2}, outturns=y), HEADLINE)
-        for y in (None, outturns)
+        through_time(honest_members(lambda *_: {"a": 1, "b": 1.1, "c": 2}, outturns=y))
+        for y in (np.zeros(80), outturns)
     )
-    assert shaken.weights == pytest.approx(calm.weights, abs=0.05)
-    assert shaken.density.sd == pytest.approx(calm.density.sd, rel=0.15)
-    assert shaken.density.mean == pytest.approx(calm.density.mean, abs=0.15)
+    assert shaken[55].weights == pytest.approx(calm[55].weights, abs=0.1)
+    assert 1.2 < shaken[55].parameters["widening"] < 2
+    assert shaken[79].parameters == pytest.approx(calm[79].parameters, abs=0.02)
 
 
-def test_one_wild_forecast_does_not_cost_a_member_its_lead():
-    rounds = honest_members(lambda t, _: {"good": 1000 if t == 57 else 1, "b": 2, "c": 2})
-    assert newest(rounds, HEADLINE).weights["good"] > 0.6
+def test_intervals_catch_up_with_a_rise_in_volatility():
+    shocks = np.random.default_rng(3).normal(size=200) * np.where(np.arange(200) < 100, 1, 2)
+    pooled = through_time(rounds_of(lambda *_: {"a": normal(0, 1)}, shocks))
+    covered = [abs(one.density.cdf(y) - 0.5) < 0.45 for one, y in zip(pooled, shocks, strict=True)]
+    assert np.mean(np.abs(shocks[100:]) < 1.645) < 0.65
+    assert np.mean(covered[100:]) > 0.8
+    assert np.mean(covered[:100]) < 0.97
 
 
-def test_a_wild_minority_is_reined_in_and_an_even_split_is_left_alone():
-    sane, wild = normal(0, 1), normal(500, 1)
-    assert pools.adaptive([sane, wild], [3, 1]) == pools.linear([sane, normal(3, 1)], [3, 1])
-    assert pools.adaptive([sane, wild], [1, 1]) == pools.linear([sane, wild], [1, 1])
+def test_widening_stretches_the_90_percent_interval_and_keeps_the_median():
+    members, weights = [normal(0, 1), skewed(1, 2)], [2, 1]
+    levels = [0.01, 0.05, 0.5, 0.95, 0.99]
+    plain = pools.linear(members, weights).quantile(levels)
+    expected = plain[2] + 1.5 * (plain - plain[2])
+    assert widened(members, weights, 1.5).quantile(levels) == pytest.approx(expected, abs=0.02)
 
 
-def test_corrections_count_in_the_pools_sds():
-    pooled = pools.adaptive([normal(1, 2), normal(-1, 2)], [1, 0], bias=0.1, lean=0.4, kappa=1.5)
-    assert (pooled.mean, pooled.sd) == pytest.approx((1 + 0.1 * 2 + 0.4 * 1, 3))
+def test_the_median_lies_among_the_members_to_the_last_bit():
+    rng = np.random.default_rng(4)
+    for _ in range(50):
+        members = [Mixture(*rng.uniform(0.1, 3, (3, 4))) for _ in range(3)]
+        medians = [member.quantile(0.5) for member in members]
+        median = widened(members, rng.dirichlet([0.02] * 3), 2).quantile(0.5)
+        assert min(medians) <= median <= max(medians)
 
 
 @pytest.mark.parametrize(("unit", "level"), [(1e-6, 0), (1e6, 0), (1, 1e4)])
 def test_the_forecast_does_not_depend_on_units(unit, level):
-    def pooled(unit, level):
+    def quantiles(unit, level):
         def forecasts(t, _):
-            return {
-                name: normal(level + unit * sd * NOISE[t, k], unit * sd)
-                for k, (name, sd) in enumerate({"a": 1, "b": 1.2, "c": 5}.items())
-            }
+            sds = enumerate([1, 1.2, 5])
+            return {str(k): normal(level + unit * sd * NOISE[t, k], unit * sd) for k, sd in sds}
 
-        return newest(rounds_of(forecasts, level + unit * NOISE[:40, 3]), HEADLINE).density
+        rounds = rounds_of(forecasts, level + 2 * unit * NOISE[:40, 3])
+        return (newest(rounds, HEADLINE).density.quantile([0.05, 0.5, 0.95]) - level) / unit
 
-    plain, other = pooled(1, 0), pooled(unit, level)
-    assert ((other.mean - level) / unit, other.sd / unit) == pytest.approx(
-        (plain.mean, plain.sd), rel=1e-6
-    )
+    assert quantiles(unit, level) == pytest.approx(quantiles(1, 0), abs=1e-3)
 
 
-def test_a_lone_member_that_is_too_low_and_too_sure_is_corrected_part_of_the_way():
-    rounds = rounds_of(lambda *_: {"a": normal(0, 1)}, 1.5 + NOISE[:80, 0])
-    density = newest(rounds, HEADLINE).density
-    assert 0.1 < density.mean <= 0.5
-    assert 1.2 < density.sd < 1.8
-
-
-def test_the_pool_leans_past_a_best_member_that_reacts_too_little():
-    signal, noise = 2 * NOISE[:, 0], 0.5 * NOISE[:, 1]
-    rounds = rounds_of(
-        lambda t, _: {"timid": normal(0.7 * signal[t], 0.8), "blind": normal(0, 2)}, signal + noise
-    )
-    record, later = TrackRecord(rounds), rounds[100:]
-    pooled = [record.pool("p", HEADLINE, round_.origin)[0] for round_ in later]
-    cases = [round_.cases[0] for round_ in later]
-    ours = sum(crps(one.density, case.outturn) for one, case in zip(pooled, cases, strict=True))
-    assert ours < 0.9 * sum(crps(case.members["timid"], case.outturn) for case in cases)
-
-
-def test_the_recipes_parts_add_no_default_pool_of_their_own():
-    assert len(DEFAULT_POOLS) == 18
+def test_bounds_say_how_much_probability_they_moved():
+    pooled = newest(rounds_of(lambda *_: {"a": normal(0.5, 1)}, [0.0]), HEADLINE).within(0, 2)
+    assert pooled.parameters["beyond_bounds"] == pytest.approx(stats.norm.cdf([-0.5, -1.5]).sum())
+    assert pooled.density.quantile([0.001, 0.999]) == pytest.approx([0, 2], abs=1e-6)

@@ -129,6 +129,7 @@ def _forecasts(made, rng):
             density = QuantileGrid.from_quantiles(LEVELS, density.quantile(LEVELS))
         parts = {
             "members": list(made.members),
+            "parameters": [("widening", 1.25), ("beyond_bounds", 0.08)] * (pool == "headline"),
             "weights": list(weights),
             "average_variance": weights @ sds**2,
             "disagreement": weights @ (means - weights @ means) ** 2,

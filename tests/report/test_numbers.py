@@ -18,6 +18,13 @@ def test_it_opens_with_the_newest_headline_a_year_ahead(reader, sql):
     )
 
 
+def test_it_says_what_the_headline_corrected(reader):
+    assert "widened by 25% for 2024Q2, 25% for 2024Q3" in reader.text("#horizons")
+    assert "moved to that bound: 8% for 2024Q2" in reader.text("#horizons")
+    reader.go(target="annual")
+    assert "widened" not in reader.text("#horizons")
+
+
 def test_a_past_forecast_stands_against_the_release_that_is_scored(reader, sql):
     reader.go(origin="2019Q2", horizon=4)
     outturns = dict(sql("SELECT target_period, value FROM outturns WHERE target = 'gdp'"))

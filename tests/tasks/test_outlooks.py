@@ -96,6 +96,30 @@ def test_rounds_and_month_ends_are_scheduled_until_the_data_end(backfilled):
     assert len(dates["round"]) == 12 and len(dates) == 2
 
 
+def test_no_stored_median_of_the_headline_lies_outside_its_members(backfilled):
+    strays = """
+        SELECT target FROM outlooks GROUP BY target, as_of, horizon
+        HAVING any_value(q50) FILTER (model = 'headline') NOT BETWEEN
+               min(q50) FILTER (kind = 'member') AND max(q50) FILTER (kind = 'member')
+    """
+    assert rows(backfilled, strays) == []
+
+
+def test_a_new_bound_redoes_the_headline_alone_and_holds_in_sql(backfilled, mirror, tmp_path):
+    folder = shutil.copytree(backfilled, tmp_path / "bounded")
+    medians = "SELECT median(q50) FROM outlooks WHERE target = 'tbond' AND model = 'headline'"
+    bound = round(rows(folder, medians)[0][0], 2)
+    configure(folder, CONFIG.replace("[targets.tbond]", f"[targets.tbond]\nlower = {bound}"))
+    stages(folder, mirror)
+    lowest = "SELECT min(q05) FROM outlooks WHERE target = 'tbond' AND model = 'headline'"
+    assert rows(folder, lowest)[0][0] == pytest.approx(bound, abs=1e-6)
+    chance = f"prob_above(target, origin, horizon, model, {bound - 1e-3})"
+    query = f"SELECT min({chance}) FROM forecasts WHERE target = 'tbond' AND model = 'headline'"
+    assert rows(folder, query)[0][0] == pytest.approx(1)
+    redone = "SELECT DISTINCT model FROM store.cells WHERE run_id = (SELECT max(run_id) FROM runs)"
+    assert rows(folder, redone) == [("headline",)]
+
+
 def test_a_round_is_the_outlook_of_its_day(backfilled):
     rounds = "SELECT * EXCLUDE (as_of, schedule, made_on) FROM outlooks"
     rounds += " JOIN rounds USING (origin, as_of)"

@@ -1,4 +1,4 @@
-"""The headline's method: a linear pool that is guarded from wild members and learns from errors."""
+"""A linear pool that is guarded from wild members and learns from errors."""
 
 import math
 from statistics import fmean

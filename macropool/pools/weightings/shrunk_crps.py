@@ -1,15 +1,12 @@
-"""The headline's weights: cautious CRPS stacking, on a record that horizons share."""
-
-import math
-from statistics import median
+"""Cautious CRPS stacking, on a record that horizons share."""
 
 import numpy as np
 
 from macropool.arrays import Floats, Integers
-from macropool.evaluation.scores import crps
 from macropool.pools.learning import Learning
 from macropool.pools.members import Members
 from macropool.pools.record import Record
+from macropool.pools.weightings.losses import losses_and_units
 from macropool.pools.weightings.newcomers import newest_first
 from macropool.pools.weightings.optimal import crps_products, least_quadratic
 
@@ -17,8 +14,6 @@ from macropool.pools.weightings.optimal import crps_products, least_quadratic
 _SHRINKAGE = 4.0
 # What a round counts for at the next horizon, beside its own.
 _NEIGHBOUR = 0.5
-# In a round's own unit, the most that its median member and that any member can lose.
-_MEDIAN_LOSS, _LARGEST_LOSS = 3.0, 6.0
 
 
 def shrunk_crps(record: Record) -> Floats:
@@ -63,12 +58,5 @@ def _bounded_products(record: Record) -> Floats:
     return products
 
 
-def _inverse_root_units(members: Members, y: float) -> Floats:
-    """The unit is the CRPS that the median member expected, raised where a bound requires it.
-
-    A unit that always followed the outturn would reward members for being too sure.
-    """
-    losses = [crps(member, y) for member in members]
-    expected = median(member.sd for member in members) / math.sqrt(math.pi)
-    unit = max(expected, median(losses) / _MEDIAN_LOSS)
-    return np.array([max(unit, loss / _LARGEST_LOSS) ** -0.5 for loss in losses])
+def _inverse_root_units(members: Members, y: float) -> list[float]:
+    return [unit**-0.5 for unit in losses_and_units(members, y)[1].tolist()]

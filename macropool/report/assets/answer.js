@@ -96,5 +96,22 @@ function drawHorizons(view) {
   put(
     byId("horizons"),
     table(columns, path, (row) => ({ class: row.horizon === horizon && "chosen" })),
+    corrections(view),
+  );
+}
+
+/** Says what was done to the weighted pool of the members, period by period. */
+function corrections({ target, origin, path }) {
+  const listed = (name, none) =>
+    path
+      .map(({ period, horizon }) => [period, target.detail(name, origin, horizon) - none])
+      .filter(([, share]) => share >= 0.005)
+      .map(([period, share]) => `${percent(share)} for ${period}`)
+      .join(", ");
+  const [widened, moved] = [listed("widening", 1), listed("beyond_bounds", 0)];
+  if (!widened && !moved) return null;
+  return note(
+    widened && `After recent surprises, the 90% range was widened by ${widened}. `,
+    moved && `The chance of a value beyond a bound was moved to that bound: ${moved}.`,
   );
 }
