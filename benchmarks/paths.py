@@ -55,7 +55,10 @@ def without_dependence(joint):
 
 def judged(joint, origin, outturns):
     """Score each target's horizons 0 to 4, and see whether inflation a year on was covered."""
-    paths, window = joint.draw(np.random.default_rng(0), 1000), pd.period_range(origin, periods=5)
+    paths, window = (
+        joint.draw(np.random.default_rng(0), 1000),
+        pd.period_range(origin, periods=5, freq="Q"),
+    )
     for name, draws in paths.items():
         actual = [outturns.get((name, str(period))) for period in window]
         if None in actual or window[0] not in draws or window[-1] not in draws:
@@ -80,7 +83,7 @@ def against_independence(folder, workspace):
     )
     means = table.pivot_table("value", ["score", "target"], "kind")
     for score in ("variogram", "energy"):
-        ratios = means.loc[score, "paths"] / means.loc[score, "apart"]
+        ratios = means["paths"][score] / means["apart"][score]
         measured = (
             f"{np.exp(np.log(ratios).mean()):.3f}, lower for {(ratios < 1).sum()} of {len(ratios)}"
         )

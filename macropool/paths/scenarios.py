@@ -17,7 +17,7 @@ RAREST = 0.001
 
 _BATCH = 25_000
 _MOST_BATCHES = 16
-_FEWEST_DRAWS = 200
+_FEWEST_DRAWS, _ENOUGH_DRAWS = 200, 1000
 # A derived value counts as equal to a number within this many of its standard deviations.
 _NEAR = 0.05
 
@@ -63,12 +63,13 @@ def scenario(
     read = sorted({c for one in (*unequal, *windows) for c in _columns_read(joint, one)} - {*fixed})
     given, start = [*fixed, *read], np.tile([*fixed.values()], (_BATCH, 1))
     met, candidates = np.empty((0, len(given))), 0
-    for _ in range(_MOST_BATCHES):
+    for batch in range(1, _MOST_BATCHES + 1):
         scores = _extended(joint, start, [*fixed], read, rng)
         near = _meets(joint, [*windows], scores, windows)
         met = np.concatenate([met, scores[:, given][near & _meets(joint, unequal, scores, {})]])
         candidates += int(near.sum())
-        if len(met) >= DRAWS:
+        # The rarer the conditions, the fewer distinct paths will do, so that the answer is prompt.
+        if len(met) >= max(DRAWS / batch, _ENOUGH_DRAWS):
             break
     if len(met) < max(_FEWEST_DRAWS, RAREST * candidates):
         raise _too_rare(conditions)

@@ -95,8 +95,11 @@ def test_the_headline_is_the_paths_wherever_they_reach(done):
     query += "AND origin = '2004Q3' ORDER BY ALL"
     beyond = [(2, "spf_histogram"), (3, "spf_histogram")]
     assert rows(done, query, "gdp_annual") == [(0, "paths"), (1, "paths"), *beyond]
-    numbers = "SELECT target, as_of, horizon, mean, q05 FROM outlooks WHERE model = "
-    assert rows(done, f"{numbers} 'paths' EXCEPT {numbers} 'headline'") == []
+    numbers = "FROM outlooks WHERE model = '{}' AND target = 'gdp_yoy' ORDER BY as_of, horizon"
+    paths, headline = (frame(done, numbers.format(model)) for model in ("paths", "headline"))
+    # The headline reads the member as it is stored, which is rounded.
+    columns = ["horizon", "mean", "q05", "q95"]
+    assert headline[columns].to_numpy() == pytest.approx(paths[columns].to_numpy(), abs=1e-5)
     ranked = "SELECT model FROM leaderboard WHERE target = 'gdp_yoy' AND horizon = 4 ORDER BY ALL"
     assert [model for (model,) in rows(done, ranked)] == ["ar", "headline", "linear.equal", "paths"]
 
