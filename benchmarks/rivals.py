@@ -1,11 +1,12 @@
 """The headline against the Fed's forecasts, after a full backfill: the tables of docs/rivals.md.
 
-It works on a copy of the workspace, and computes only the imports and the headline of `gdp`.
+It works on a copy of the workspace, and computes only the imports and the headline.
 """
 
 import shutil
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,7 @@ FILES = {"tealbook": "GBweb*", "gdpnow": "*gdpnow*", "nyfed": "New-York-Fed*"}
 TARGETS = ["gdp", "inflation", "cpi", "unemployment"]
 KEY = ["target", "as_of", "horizon", "target_period", "place"]
 PLACES = {
-    "Next quarter, at the third month's end": (3, 1),
+    "Last day of the quarter before": (3, 1),
     "First month's end": (1, 0),
     "Round": (0, 0),
     "Second month's end": (2, 0),
@@ -38,13 +39,16 @@ SELECT target, as_of, horizon, target_period, model, crps, squared_error, real_t
 FROM outlook_scores WHERE schedule <> 'ad_hoc' AND model IN (SELECT unnest(?)) ORDER BY as_of
 """
 AGES = """
-SELECT model, avg(as_of - known_from) AS days
-FROM (SELECT * FROM outlooks WHERE schedule = 'round' AND horizon = 0 AND origin > '1985')
+SELECT model, schedule, avg(as_of - known_from) AS days
+FROM (
+    SELECT * FROM outlooks WHERE horizon = 0 AND origin > '1985'
+    AND (schedule = 'round' OR month(as_of) % 3 = 1)
+)
 ASOF JOIN (
     SELECT model, target, target_period, known_from, known_from AS as_of
     FROM store.outside_forecasts
 ) USING (target, model, target_period, as_of)
-GROUP BY model ORDER BY model
+GROUP BY ALL ORDER BY ALL
 """
 WEIGHT = """
 SELECT avg(weight) AS w FROM weights WHERE model = 'headline' AND member = 'gdpnow' AND horizon = 0
@@ -56,15 +60,14 @@ def bring(folder, name, target, *, rival):
     import_file(Layout(folder), path, ImportOptions(name=name, target=target, rival=rival))
 
 
-def compute(folder, targets, imports, pools=()):
+def compute(folder, targets, imports):
     """The other members are taken as they are stored."""
     with open_run(
         "backfill", Options(str(folder), workers=1, targets=targets, models=imports)
     ) as run:
         forecast.fn(run)
-        if pools:
-            run.options = Options(str(folder), targets=targets, models=list(pools))
-            combine.fn(run)
+        run.options = Options(str(folder), targets=targets, models=["headline"])
+        combine.fn(run)
         evaluate.fn(run)
         close_run(run)
 
@@ -75,20 +78,21 @@ def paired(scores, ours, theirs):
 
 
 def row(label, pairs, place, horizon):
-    """Print both RMSEs and the ratio of the CRPS without 2020, and then that ratio with it."""
+    """Print both RMSEs and the CRPS ratio without 2020; then that from 2010, and with 2020."""
     whole = pairs[(pairs["place"] == place) & (pairs["horizon"] == horizon)]
     calm = whole[~whole["target_period"].str.startswith("2020")]
     if len(calm) < 10:
         return
     errors, scores = ([calm[name], calm[f"{name}_theirs"]] for name in ("squared_error", "crps"))
     p_value = diebold_mariano(*scores, horizon, small_sample=True).p_value
+    late = calm[calm["target_period"] > "2010"]
     cells = [
         label,
         f"{calm['target_period'].min()} to {calm['target_period'].max()}",
         len(calm),
         *(f"{np.sqrt(each.mean()):.2f}" for each in errors),
         *(f"{x:.2f}" for x in (scores[0].sum() / scores[1].sum(), p_value)),
-        f"{whole['crps'].sum() / whole['crps_theirs'].sum():.2f}",
+        *(f"{part['crps'].sum() / part['crps_theirs'].sum():.2f}" for part in (late, whole)),
     ]
     print("|", " | ".join(map(str, cells)), "|")
 
@@ -102,16 +106,14 @@ def main(source, folder):
             bring(folder, name, target, rival=True)
     compute(folder, TARGETS, list(FILES))
     scores = open_workspace(folder).sql(SCORES, [["headline", *FILES]])
-    print("| Case | Periods | n | RMSE, ours | RMSE, theirs | CRPS ratio | p | Ratio with 2020 |")
+    print("| Case | Periods | n | RMSE | Theirs | CRPS ratio | p | From 2010 | With 2020 |")
 
     tealbook = paired(scores, "headline", "tealbook")
     tealbook = tealbook[tealbook["target_period"].between("1985", "2020Q4")]
-    for first in ("1985", "2010"):
-        print(f"Tealbook, at the rounds, from {first}")
-        for target in TARGETS:
-            pairs = tealbook[(tealbook["target"] == target) & (tealbook["target_period"] > first)]
-            for horizon in (0, 1, 4):
-                row(f"`{target}`, {horizon}", pairs, 0, horizon)
+    for title, place, horizons in (("the rounds", 0, (0, 1, 4)), ("the first month's end", 1, [0])):
+        print(f"Tealbook, at {title}")
+        for target, horizon in product(TARGETS, horizons):
+            row(f"`{target}`, {horizon}", tealbook[tealbook["target"] == target], place, horizon)
     for name in ("gdpnow", "nyfed"):
         pairs = paired(scores, "headline", name)
         for title, chosen in {
@@ -125,10 +127,13 @@ def main(source, folder):
         (scores["target_period"] > "1985") & ~scores["target_period"].str.startswith("2020")
     ]
     print("Share in the 90% interval:", calm.groupby("model")["covered"].mean().round(2).to_dict())
-    print("Age at the rounds:", open_workspace(folder).sql(AGES).round().to_numpy().tolist())
+    print(
+        "Age at the rounds and the first month's end:",
+        open_workspace(folder).sql(AGES).round().to_numpy().tolist(),
+    )
 
     bring(folder, "gdpnow", "gdp", rival=False)
-    compute(folder, ["gdp"], ["gdpnow"], ["headline"])
+    compute(folder, ["gdp"], ["gdpnow"])
     pooled = open_workspace(folder).sql(SCORES, [["headline"]])
     before = scores[scores["model"] == "headline"].merge(
         scores.loc[scores["model"] == "gdpnow", KEY]

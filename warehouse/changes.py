@@ -83,6 +83,7 @@ class _News:
             self._reads[target] = [series, *reads]
             for copy in (series, *feeds):
                 self._names.setdefault(copy, spoken(target))
+        self._with_imports = {target for _, target, _ in database.rows("outside_models")}
         self._spans: dict[tuple[date, date], tuple[dict[str, Release], set[str]]] = {}
 
     def of(self, target: str, previous: date, as_of: date) -> Iterator[str]:
@@ -96,7 +97,13 @@ class _News:
         own, *others = (series_news(name, held) for name, held in copies.items())
         whole = [collection_news(name) for name in self._reads[target] if name in collections]
         others.sort(key=lambda news: (news or "").endswith("revised"))
-        return filter(None, [own, *whole[::-1], *others])
+        return filter(None, [own, *whole[::-1], *self._imports(target, previous, as_of), *others])
+
+    def _imports(self, target: str, previous: date, as_of: date) -> list[str]:
+        if target not in self._with_imports:
+            return []
+        rows = self._database.rows("imports_between", target=target, previous=previous, as_of=as_of)
+        return [f"{model} forecast" for (model,) in rows]
 
     def _spoken(self, series: str) -> str:
         feed = series.removesuffix(APART)

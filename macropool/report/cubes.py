@@ -65,6 +65,7 @@ def target_data(results: Results) -> dict[str, Any]:
         "horizons": axes["horizon"],
         "models": axes["model"],
         "pools": _distinct(kinds["model"][kinds["kind"] == "pool"]),
+        "rivals": _distinct(kinds["model"][kinds["kind"] == "rival"]),
         "periods": axes["target_period"],
         "spread_pools": spread_axes["model"],
         "weighted_pools": weight_axes["model"],

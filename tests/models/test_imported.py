@@ -1,8 +1,12 @@
+from contextlib import suppress
 from datetime import date, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from macropool.data.archive import Archive
@@ -69,6 +73,18 @@ def test_a_forecast_counts_from_its_day_until_it_is_stale(made, first, last):
     for day in (first - timedelta(1), last + timedelta(1), last + timedelta(2)):
         with pytest.raises(Skip, match="no forecast was imported for this date"):
             densities(archive, day)
+
+
+@given(st.sets(st.dates(date(2018, 7, 1), date(2019, 12, 31)), min_size=1))
+def test_a_round_takes_just_the_newest_forecast_since_the_round_before(days):
+    archive = archive_of([dated(day, "2020Q1", normal(day.toordinal(), 1)) for day in days])
+    closed = [Calendar().as_of(origin) for origin in pd.period_range("2018Q2", "2020Q1", freq="Q")]
+    for before, last in pairwise(closed):
+        expected = sorted(day.toordinal() for day in days if before < day <= last)[-1:]
+        found = []
+        with suppress(Skip):
+            found = [density.mean for density in densities(archive, last).values()]
+        assert found == expected
 
 
 def test_a_forecast_of_a_round_counts_from_the_day_on_which_that_closed():

@@ -9,12 +9,15 @@ from collections import Counter
 from datetime import date
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 import pytest
 
 import macropool as mp
 from macropool.pools.recursive import Case, PoolRound, TrackRecord
 from macropool.pools.spec import Pool
+from macropool.warehouse.files import open_working
+from macropool.warehouse.layout import Layout
 from tests.pipeline import frame, macropool, rows, stages, value
 from tests.releases import surface
 
@@ -84,6 +87,25 @@ def test_an_update_gives_imports_and_plain_members_the_same_forecasts(released, 
     before, after = (frame(folder, query).set_index(CELL) for folder in (released, updated))
     assert len(before) >= 40
     pd.testing.assert_frame_equal(after.reindex(before.index), before, rtol=0, atol=1e-9)
+
+
+def test_imported_forecasts_get_their_target_periods(copy):
+    held = "SELECT target, origin, horizon, mixture_means, grid_values FROM store.outside_forecasts"
+    with duckdb.connect(copy / "macropool.duckdb") as client:
+        client.execute(
+            "INSERT INTO store.outside_forecasts SELECT o.* REPLACE (name AS target) "
+            "FROM store.outside_forecasts o, unnest(['inflation_annual', 'gdp_annual']) n(name) "
+            "WHERE model = 'bank'"
+        )
+        before = client.sql(f"{held} ORDER BY ALL").fetchall()
+    (copy / "working.duckdb").unlink(missing_ok=True)
+    held = held.replace("horizon", "target_period")
+    with open_working(Layout(copy)) as database:
+        after = database.connection.sql(f"{held} ORDER BY ALL").fetchall()
+    assert after == [
+        (target, origin, str(pd.Period(origin, "Y" if "annual" in target else "Q") + h), *density)
+        for target, origin, h, *density in before
+    ]
 
 
 def test_an_update_runs_the_users_model_and_keeps_every_forecast(released, updated):

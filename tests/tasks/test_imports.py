@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ import pytest
 from macropool.errors import UsageError
 from macropool.exchange.importers.options import ImportOptions
 from macropool.tasks.importing import import_file
+from macropool.warehouse.changes import read_change
+from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
 from tests.pipeline import configure, recomputed, rows, stages, value
 
@@ -91,6 +94,9 @@ def test_each_outlook_has_the_newest_forecast_of_its_day(here):
     for day, mean in found:
         newest = table[table["forecast_date"] <= pd.Timestamp(day)].iloc[-1]
         assert mean == pytest.approx(newest["h0"])
+    with open_published(Layout(here)) as database:
+        news = [read_change(database, "inflation", date(2004, 11, d)).releases for d in (1, 15)]
+    assert ["theirs forecast" in releases for releases in news] == [True, False]
 
 
 @pytest.mark.parametrize("how", ["switched off", "made a rival"])

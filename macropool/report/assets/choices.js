@@ -22,7 +22,7 @@ function viewOf(choices) {
   const scored = standings.map((row) => row.model);
   const benchmark = among(scored.toReversed(), choices.get("benchmark"), YARDSTICK);
   const rivals = scored.filter((name) => name !== benchmark);
-  const bestMember = rivals.find((name) => !target.pools.includes(name));
+  const bestMember = rivals.find((name) => target.kind(name) === "member");
   return {
     ...{ target, origin, horizon, model, path, chosen, standings, benchmark, typed },
     format: valueFormat(path),

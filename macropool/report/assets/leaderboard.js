@@ -15,7 +15,7 @@ function drawLeaderboard({ target, horizon, model, standings }) {
     { title: "Model", cell: (row) => [modelName(row.model), !row.real_time && " †"] },
     {
       title: "Kind",
-      cell: (row) => (target.pools.includes(row.model) ? "pool" : "member"),
+      cell: (row) => target.kind(row.model),
       style: "wide words",
     },
     { title: "Rounds", cell: (row) => String(row.n), style: "wide" },

@@ -4,8 +4,9 @@ function drawModels({ target, origin, horizon, model, chosen, format }) {
   const all = target.models.map((name) => target.forecast(name, origin, horizon)).filter(Boolean);
   if (!all.length) return section("models", "No model in this round has this horizon.");
   all.sort((a, b) => (b.model === model) - (a.model === model) || a.q50 - b.q50);
-  const pools = all.filter((one) => target.pools.includes(one.model));
-  const members = all.filter((one) => !pools.includes(one));
+  const [pools, members, rivals] = ["pool", "member", "rival"].map((kind) =>
+    all.filter((one) => target.kind(one.model) === kind),
+  );
   const [lowest, highest] = extent(members.map(({ q50 }) => q50));
   const amount = (value) => withUnit(format(value), target.unit);
   const body = section(
@@ -54,7 +55,7 @@ function drawModels({ target, origin, horizon, model, chosen, format }) {
   ];
   put(
     body,
-    [group("Pools", pools), group("Members", members)],
+    [group("Pools", pools), group("Members", members), group("Rivals", rivals)],
     legend(...BAND_KEYS, known(anchor.outturn) && ["happened", outturn]),
   );
 }

@@ -84,6 +84,11 @@ class Target {
     return this.#at(this.#arrays[name][this.spread_pools.indexOf(pool)], origin, horizon);
   }
 
+  kind(model) {
+    if (this.pools.includes(model)) return "pool";
+    return this.rivals.includes(model) ? "rival" : "member";
+  }
+
   weight(pool, member, origin, horizon) {
     const members = this.#arrays.weight[this.weighted_pools.indexOf(pool)];
     return this.#at(members[this.weighted_members.indexOf(member)], origin, horizon);
