@@ -6,7 +6,7 @@ COMPILE := $(BIN)/python -m compileall -q macropool flows sql tasks warehouse
 
 export DO_NOT_TRACK := 1
 
-.PHONY: demo test lint bench soak floors docs
+.PHONY: demo test lint bench soak floors windows docs
 
 demo: .venv/.installed
 	@$(BIN)/macropool demo
@@ -31,6 +31,10 @@ soak: .venv/.installed-dev
 # The oldest versions that pyproject.toml allows.
 floors:
 	.ci/floors
+
+# Windows' own Python, under Wine. The top of the script lists what it needs.
+windows:
+	tests/windows/wine $(ARGS)
 
 docs: .venv/.installed-dev
 	$(BIN)/python -m tests.docs.sql_reference

@@ -11,7 +11,7 @@ from prefect import get_client
 from prefect.runtime import deployment, flow_run
 from prefect.states import Cancelled
 
-from macropool.interrupts import interrupt_main_thread
+from macropool.processes import interrupt_main_thread
 from macropool.tasks.options import Options
 from macropool.warehouse.provenance import Summary
 

@@ -4,10 +4,10 @@ from prefect import flow
 
 from macropool.flows.cancellation import cancellable
 from macropool.flows.outcome import conclude
+from macropool.processes import die_with_parent
 from macropool.tasks.combine import combine
 from macropool.tasks.derive import derive
 from macropool.tasks.evaluate import evaluate
-from macropool.tasks.execution.processes import die_with_parent
 from macropool.tasks.forecast import forecast
 from macropool.tasks.ingest import ingest
 from macropool.tasks.options import Options

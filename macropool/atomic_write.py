@@ -5,6 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from macropool.held_files import wait_until_free
+
+_ATTEMPTS = 5
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
@@ -15,6 +19,19 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.replace(path)
+        _replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """A reader or a virus scanner may open either file between the wait and the step."""
+    for attempt in range(1, _ATTEMPTS + 1):
+        wait_until_free(draft)
+        wait_until_free(path)
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            if attempt == _ATTEMPTS:
+                raise

@@ -2,7 +2,6 @@
 
 import signal
 import socket
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -39,14 +38,6 @@ def stop_if_interrupted() -> None:
     """Call this in long blocks, and before storing what a swallowed interrupt may have cut."""
     if _interrupted.is_set() and _in_main_thread():
         raise KeyboardInterrupt from None
-
-
-def interrupt_main_thread() -> None:
-    """Act as Ctrl-C does, on this process alone."""
-    if sys.platform == "win32":
-        signal.raise_signal(signal.SIGINT)
-    else:
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import logging
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,8 +12,10 @@ import duckdb
 
 from macropool.atomic_write import replacing
 from macropool.errors import MacropoolError
+from macropool.held_files import is_blocked, is_held, wait_until_free
 from macropool.warehouse.database import Database, interruptible_queries
 from macropool.warehouse.layout import Layout
+from macropool.warehouse.lock import is_writing
 from macropool.warehouse.schema import Stamp, current_format, migrate, read_stamp
 
 log = logging.getLogger(__name__)
@@ -50,7 +52,7 @@ def _as_stored(layout: Layout) -> Iterator[Database]:
         )
     with interruptible_queries(), ExitStack() as stack:
         try:
-            database = stack.enter_context(_reader(path))
+            database = stack.enter_context(_reader(layout))
         except duckdb.Error as error:
             raise UnreadableFile(
                 f"{path} cannot be opened: {first_line(error)} `macropool update --offline` "
@@ -80,7 +82,7 @@ def open_working(layout: Layout) -> Database:
         else:
             with replacing(layout.working) as draft:
                 shutil.copyfile(layout.published, draft)
-    database = Database.writer(layout.working)
+    database = _working(Database.writer, layout)
     try:
         migrate(database, read_stamp(database, layout.working).format_version)
     except BaseException:
@@ -96,6 +98,7 @@ def publish(layout: Layout, database: Database) -> None:
     database.close()
     with replacing(layout.published) as draft:
         shutil.copyfile(layout.working, draft)
+        wait_until_free(layout.published)
         # A client that wrote to the old file left a log, which DuckDB would replay on the new one.
         if _log_of(layout.published).exists():
             _set_aside(_log_of(layout.published), "holds a client's own changes")
@@ -123,15 +126,20 @@ def first_line(error: Exception) -> str:
 
 
 @contextmanager
-def _reader(path: Path) -> Iterator[Database]:
+def _reader(layout: Layout) -> Iterator[Database]:
+    """A client that opened the file for writing, as they do by default, shuts readers out."""
+    path = layout.published
     with ExitStack() as stack:
-        try:
-            database = Database.reader(path)
-        except duckdb.Error as error:
-            if not _is_lock_conflict(error):
-                raise
-            # A client that opened the file for writing, as they do by default, shuts readers out.
-            database = Database.reader(_scratch_copy(path, stack))
+        while (database := _unless_held(Database.reader, path)) is None:
+            if not is_blocked(path):
+                path = _scratch_copy(path, stack)
+            elif is_writing(layout):
+                wait_until_free(path)
+            else:
+                raise MacropoolError(
+                    f"Another program has {path} open for writing, so Windows lets nobody read "
+                    "it. Close it there, or open it read-only."
+                )
         yield stack.enter_context(database)
 
 
@@ -150,14 +158,9 @@ def _published_stamp(layout: Layout) -> Stamp | None:
 def _check_working(layout: Layout, published: Stamp | None) -> None:
     """Set aside a working database that is damaged, or that the published file has overtaken."""
     try:
-        with Database.reader(layout.working) as database:
+        with _working(Database.reader, layout) as database:
             working = read_stamp(database, layout.working)
     except duckdb.Error as error:
-        if _is_lock_conflict(error):
-            raise MacropoolError(
-                f"Another program has {layout.working} open. Close it, and read "
-                f"{layout.published.name} instead."
-            ) from None
         _set_aside(layout.working, f"is damaged ({first_line(error)})")
         return
     if published is not None and (
@@ -187,5 +190,21 @@ def _log_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.wal")
 
 
-def _is_lock_conflict(error: duckdb.Error) -> bool:
-    return any(sign in str(error) for sign in ("set lock", "handle conflict", "another process"))
+def _working(opener: Callable[[Path], Database], layout: Layout) -> Database:
+    if (database := _unless_held(opener, layout.working)) is None:
+        raise MacropoolError(
+            f"Another program has {layout.working} open. Close it, and read "
+            f"{layout.published.name} instead."
+        )
+    return database
+
+
+def _unless_held(opener: Callable[[Path], Database], path: Path) -> Database | None:
+    """Give None for a file in use. The error's text is no guide, since Windows translates it."""
+    try:
+        return opener(path)
+    except duckdb.ResourceInUseException:
+        return None
+    except duckdb.Error:
+        # The holder may have let go just now, whereas a damaged file fails again.
+        return None if is_held(path) else opener(path)

@@ -54,6 +54,11 @@ def writing(layout: Layout, command: str) -> Iterator[None]:
         lock.release()
 
 
+def is_writing(layout: Layout) -> bool:
+    """Tell whether this very process holds the workspace."""
+    return _lock(layout).is_locked
+
+
 def last_run(layout: Layout) -> LastRun | None:
     """The newest writer. One that is on record as running but holds no lock was killed."""
     run = _read(layout)

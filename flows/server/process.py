@@ -3,7 +3,6 @@
 import os
 import socket
 import subprocess
-import sys
 import time
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from macropool.errors import MacropoolError
 from macropool.flows.server.history import RunHistory
+from macropool.processes import start_apart
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 180
@@ -26,20 +26,13 @@ class Server:
     def start(self) -> None:
         self._history.prepare()
         self._log.parent.mkdir(parents=True, exist_ok=True)
-        command = [sys.executable, "-P", "-m", "macropool.flows.server", "server", "start"]
+        command = ["-m", "macropool.flows.server", "server", "start"]
         command += ["--host", _HOST, "--port", str(self._port), "--ui" if self._ui else "--no-ui"]
         # Just to learn that its database is up to date, Prefect would load a hundred migrations.
         migrate = {"PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(not self._history.migrated)}
         with self._log.open("wb") as log:
-            # It has a session of its own, so that it is still there to record a Ctrl-C.
-            self._process = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                env=os.environ | self._env | migrate,
-                start_new_session=True,
-            )
+            # It does not hear Ctrl-C, and so is still there to record the run's end.
+            self._process = start_apart(command, log, os.environ | self._env | migrate)
 
     def wait(self) -> None:
         if self._became_healthy():

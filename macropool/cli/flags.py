@@ -1,12 +1,12 @@
 """Several commands share these flags."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from macropool.errors import UsageError
+from macropool.processes import shell_word
 from macropool.warehouse.layout import Layout
 
 Workspace = Annotated[
@@ -46,4 +46,4 @@ def folder(mirror: Path | None) -> str | None:
 
 def workspace_flag(layout: Layout) -> str:
     """Return the flag that a suggested command needs in order to find this workspace."""
-    return "" if layout == Layout.at() else f" --workspace {shlex.quote(str(layout.root))}"
+    return "" if layout == Layout.at() else f" --workspace {shell_word(str(layout.root))}"

@@ -1,6 +1,7 @@
 """This is the `macropool` command. Each subcommand makes its own slow imports."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -47,6 +48,9 @@ def main() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # The imports make millions of objects and no garbage.
     gc.set_threshold(50_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A letter that the output's code page lacks is shown by its number.
+        sys.stdout.reconfigure(errors="backslashreplace")
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     try:

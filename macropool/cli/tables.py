@@ -1,6 +1,7 @@
 """Rows are printed as an aligned table, CSV or JSON."""
 
 import csv
+import io
 import json
 import math
 import sys
@@ -27,6 +28,7 @@ def aligned(columns: Sequence[str], rows: Sequence[Row]) -> str:
 def print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
     from macropool.exchange.safe_csv import spreadsheet_safe
 
+    _write_utf8()
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(map(spreadsheet_safe, columns))
     for row in rows:
@@ -35,6 +37,7 @@ def print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
 
 def print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
     """Print an array of objects, one to a line."""
+    _write_utf8()
     keys = _distinct(columns)
     separator = "\n"
     sys.stdout.write("[")
@@ -43,6 +46,12 @@ def print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
         sys.stdout.write(separator + json.dumps(record, ensure_ascii=False, default=str))
         separator = ",\n"
     print("\n]")
+
+
+def _write_utf8() -> None:
+    """Data must keep every letter, and on Windows redirected output is in a legacy code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
 
 
 def _texts(values: Sequence[object]) -> list[str]:

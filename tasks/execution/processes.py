@@ -6,15 +6,12 @@ worker, and hangs if one dies halfway through its answer.
 
 import gc
 import multiprocessing
-import os
 import pickle
 import signal
-import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
-from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import TypeVar, cast
@@ -22,6 +19,7 @@ from typing import TypeVar, cast
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded for the limit below to reach it)
 from threadpoolctl import threadpool_limits
 
+from macropool.processes import die_with_parent, start_worker
 from macropool.tasks.execution.memory import release_memory, watch_compiler
 
 T = TypeVar("T")
@@ -88,24 +86,10 @@ class Processes:
                 ours, theirs = context.Pipe()
                 arguments = theirs, self._least_seconds
                 process = context.Process(target=_serve, args=arguments, daemon=True)
-                _start_deaf(process)
+                start_worker(process)
                 theirs.close()
                 self._workers[threading.get_ident()] = process, ours
             return self._workers[threading.get_ident()][1]
-
-
-def _start_deaf(process: BaseProcess) -> None:
-    """It inherits a blocked SIGINT, or Ctrl-C during its imports would print a traceback."""
-    if sys.platform == "win32":
-        process.start()
-        return
-    # Starting this helper unblocks the signal, so it must come first.
-    resource_tracker.ensure_running()
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        process.start()
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _serve(pipe: Connection, least_seconds: float) -> None:
@@ -133,14 +117,3 @@ def _attempt(job: bytes) -> tuple[object, Exception | None]:
     except Exception as error:
         error.add_note(traceback.format_exc())
         return None, error
-
-
-def die_with_parent() -> None:
-    """In a process that `multiprocessing` started, exit when its parent does, however that ends."""
-
-    def watch(parent: BaseProcess) -> None:
-        parent.join()
-        os._exit(1)
-
-    if parent := multiprocessing.parent_process():
-        threading.Thread(target=watch, args=(parent,), daemon=True).start()

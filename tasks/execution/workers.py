@@ -78,7 +78,8 @@ class Workers:
                     running[self._threads.submit(self._twice, self._backend, job)] = job
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            # On Windows, a wait without a time limit is deaf to Ctrl-C.
+            for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
                 finished = running.pop(future)
                 if isinstance(future.exception(), WorkerLost):
                     rescued.extend(rescue(finished))

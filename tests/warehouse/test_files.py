@@ -101,3 +101,19 @@ def test_migration_that_fails_changes_nothing(workspace, finished, monkeypatch):
     monkeypatch.undo()
     stages(workspace)
     assert_same_results(workspace, finished)
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_a_held_working_database_is_named_and_left_alone(workspace, read_only):
+    command = [sys.executable, "-c", HOLD, workspace / "working.duckdb", str(read_only)]
+    with subprocess.Popen(command, stdin=-1, stdout=-1, text=True, bufsize=1) as client:
+        client.stdin.write("\n")
+        client.stdout.readline()
+        with pytest.raises(MacropoolError, match=r"^Another program has .*working.duckdb open"):
+            stages(workspace)
+    assert not list(workspace.glob("*.old"))
+
+
+def test_a_notebook_can_read_the_file_that_it_has_open_for_writing(workspace):
+    with duckdb.connect(workspace / "macropool.duckdb"), open_published(Layout(workspace)) as ours:
+        assert ours.rows("last_status") == [("succeeded",)]
