@@ -1,6 +1,5 @@
-"""The demo, the full default backfill, and what updates and reads cost after it."""
+"""The demo, the backfills beside the first release's, and what updates and reads cost after them."""
 
-import shutil
 import statistics
 import subprocess
 import sys
@@ -8,23 +7,15 @@ import tempfile
 import time
 from pathlib import Path
 
-import duckdb
-
-from benchmarks import headline, paths, queries
+from benchmarks import headline, paths, queries, release
 from benchmarks import report as report_benchmark
 from benchmarks.commands import COMMAND, run, stage_seconds
 from benchmarks.measure import DATA, report
 
-MIRROR = ("--mirror", DATA / "2024")
-FORGET_NEWEST_ROUND = """
-CREATE TEMP TABLE newest AS SELECT target, max(origin) AS origin FROM store.cells GROUP BY ALL;
-DELETE FROM store.cells WHERE (target, origin) IN (FROM newest);
-DELETE FROM store.forecasts WHERE (target, origin) IN (FROM newest);
-DELETE FROM store.scores WHERE target_period >= '2023Q4';
-DELETE FROM store.evaluated;
-UPDATE store.targets SET basis = '';
-UPDATE store.downloads SET sha256 = '' WHERE source IN ('rtdsm', 'spf', 'fred');
-"""
+MIRROR = ("--mirror", DATA / "2026")
+# The backfill stops on the eve of the mirror's last weekday with many releases. An update brings them.
+EVE, DAY = "2026-03-30", "2026-03-31"
+TWO = ("--workers", 2)
 
 
 def demo(folder):
@@ -35,16 +26,41 @@ def demo(folder):
     report("Demo with the machine's caches, which it fills if need be", f"{cost.seconds:.0f} s")
 
 
-def full(workspace):
+def gigabytes(workspace):
+    return (workspace / "macropool.duckdb").stat().st_size / 1e9
+
+
+def released(folder):
+    """Time the release's default backfill, and then the same work done by this tree."""
+    command = release.install(folder / "release")
+    release.compile_kernels(folder / "warm-release", command)
+    release.compile_kernels(folder / "warm")
+    theirs = folder / "theirs"
+    cost = run("backfill", "--workspace", theirs, *TWO, *release.MIRROR, command=command)
+    measured = f"{cost.seconds:.0f} s, {cost.gigabytes:.2f} GB, a file of {gigabytes(theirs):.3f} GB"
+    report(f"The default backfill of {release.COMMIT}, two workers", measured)
+    seconds = {}
+    for workers, goal in (2, "at most 0.6"), (1, "two are at least 1.7 times as fast"):
+        ours = release.same_work(theirs, folder / f"same-{workers}")
+        flags = ("--workers", workers, *release.MIRROR)
+        seconds[workers] = run("backfill", "--workspace", ours, *flags).seconds
+        ratio = seconds[2] / cost.seconds if workers == 2 else seconds[1] / seconds[2]
+        report(f"  the same work now, --workers {workers}", f"{seconds[workers]:.0f} s: {ratio:.2f} times", goal)
+    return cost.seconds
+
+
+def full(workspace, release_seconds):
     clock = workspace.with_name("clock")
     cost = run(
-        *("backfill", "--workspace", workspace, "--workers", 2, *MIRROR),
+        *("backfill", "--workspace", workspace, "--as-of", EVE, *TWO, *MIRROR),
         command=[sys.executable, "-m", "benchmarks.database_clock"],
         env={"CLOCK": str(clock)},
     )
     stages = stage_seconds(workspace)
-    report("Full backfill, two workers", f"{cost.seconds:.0f} s", "under 600 s")
-    report("  peak memory", f"{cost.gigabytes:.2f} GB", "under 2 GB")
+    ratio = f"{cost.seconds:.0f} s: {cost.seconds / release_seconds:.2f} times the release's"
+    report("Full backfill, two workers", ratio, "at most 2")
+    report("  peak memory", f"{cost.gigabytes:.2f} GB", "under 2.5 GB")
+    report("  published file", f"{gigabytes(workspace):.3f} GB", "under 0.45 GB")
     report("  stages, s", " ".join(f"{name} {s:.0f}" for name, s in stages.items()))
     share = (stages["combine"] + stages["evaluate"]) / cost.seconds
     report("  pooling and scoring", f"{share:.0%}", "under a third")
@@ -52,25 +68,20 @@ def full(workspace):
     database = float(clock.read_text())
     spent = f"{prefect:.0f} s + {database:.0f} s = {(prefect + database) / cost.seconds:.1%}"
     report("  Prefect (all time outside the stages) and DuckDB", spent, "under 10%")
-    return cost.seconds
 
 
-def updates(workspace, full_seconds):
-    idle = statistics.median(
-        run("update", "--workspace", workspace, *MIRROR).seconds for _ in range(3)
-    )
-    report("Update with nothing new", f"{idle:.1f} s", "under 15 s")
-    copy = shutil.copytree(workspace, workspace.with_name("one-round"))
-    with duckdb.connect(copy / "working.duckdb") as client:
-        client.execute(FORGET_NEWEST_ROUND)
-    seconds = run("update", "--workspace", copy, *MIRROR).seconds
-    shutil.rmtree(copy)
-    share = f"{seconds:.0f} s, {seconds / full_seconds:.1%} of the backfill"
-    report("Update with new files and one new round", share, "under 10%")
+def updates(workspace):
+    def update():
+        return run("update", "--workspace", workspace, "--as-of", DAY, *TWO, *MIRROR).seconds
+
+    report("Update with a weekday's fresh data", f"{update():.1f} s", "under 30 s")
+    idle = statistics.median(update() for _ in range(3))
+    report("Update with nothing new", f"{idle:.1f} s", "under 10 s")
 
 
 def reads(workspace):
-    for arguments in (("show", "inflation", "--above", "3"), ("sql", "from leaderboard")):
+    views = [("sql", f"from {view}") for view in ("latest_outlooks", "leaderboard")]
+    for arguments in (("show", "inflation", "--above", "3"), *views):
         times = []
         for _ in range(5):
             start = time.perf_counter()
@@ -80,19 +91,12 @@ def reads(workspace):
         report(f"macropool {' '.join(arguments)}", f"{statistics.median(times):.2f} s", "under 1 s")
 
 
-def one_worker(workspace, full_seconds):
-    seconds = run("backfill", "--workspace", workspace, "--workers", 1, *MIRROR).seconds
-    ratio = f"{seconds:.0f} s: two are {seconds / full_seconds:.2f} times one"
-    report("Full backfill, one worker", ratio, "at least 1.7")
-
-
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         demo(folder)
-        seconds = full(folder / "two")
-        one_worker(folder / "one", seconds)
-        updates(folder / "two", seconds)
+        full(folder / "two", released(folder))
+        updates(folder / "two")
         reads(folder / "two")
         report_benchmark.main(folder / "two")
         headline.main(folder / "two")

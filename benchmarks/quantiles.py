@@ -1,15 +1,11 @@
 """199 quantile regressions on 110 rows, beside statsmodels and R's quantreg."""
 
-import shutil
-import subprocess
-import tempfile
 import warnings
-from pathlib import Path
 
 import numpy as np
 from statsmodels.regression.quantile_regression import QuantReg
 
-from benchmarks.measure import best_of, report
+from benchmarks.measure import best_of, report, run_r
 from macropool.models.estimation.quantile_kernel import quantile_coefficients
 
 LEVELS = np.arange(1, 200) / 200
@@ -38,16 +34,10 @@ def problem(rng):
 
 def quantreg(problems):
     """Seconds a problem in each way, and the first problem's coefficients; None without R."""
-    if shutil.which("Rscript") is None:
+    numbers = run_r(R_SCRIPT, np.vstack([np.column_stack(pair) for pair in problems]))
+    if numbers is None:
         return None
-    with tempfile.TemporaryDirectory() as folder:
-        data, script = Path(folder, "problems.txt"), Path(folder, "time.R")
-        np.savetxt(data, np.vstack([np.column_stack(pair) for pair in problems]))
-        script.write_text(R_SCRIPT)
-        run = subprocess.run(["Rscript", script, data], capture_output=True, text=True)
-    if run.returncode:
-        return None
-    each, whole, *coefficients = map(float, run.stdout.split())
+    each, whole, *coefficients = numbers
     return each, whole, np.reshape(coefficients, (-1, 3))
 
 

@@ -9,8 +9,7 @@ import duckdb
 from benchmarks.commands import run, stage_seconds
 from benchmarks.measure import DATA, report
 
-# In 2020 a few series need a hundred times the usual draws, which would measure luck and not scale.
-FIRST, LAST = "2012Q1", "2019Q4"
+FIRST, LAST = "2016Q1", "2021Q4"
 FEW, MANY = 3, 30
 LONG_POSITIVE_SERIES = """
 SELECT series FROM as_of('2024-05-15') WHERE series LIKE 'fred_md:%'
