@@ -1,4 +1,4 @@
-"""The demo, the backfills beside the first release's, and what updates and reads cost after them."""
+"""The demo, the backfills beside the first release's, and the updates and reads after them."""
 
 import statistics
 import subprocess
@@ -13,7 +13,7 @@ from benchmarks.commands import COMMAND, run, stage_seconds
 from benchmarks.measure import DATA, report
 
 MIRROR = ("--mirror", DATA / "2026")
-# The backfill stops on the eve of the mirror's last weekday with many releases. An update brings them.
+# The backfill stops on the eve of the mirror's last weekday with many releases.
 EVE, DAY = "2026-03-30", "2026-03-31"
 TWO = ("--workers", 2)
 
@@ -37,7 +37,9 @@ def released(folder):
     release.compile_kernels(folder / "warm")
     theirs = folder / "theirs"
     cost = run("backfill", "--workspace", theirs, *TWO, *release.MIRROR, command=command)
-    measured = f"{cost.seconds:.0f} s, {cost.gigabytes:.2f} GB, a file of {gigabytes(theirs):.3f} GB"
+    measured = (
+        f"{cost.seconds:.0f} s, {cost.gigabytes:.2f} GB, a file of {gigabytes(theirs):.3f} GB"
+    )
     report(f"The default backfill of {release.COMMIT}, two workers", measured)
     seconds = {}
     for workers, goal in (2, "at most 0.6"), (1, "two are at least 1.7 times as fast"):
@@ -45,7 +47,11 @@ def released(folder):
         flags = ("--workers", workers, *release.MIRROR)
         seconds[workers] = run("backfill", "--workspace", ours, *flags).seconds
         ratio = seconds[2] / cost.seconds if workers == 2 else seconds[1] / seconds[2]
-        report(f"  the same work now, --workers {workers}", f"{seconds[workers]:.0f} s: {ratio:.2f} times", goal)
+        report(
+            f"  the same work now, --workers {workers}",
+            f"{seconds[workers]:.0f} s: {ratio:.2f} times",
+            goal,
+        )
     return cost.seconds
 
 

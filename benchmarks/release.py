@@ -17,7 +17,7 @@ MIRROR = ("--mirror", DATA / "2024")
 
 
 def install(folder):
-    """Return the release's command. It gets the versions of its own lock file where uv is present."""
+    """Return the release's command. With uv, it gets the versions of its own lock file."""
     here = Path(__file__).parents[1]
     tree = subprocess.run(["git", "-C", here, "archive", COMMIT], capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(tree.stdout)) as archive:
@@ -49,7 +49,9 @@ def same_work(released, workspace):
         "events": defaults.events,
     }
     tables = [
-        f"[{kind}.{json.dumps(name)}]\nenabled = false\n" for kind in off for name in sorted(off[kind])
+        f"[{kind}.{json.dumps(name)}]\nenabled = false\n"
+        for kind in off
+        for name in sorted(off[kind])
     ]
     path.write_text("".join(['outlook_start = "2100Q1"\n', *tables]))
     return workspace

@@ -47,6 +47,7 @@ class LinearFit:
     slopes: Floats
     covariance: Floats
     """Of e, corrected for the degrees of freedom."""
+    basis: Basis
 
 
 def least_squares(x: Floats, y: Floats, name: str) -> LinearFit:
@@ -58,7 +59,7 @@ def least_squares(x: Floats, y: Floats, name: str) -> LinearFit:
     require_variation(errors[:, 0], y[:, 0], name)
     slopes = basis.rotation @ loadings[1:]
     covariance = errors.T @ errors / (len(y) - design.shape[1])
-    return LinearFit(y.mean(axis=0) - basis.center @ slopes, slopes, covariance)
+    return LinearFit(y.mean(axis=0) - basis.center @ slopes, slopes, covariance, basis)
 
 
 def require_variation(errors: Floats, values: Floats, name: str) -> None:

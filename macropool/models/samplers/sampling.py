@@ -18,6 +18,8 @@ class Sampling(Settings):
     """The priors' defaults are those of Clark, McCracken and Mertens (2020)."""
 
     version: ClassVar[int] = 3
+    caution: ClassVar[float] = 1.0
+    """The limits for the sd's Monte Carlo error are divided by this."""
 
     draws: PositiveInt = 1024
     """Sweeps after the burn-in, shared out among 16 chains."""

@@ -61,7 +61,9 @@ def sample_forecasts(
         variables = [held[0].rows(slice(start, start + len(horizons))) for start in starts]
         diagnostics = [variable.diagnostics() for variable in variables]
         done += runs
-        more = max(_sweeps_to_add(each, length << halvings) for each in diagnostics)
+        more = max(
+            _sweeps_to_add(each, length << halvings, settings.caution) for each in diagnostics
+        )
         runs = min(math.ceil(more / unit), 1 + settings.extensions - done)
     return [
         Forecast({h: each.rows(i).density(settings.outliers) for i, h in enumerate(horizons)}, how)
@@ -69,13 +71,14 @@ def sample_forecasts(
     ]
 
 
-def _sweeps_to_add(diagnostics: Diagnostics, sweeps: int) -> float:
+def _sweeps_to_add(diagnostics: Diagnostics, sweeps: int, caution: float) -> float:
     """Guess how many more sweeps the limits take, and give 0 if they are met.
 
     A run grows by a fifth at least, so that it spends little time on checks. It doubles at most,
     as one wild draw can spoil the guess.
     """
-    short, long = ((diagnostics.sd_error / limit) ** 2 for limit in (_SHORT_ERROR, _LONG_ERROR))
+    error = caution * diagnostics.sd_error
+    short, long = ((error / limit) ** 2 for limit in (_SHORT_ERROR, _LONG_ERROR))
     growth = max(
         _LEAST_EFFECTIVE / diagnostics.effective_draws,
         (diagnostics.r_hat**2 - 1) / (_LARGEST_R_HAT**2 - 1),

@@ -61,9 +61,9 @@ class DirectRegression(FittedModel):
             densities[horizon] = self._density(x, y, sample.newest(1), name)
         return Forecast(densities)
 
-    def _leverage(self, x: Floats, newest: Floats) -> float:
+    def _leverage(self, basis: Basis, newest: Floats) -> float:
         """The variance of the fitted value, as a share of that of the errors."""
-        return float((Basis.of(x)(newest) ** 2).sum()) if self.estimation_error else 0.0
+        return float((basis(newest) ** 2).sum()) if self.estimation_error else 0.0
 
     @property
     def _panel(self) -> Panel:

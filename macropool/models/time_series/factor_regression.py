@@ -13,5 +13,5 @@ class FactorRegression(DirectRegression):
 
     def _density(self, x: Floats, y: Floats, newest: Floats, name: str) -> Density:
         fit = least_squares(x, y[:, None], name)
-        variance = fit.covariance.item() * (1 + self._leverage(x, newest))
+        variance = fit.covariance.item() * (1 + self._leverage(fit.basis, newest))
         return normal((fit.intercept + newest @ fit.slopes).item(), np.sqrt(variance))

@@ -16,6 +16,7 @@ from macropool.models.time_series.direct_regression import DirectRegression
 _LEVELS = np.arange(1, 200) / 200
 _KEPT_LEVELS = np.arange(1, 20) / 20
 _TAIL_LEVEL = 0.005
+_GRID_LEVELS = np.r_[_TAIL_LEVEL, _KEPT_LEVELS, 1 - _TAIL_LEVEL]
 
 
 class QuantileRegression(DirectRegression):
@@ -38,7 +39,8 @@ class QuantileRegression(DirectRegression):
         if np.ptp(np.sort(quantiles)[[9, -10]]) <= 1e-6 * y.std():
             raise Skip(f"{name} has hardly ever left values like its last: the quantiles coincide")
         curve = y.mean() + _local_linear(self.smoothing) @ quantiles
-        return with_normal_tails(monotone(curve, errors.std() * self._leverage(x, newest) ** 0.5))
+        blur = errors.std() * self._leverage(basis, newest) ** 0.5
+        return with_normal_tails(monotone(curve, blur))
 
 
 @cache
@@ -72,6 +74,4 @@ def with_normal_tails(quantiles: Floats) -> Density:
     """Beyond 5% and 95%, the normal that is centred on the median and meets that quantile."""
     median = quantiles[len(quantiles) // 2]
     low, high = median + (quantiles[[0, -1]] - median) * ndtri(_TAIL_LEVEL) / ndtri(_KEPT_LEVELS[0])
-    return QuantileGrid.from_quantiles(
-        np.r_[_TAIL_LEVEL, _KEPT_LEVELS, 1 - _TAIL_LEVEL], np.r_[low, quantiles, high]
-    )
+    return QuantileGrid.from_quantiles(_GRID_LEVELS, np.concatenate([[low], quantiles, [high]]))

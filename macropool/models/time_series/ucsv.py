@@ -1,7 +1,7 @@
 """Stock and Watson's (2007) unobserved components model with stochastic volatility."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,16 @@ from macropool.models.samplers.sampling import Sampling, typical_size
 class Ucsv(Sampling, Model):
     """A random-walk trend plus noise, both with stochastic volatility. Priors as in Chan (2013)."""
 
+    version: ClassVar[int] = 4
     any_day = True
+    # Its variances have such heavy tails that a run underrates its own error more than others do.
+    caution: ClassVar[float] = 1.2
     adjusts_seasons = True
 
     first_releases: bool = False
     """Whether to fit each period's first release, and not the newest vintage."""
+    draws: PositiveInt = 2048
+    """Sweeps after the burn-in, shared out among 16 chains."""
     burn_in: PositiveInt = 160
     """Sweeps that each chain discards first."""
     step_shape: float = Field(default=10.0, ge=1)
