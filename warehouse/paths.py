@@ -33,9 +33,7 @@ class StoredPaths(NamedTuple):
         rng = np.random.default_rng(int(next(iter(self.rows.values()))["seed"]))
         if not given:
             return Scenario(self.joint.draw(rng), None, {})
-        bounds = {
-            n: natural_bounds(row["series"], row["transform"]) for n, row in self.rows.items()
-        }
+        bounds = {name: _possible(row) for name, row in self.rows.items()}
         return scenario(self.joint, given, rng, bounds)
 
     def long(self, target: str, paths: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +79,9 @@ def read_paths(database: Database, day: date, targets: Collection[str] = ()) -> 
 
 def store_newest_paths(database: Database) -> None:
     """Draw the newest outlook's paths anew, if what they rest on has changed."""
-    basis = " ".join(row["key"] for row in _standing(database, date.max).values())
+    basis = " ".join(
+        f"{row['key']}{row['bounds']}" for row in _standing(database, date.max).values()
+    )
     if database.rows("paths_basis") == [(basis,)]:
         return
     with database.transaction():
@@ -159,6 +159,12 @@ def _standing(database: Database, day: date) -> dict[str, Row]:
     }
 
 
+def _possible(row: Row) -> tuple[float, float]:
+    low, high = natural_bounds(row["series"], row["transform"])
+    lower, upper = row["bounds"] or (low, high)
+    return max(low, lower), min(high, upper)
+
+
 def _margins(database: Database, days: Mapping[str, date]) -> dict[str, list[QuantileGrid]]:
     cells = [f"{target}{day}" for target, day in days.items()]
     span = {"first": min(days.values()), "last": max(days.values())}
@@ -186,4 +192,4 @@ def _quarters(row: Row, margins: Sequence[QuantileGrid]) -> Quarters:
 def _derived(row: Row, parent: Row) -> Derived:
     first, levels = pd.Period(str(row["first_quarter"])), np.array(row["levels"], dtype=float)
     derivation = Derivation(parent["transform"], row["transform"], first, levels)
-    return Derived(row["parent"], derivation, np.array(row["noise"]))
+    return Derived(row["parent"], derivation, np.array(row["noise"]), _possible(row))

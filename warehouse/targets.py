@@ -62,6 +62,7 @@ def store_target(
         "outturn": str(target.outturn),
         "rounds": [str(one.when.origin) for one in dates if one.when.schedule == "round"],
         "parent": target.of,
+        "bounds": list(target.bounds),
         "feeds": list(target.feeds),
         "reads": list(reads),
         "basis": basis,

@@ -44,6 +44,13 @@ class Derived:
     parent: str
     derivation: Derivation
     noise: Floats
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+
+    def values(self, paths: Floats, revisions: Floats) -> Floats:
+        """Turn the parent's draws, and revisions of variance 1, into draws by periods."""
+        return np.asarray(
+            (self.derivation.apply(paths) + self.noise * revisions).clip(*self.bounds)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +110,7 @@ class JointForecast:
                 values[name][orders[column], step] = own.margins[step].value_at(strata)
         for name, one in self.derived.items():
             noise = rng.permuted(np.tile(_NOISE.value_at(strata), (len(one.noise), 1)), axis=1).T
-            values[name] = one.derivation.apply(values[one.parent]) + one.noise * noise
+            values[name] = one.values(values[one.parent], noise)
         return {name: pd.DataFrame(values[name], columns=self.periods[name]) for name in values}
 
     def paths(self, scores: Floats) -> dict[str, pd.DataFrame]:
@@ -119,8 +126,7 @@ class JointForecast:
         own = scores[:, columns.start : columns.stop]
         if target in self.derived:
             one = self.derived[target]
-            exact = one.derivation.apply(self.values(one.parent, scores))
-            return np.asarray(exact + one.noise * _NOISE.value_at(own))
+            return one.values(self.values(one.parent, scores), _NOISE.value_at(own))
         margins = self.quarterly[target].margins
         return np.array([one.value_at(z) for one, z in zip(margins, own.T, strict=True)]).T
 

@@ -71,6 +71,7 @@ CREATE TABLE store.omitted (target VARCHAR, reason VARCHAR);
 -- Paths. A quarterly target's row has `correlation` (the lower triangle) and `shocks`, which end in
 -- `last_shock`. A derived target's has `levels` and `noise`. `first_quarter` is where the paths start.
 ALTER TABLE store.targets ADD COLUMN parent VARCHAR;
+ALTER TABLE store.targets ADD COLUMN bounds DOUBLE[];
 CREATE TABLE store.dependence (
     target VARCHAR, as_of DATE, key VARCHAR, seed VARCHAR, first_quarter VARCHAR,
     correlation DOUBLE[], shocks FLOAT[], last_shock VARCHAR, levels DOUBLE[], noise DOUBLE[]

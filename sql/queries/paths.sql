@@ -46,7 +46,7 @@ SELECT n, brier, base_rate_brier FROM event_scores WHERE event = $event;
 
 -- name: standing_dependence
 -- Each target's row of the outlook that stood on the day, by name.
-SELECT d.*, parent, transform, series
+SELECT d.*, parent, transform, series, bounds
 FROM store.dependence d
 SEMI JOIN (
     SELECT target, max(as_of) AS as_of FROM store.cells

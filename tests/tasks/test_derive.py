@@ -247,6 +247,14 @@ def test_the_spfs_own_probabilities_stand_beside_ours(copy):
     assert theirs("gdp", 1) == theirs("gdp_yoy", 5) == theirs("unemployment", 0) == {}
 
 
+def test_paths_and_conditions_respect_a_targets_bounds(copy):
+    edit_config(copy, "[targets.gdp_yoy]", "[targets.gdp_yoy]\nupper = 2.5")
+    again(copy, scored=False)
+    assert value(copy, "SELECT max(value) FROM paths WHERE target = 'gdp_yoy'") == 2.5
+    with pytest.raises(MacropoolError, match=r"impossible: gdp_yoy cannot be above 2\.5"):
+        open_workspace(copy).outlook("gdp", given="gdp_yoy 2005Q2 > 3")
+
+
 def test_a_second_run_computes_nothing_and_a_new_event_no_cell(copy):
     assert again(copy).empty
     edit_config(copy, "above = 3", "above = 1")
