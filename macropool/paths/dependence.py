@@ -95,8 +95,10 @@ def across_horizons(dynamics: Dynamics, spreads: Floats, past_scores: Floats) ->
     """
     loadings = dynamics.loadings(len(spreads))
     news = np.zeros(len(spreads))
-    for step, variance in enumerate(spreads**2):
-        news[step] = max(variance - loadings[step] ** 2 @ news, _LEAST_NEWS * variance)
+    # A density that piles up at a bound may have next to no width.
+    for step, variance in enumerate(np.maximum(spreads / (spreads.max() or 1), 1e-3) ** 2):
+        carried = loadings[step] ** 2 @ news
+        news[step] = max(variance - carried, _LEAST_NEWS * max(variance, carried / 4))
     root = np.linalg.cholesky(_unit_diagonal(loadings * news @ loadings.T))
     # Were the structure right, these surprises would be independent. Each needs all before it.
     surprises = np.linalg.solve(root, np.nan_to_num(_unit_scale(past_scores)).T).T

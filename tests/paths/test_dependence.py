@@ -31,6 +31,12 @@ def test_a_quarter_that_is_nearly_known_passes_little_on():
     assert found[0, 1] == pytest.approx(0.01 / 0.5)
 
 
+@pytest.mark.parametrize("widths", [[0.3, 1e-9, 0, 0.2, 0.5], [0] * 5])
+def test_densities_that_pile_up_at_a_bound_still_give_a_valid_correlation(widths):
+    found = across_horizons(dynamics(1.0), np.array(widths), NO_PAST)
+    assert np.linalg.eigvalsh(found).min() > 0.01
+
+
 def test_a_long_ragged_record_overrules_a_wrong_structure():
     truth = worlds.correlation("jobless", 5)
     scores = np.random.default_rng(0).multivariate_normal(np.zeros(5), truth, 6000)
