@@ -28,6 +28,9 @@ Outturns = Mapping[pd.Period, tuple[float, date]]
 class PaperTarget(Target):
     """No paper looks more than four quarters ahead, so its members are not asked to."""
 
+    seasonal: bool | None = False
+    """No paper looks for a seasonal pattern in its targets."""
+
     @property
     def horizons(self) -> tuple[int, ...]:
         return ROUND_HORIZONS
