@@ -1,12 +1,21 @@
 """Reading what moved between two outlooks, and what had come out in between."""
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 
 from macropool.data.snapshots import APART
 from macropool.errors import MacropoolError, UsageError
-from macropool.report.changes import Change, Move, Release, collection_news, series_news, spoken
+from macropool.report.changes import (
+    Change,
+    Move,
+    Release,
+    collection_news,
+    series_news,
+    spoken,
+    spoken_series,
+)
 from macropool.warehouse.database import Database
 from macropool.warehouse.lookup import known_target
 
@@ -24,17 +33,18 @@ def read_changes(
     rows = [row for row in rows if targets is None or row[0] in targets]
     if not rows:
         return []
+    first = min(previous or as_of for _, as_of, previous, *_ in rows)
     dates = {
         "now": [f"{target}{as_of}" for target, as_of, *_ in rows],
         "earlier": [f"{target}{previous}" for target, _, previous, *_ in rows],
-        "first": min(previous or as_of for _, as_of, previous, *_ in rows),
+        "first": first,
     }
     moves, dropped = defaultdict(list), defaultdict(list)
     for target, *move in database.rows("moved_means", model=_MODEL, **dates):
         moves[target].append(Move(*move))
     for target, member, reason in database.rows("dropped_members", **dates):
         dropped[target].append((member, reason))
-    news = _News(database)
+    news = News(database, first)
     return [
         Change(
             target,
@@ -42,7 +52,7 @@ def read_changes(
             previous,
             last_release or as_of,
             moves[target],
-            list(dict.fromkeys(news.of(target, previous, as_of))) if previous else [],
+            news.of(target, previous, as_of) if previous else [],
             dropped[target],
             note,
         )
@@ -72,10 +82,10 @@ def contributions(database: Database, change: Change) -> list[tuple[str, str, fl
     return [row for row in rows if row[0] in compared]
 
 
-class _News:
-    """Targets mostly share their dates, so each span is read once."""
+class News:
+    """What came out after the day `first`. It is read once, and serves any span from then on."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, first: date) -> None:
         self._database = database
         self._reads: dict[str, list[str]] = {}
         self._names: dict[str, str] = {}
@@ -83,21 +93,28 @@ class _News:
             self._reads[target] = [series, *reads]
             for copy in (series, *feeds):
                 self._names.setdefault(copy, spoken(target))
+        series = sorted({name for reads in self._reads.values() for name in reads})
+        rows = database.rows("releases_since", series=series, first=first)
+        self._reaches = {name: reach for name, *reach in rows}
+        self._collections = dict(database.rows("collections_since", first=first))
         self._with_imports = {target for _, target, _ in database.rows("outside_models")}
-        self._spans: dict[tuple[date, date], tuple[dict[str, Release], set[str]]] = {}
 
-    def of(self, target: str, previous: date, as_of: date) -> Iterator[str]:
+    def of(self, target: str, previous: date, as_of: date) -> list[str]:
         """Name the releases that the target reads: its own first, then surveys and panels."""
-        releases, collections = self._span(previous, as_of)
         copies: defaultdict[str, list[Release]] = defaultdict(list)
         for series in self._reads[target]:
             # One survey's many series come out together.
             name = "SCE" if series.startswith("sce:") else self._spoken(series)
-            copies[name] += [releases[series]] if series in releases else []
+            copies[name] += self._release(series, previous, as_of)
         own, *others = (series_news(name, held) for name, held in copies.items())
-        whole = [collection_news(name) for name in self._reads[target] if name in collections]
+        whole = [
+            collection_news(name)
+            for name in self._reads[target]
+            if any(previous < day <= as_of for day in self._collections.get(name, []))
+        ]
         others.sort(key=lambda news: (news or "").endswith("revised"))
-        return filter(None, [own, *whole[::-1], *self._imports(target, previous, as_of), *others])
+        imports = self._imports(target, previous, as_of)
+        return list(dict.fromkeys(filter(None, [own, *whole[::-1], *imports, *others])))
 
     def _imports(self, target: str, previous: date, as_of: date) -> list[str]:
         if target not in self._with_imports:
@@ -107,13 +124,12 @@ class _News:
 
     def _spoken(self, series: str) -> str:
         feed = series.removesuffix(APART)
-        return self._names.get(feed, feed)
+        return self._names.get(feed) or spoken_series(feed)
 
-    def _span(self, previous: date, as_of: date) -> tuple[dict[str, Release], set[str]]:
-        if (previous, as_of) not in self._spans:
-            span = {"previous": previous, "as_of": as_of}
-            series = sorted({name for reads in self._reads.values() for name in reads})
-            rows = self._database.rows("releases_between", series=series, **span)
-            collections = {name for (name,) in self._database.rows("collections_between", **span)}
-            self._spans[previous, as_of] = {row[0]: Release(*row[1:]) for row in rows}, collections
-        return self._spans[previous, as_of]
+    def _release(self, series: str, previous: date, as_of: date) -> list[Release]:
+        if series not in self._reaches:
+            return []
+        frequency, days, reaches = self._reaches[series]
+        start, end = bisect_right(days, previous), bisect_right(days, as_of)
+        before, after = (reaches[count - 1] if count else None for count in (start, end))
+        return [Release(frequency, before, after, end > start)]

@@ -1,34 +1,61 @@
 """Reading what the report shows."""
 
-import pandas as pd
+from datetime import date
 
-from macropool.report.contents import PANDEMIC, PIT_BINS, YEARS_OF_HISTORY, Contents, Results
+import pyarrow as pa
+
+from macropool.report.contents import (
+    HELD_OUT,
+    PANDEMIC,
+    PIT_BINS,
+    RECENT_QUARTERS,
+    YEARS_OF_HISTORY,
+    Contents,
+    Results,
+)
+from macropool.warehouse.changes import News
 from macropool.warehouse.database import Database
 from macropool.warehouse.lookup import PREFERRED_MODELS
 
-# These keep the file under 10 MB. The unit is a forecast's quantiles and scores, about 28 bytes;
-# a whole density and a target's leaderboard each cost as much as many.
-_LIMITS = {"most_targets": 100, "budget": 320_000, "density_cost": 17, "target_cost": 700}
+_MOST_TARGETS = 100
+# Six weeks, for someone who updates on every weekday.
+_MOST_AD_HOC = 30
 
 
-def report_contents(database: Database) -> Contents:
-    def frame(statement: str, **parameters: object) -> pd.DataFrame:
-        table = database.table(statement, **parameters)
-        rows: pd.DataFrame = table.to_pandas(strings_to_categorical=True, use_threads=False)
-        return rows
-
+def report_contents(database: Database, most_outlooks: int) -> Contents:
+    """Read the newest outlooks of each target, up to `most_outlooks` over all targets."""
     database.run("limit_report_memory")
-    database.run("choose_report_rounds", preferred=list(PREFERRED_MODELS), **_LIMITS)
-    rounds = frame("report_rounds")
+    database.run(
+        "choose_report_outlooks",
+        preferred=list(PREFERRED_MODELS),
+        most_targets=_MOST_TARGETS,
+        most_ad_hoc=_MOST_AD_HOC,
+        recent_quarters=RECENT_QUARTERS,
+        budget=most_outlooks,
+    )
+    outlooks = database.table("report_outlooks")
+    steps = outlooks.select(["target", "previous_as_of", "as_of", "recent"]).to_pylist()
+    spans = [
+        (step["target"], step["previous_as_of"] if step["recent"] else None, step["as_of"])
+        for step in steps
+    ]
+    first = min((previous for _, previous, _ in spans if previous), default=date.max)
+    news = News(database, first)
+    releases = [news.of(target, start, end) if start else None for target, start, end in spans]
     results = Results(
-        rounds=rounds,
-        history=frame("report_history", years_before=YEARS_OF_HISTORY),
-        forecasts=frame("report_forecasts"),
-        densities=frame("report_densities", models=list(rounds["model"].unique())),
-        spreads=frame("report_spreads"),
-        weights=frame("report_weights"),
-        standings=frame("report_standings", pandemic=PANDEMIC),
-        pits=frame("report_pits", bins=PIT_BINS),
+        outlooks=outlooks.append_column("releases", pa.array(releases, pa.list_(pa.string()))),
+        history=database.table("report_history", years_before=YEARS_OF_HISTORY),
+        headlines=database.table("report_headlines", models=outlooks["model"].unique().to_pylist()),
+        forecasts=database.table("report_forecasts"),
+        scores=database.table("report_scores"),
+        spreads=database.table("report_spreads"),
+        weights=database.table("report_weights"),
+        standings=database.table("report_standings", pandemic=PANDEMIC),
+        pits=database.table("report_pits", bins=PIT_BINS),
+        contests=database.table("report_contests", pandemic=PANDEMIC, held_out=HELD_OUT),
+        movers=database.table("report_movers", first=first),
+        absences=database.table("report_absences"),
+        events=database.table("report_events"),
     )
     return Contents(
         targets=database.table("report_targets").to_pylist(),

@@ -9,6 +9,18 @@ from macropool.time.periods import STALE_DAYS, quarter_text
 
 _ACRONYMS = {"cpi", "pce", "gdp"}
 _COLLECTIONS = {"fred_md": "a FRED-MD vintage", "fred_qd": "a FRED-QD vintage", "spf": "the SPF"}
+_INDICATORS = {
+    "DCOILWTICO": "the oil price",
+    "GASREGW": "the gasoline price",
+    "DGS6MO": "the 6-month yield",
+    "DGS1": "the 1-year yield",
+    "DGS2": "the 2-year yield",
+    "DPCERA3M086SBEA": "consumption",
+    "HOUST": "home building",
+    "INDPRO": "industrial production",
+    "PAYEMS": "employment",
+    "RSAFS": "retail trade",
+}
 _MONTHS = {"M": 1, "Q": 3, "Y": 12}
 _MOST_LINES, _MOST_RELEASES = 12, 3
 
@@ -55,6 +67,12 @@ def spoken(target: str) -> str:
     if not _ACRONYMS.intersection(words):
         return target
     return " ".join(word.upper() if word in _ACRONYMS else word for word in words)
+
+
+def spoken_series(series: str) -> str:
+    """Give a plain name to an indicator that the nowcasts read. Any other series keeps its own."""
+    source, _, code = series.partition(":")
+    return _INDICATORS.get(code, series) if source in ("fred", "fred_md") else series
 
 
 def series_news(name: str, copies: Sequence[Release]) -> str | None:

@@ -4,37 +4,52 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 PANDEMIC = "2020"
 """The year that may run off a chart's scale, and that scores are also shown without."""
+HELD_OUT = "2010"
+"""The first year whose outturns had no part in choosing the defaults."""
 PIT_BINS = 10
 YEARS_OF_HISTORY = 10
 """How far before its first round a target's history is needed."""
+RECENT_QUARTERS = 4
+"""For so many quarters before a target's newest, the report has the outlooks between rounds."""
 
 
 class Results(NamedTuple):
-    """Each table has the column `target`. Text is categorical."""
+    """Each table has the column `target`."""
 
-    rounds: pd.DataFrame
-    """By origin, oldest first: as_of, and the model that is shown."""
-    history: pd.DataFrame
+    outlooks: pa.Table
+    """By as_of, oldest first: origin, schedule, the model that is shown, recent, note, releases."""
+    history: pa.Table
     """By target_period, oldest first: outturn, and the latest value."""
-    forecasts: pd.DataFrame
-    """By origin, horizon and model: kind, five quantiles, crps and log_score."""
-    densities: pd.DataFrame
-    """By origin and horizon, for the model that is shown: its density, real_time, corrections."""
-    spreads: pd.DataFrame
-    """By origin, horizon and model: average_variance and disagreement."""
-    weights: pd.DataFrame
-    """By origin, horizon, model and member: weight."""
-    standings: pd.DataFrame
+    headlines: pa.Table
+    """By as_of and horizon, for the model that is shown: summaries, density and corrections."""
+    forecasts: pa.Table
+    """By as_of, horizon and model: kind, and five quantiles."""
+    scores: pa.Table
+    """By as_of, horizon and model: crps and log_score."""
+    spreads: pa.Table
+    """By as_of, horizon and model: average_variance and disagreement."""
+    weights: pa.Table
+    """By as_of, horizon and model: the lists members and weights."""
+    standings: pa.Table
     """By horizon and model: the leaderboard with its p-values."""
-    pits: pd.DataFrame
+    pits: pa.Table
     """By horizon, model and bin: n."""
+    contests: pa.Table
+    """By opponent, horizon and part of the sample: both sides' summed losses."""
+    movers: pa.Table
+    """By day and period: the member with the largest contribution."""
+    absences: pa.Table
+    """By member that has dropped out: the reason, and the last day on which it had a forecast."""
+    events: pa.Table
+    """By event: its definition, its Brier scores, and its probabilities through time."""
 
     def of(self, target: str) -> "Results":
-        return Results(*(table[table["target"] == target] for table in self))
+        return Results(*(table.filter(pc.equal(table["target"], target)) for table in self))
 
 
 class Contents(NamedTuple):

@@ -1,4 +1,4 @@
-"""Arrays as short text. assets/unpacking.js reads them back."""
+"""Arrays as short text. assets/base/unpacking.js reads them back."""
 
 import base64
 import zlib
@@ -26,8 +26,12 @@ def rounded(values: ArrayLike, tolerance: ArrayLike) -> Floats:
 
 
 def packed(array: Floats) -> Packed:
-    """Every number's first byte, then every second byte and so on, so that zeros form runs."""
-    planes = np.ascontiguousarray(array, dtype="<f8").reshape(-1, 1).view(np.uint8).T
+    """Deflate a bit for each place that holds a number, and then those numbers.
+
+    All first bytes come first, then all second bytes and so on, so that zeros form runs.
+    """
+    present = ~np.isnan(array)
+    planes = array[present].astype("<f8").reshape(-1, 1).view(np.uint8).T
     deflate = zlib.compressobj(strategy=zlib.Z_RLE)
-    content = deflate.compress(planes.tobytes()) + deflate.flush()
+    content = deflate.compress(np.packbits(present).tobytes() + planes.tobytes()) + deflate.flush()
     return {"shape": array.shape, "bytes": base64.b64encode(content).decode()}

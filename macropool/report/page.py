@@ -2,30 +2,35 @@
 
 import base64
 import hashlib
+from datetime import date
 from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
 from macropool.data.transforms import ANNUAL_TRANSFORMS
-from macropool.report.contents import PANDEMIC, YEARS_OF_HISTORY, Contents
+from macropool.report.contents import HELD_OUT, PANDEMIC, YEARS_OF_HISTORY, Contents
 from macropool.report.cubes import target_data
-from macropool.time.periods import STALE_DAYS
+from macropool.time.periods import STALE_DAYS, quarter_text
 
-_STYLES = ("page", "tables", "charts", "media")
-# They share one scope, and each uses only those before it.
-_SCRIPTS = (
-    *("unpacking", "elements", "words", "density", "target", "scales", "plot"),
-    *("fan", "answer", "chance", "record", "models", "weights", "spread"),
-    *("leaderboard", "cumulative", "calibration", "overview", "glossary", "choices", "main"),
-)
+_STYLES = ("page", "tables", "charts", "economy", "media")
+# They share one scope, in this order.
+_SCRIPTS = {
+    "base": ("unpacking", "elements", "words", "density", "target", "scales", "plot", "fan"),
+    "saving": ("picture", "downloads"),
+    "briefing": ("notices", "economy", "changes", "answer", "chance", "nowcast", "risk", "events"),
+    "record": ("record", "contests", "leaderboard", "cumulative", "calibration"),
+    "pools": ("models", "weights", "spread", "glossary"),
+    ".": ("choices", "main"),
+}
 
 
 def page(contents: Contents) -> str:
-    with_results = set(contents.results.rounds["target"])
+    with_results = set(contents.results.outlooks["target"].to_pylist())
     shown = [target for target in contents.targets if target["target"] in with_results]
     data: dict[str, Any] = {
         "pandemic": PANDEMIC,
+        "held_out": HELD_OUT,
         "stale_days": STALE_DAYS,
         "years_of_history": YEARS_OF_HISTORY,
         "targets": [
@@ -37,7 +42,9 @@ def page(contents: Contents) -> str:
             for target in shown
         ],
     }
-    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    script = "\n".join(
+        _asset(f"{folder}/{name}.js") for folder, names in _SCRIPTS.items() for name in names
+    )
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -45,12 +52,17 @@ def page(contents: Contents) -> str:
     return environment.from_string(_asset("page.html")).render(
         contents._asdict(),
         data=data,
-        left_out=[t for t in contents.targets if t["newest_origin"] and t not in shown],
-        shortened=[t for t in data["targets"] if t["origins"][0] > t["first_origin"]],
-        style="\n".join(_asset(f"{name}.css") for name in _STYLES),
+        left_out=[t for t in contents.targets if t["newest"] and t not in shown],
+        shortened=[t for t in data["targets"] if _is_shortened(t)],
+        style="\n".join(_asset(f"styles/{name}.css") for name in _STYLES),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _is_shortened(target: dict[str, Any]) -> bool:
+    first = target["first_origin"]
+    return first is not None and quarter_text(date.fromisoformat(target["days"][0])) > first
 
 
 def _asset(name: str) -> str:

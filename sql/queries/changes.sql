@@ -46,25 +46,24 @@ ORDER BY model;
 SELECT target, series, coalesce(feeds, []), coalesce(reads, [series]) FROM store.targets
 ORDER BY position;
 
--- name: releases_between
--- Every series with a change in the span, with its newest period before and after.
-SELECT series, any_value(frequency),
-       max(period) FILTER (known_from <= $previous), max(period) FILTER (known_from <= $as_of),
-       count(*) FILTER (known_from > $previous AND known_from <= $as_of) > 0
-FROM store.revisions JOIN store.series USING (series)
-WHERE series IN (SELECT unnest($series)) AND value IS NOT NULL
-GROUP BY series;
+-- name: releases_since
+-- The days on which each series changed, and how far it then reached. Earlier days count as $first.
+SELECT series, frequency, list(day ORDER BY day), list(reach ORDER BY day)
+FROM (
+    SELECT series, greatest(known_from, $first) AS day,
+           max(max(period)) OVER (PARTITION BY series ORDER BY day) AS reach
+    FROM store.revisions WHERE series IN (SELECT unnest($series)) AND value IS NOT NULL
+    GROUP BY series, day
+) JOIN store.series USING (series)
+GROUP BY ALL;
 
--- name: collections_between
--- Panels and surveys that came out in the span.
-SELECT DISTINCT split_part(series, ':', 1) || ':*' FROM store.vintages
-WHERE code IS NOT NULL AND known_from > $previous AND known_from <= $as_of
-UNION
-SELECT survey || ':' || variable FROM store.survey_points
-WHERE known_from > $previous AND known_from <= $as_of
-UNION
-SELECT survey || ':' || variable FROM store.survey_bins
-WHERE known_from > $previous AND known_from <= $as_of;
+-- name: collections_since
+-- The days on which each panel and survey came out.
+SELECT name, list(DISTINCT known_from) FROM (
+    SELECT split_part(series, ':', 1) || ':*' AS name, known_from FROM store.vintages WHERE code IS NOT NULL
+    UNION ALL SELECT survey || ':' || variable, known_from FROM store.survey_points
+    UNION ALL SELECT survey || ':' || variable, known_from FROM store.survey_bins
+) WHERE known_from > $first GROUP BY name;
 
 -- name: renewed_targets
 -- Targets whose newest headline this run has made.

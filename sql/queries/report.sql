@@ -1,87 +1,111 @@
 -- name: limit_report_memory
 -- Left alone, DuckDB keeps every block of densities that it has scanned.
-SET threads = 1; SET memory_limit = '80MB';
+SET threads = 1; SET memory_limit = '120MB';
 
--- name: choose_report_rounds
--- The newest rounds of each target that fit the budget, each with the model that stands for it.
-CREATE TEMP TABLE shown AS
-WITH offered AS (
-    SELECT target, origin,
-           arg_min(model, (list_position(list_append($preferred, model), model), model)) AS model,
-           count(*) + $density_cost * count(DISTINCT horizon) AS cost,
-           row_number() OVER (PARTITION BY target ORDER BY origin DESC) AS age
-    FROM store.round_forecasts
+-- name: choose_report_outlooks
+-- Every round and the recent outlooks, as far as the budget goes, each with the model that stands for it.
+CREATE OR REPLACE TEMP TABLE shown AS
+WITH dated AS (
+    SELECT target, as_of, origin, schedule, first_horizon,
+           arg_min(
+               (model, made_on)::STRUCT(model VARCHAR, made_on DATE),
+               (list_position(list_append($preferred, model), model), kind = 'rival', model)
+           ) AS chosen
+    FROM store.outlook_cells c
+    SEMI JOIN (SELECT target, model, as_of AS made_on FROM store.cells WHERE status = 'done')
+        USING (target, model, made_on)
     WHERE target IN (SELECT target FROM store.targets ORDER BY position, target LIMIT $most_targets)
-    GROUP BY target, origin
+    GROUP BY ALL HAVING bool_or(status = 'done')
+), kept AS (
+    SELECT * EXCLUDE (chosen), chosen.model AS model, chosen.made_on AS made_on,
+           store.horizon(max(origin) OVER (PARTITION BY target), origin) <= $recent_quarters AS recent,
+           row_number() OVER (PARTITION BY target, schedule ORDER BY as_of DESC) AS age_in_schedule
+    FROM dated
+    QUALIFY schedule = 'round' OR recent AND age_in_schedule <= $most_ad_hoc
 )
-SELECT target, origin, model FROM offered
-QUALIFY age = 1 OR sum(cost + if(age = 1, $target_cost, 0)) OVER (ORDER BY age) <= $budget;
+SELECT * FROM (
+    SELECT *, row_number() OVER back AS age, lead(as_of) OVER back AS previous_as_of
+    FROM kept WINDOW back AS (PARTITION BY target ORDER BY as_of DESC)
+)
+QUALIFY age = 1 OR count(*) OVER (ORDER BY age) <= $budget;
 
 -- name: report_targets
+-- A workspace from before derived targets names no parent, and the series then tells it.
 SELECT target, label, unit, series, transform, outturn AS release,
-       (SELECT max(target_period) FROM latest_values v WHERE v.target = t.target) AS data_to,
-       first_origin, newest_origin, strftime(as_of, '%Y-%m-%d') AS as_of,
+       coalesce(parent, (
+           SELECT arg_min(q.target, q.position) FROM store.targets q
+           WHERE q.series = t.series AND q.parent IS NULL AND t.transform LIKE 'annual\_%' ESCAPE '\'
+             AND q.transform = if(t.transform = 'annual_average', 'level', 'annualized_growth')
+       )) AS parent,
+       (SELECT max(target_period) FROM store.history h WHERE h.target = t.target) AS data_to,
+       first_origin, newest::VARCHAR AS newest, coalesce(last_release, newest)::VARCHAR AS last_release,
        coalesce(failed, 0) AS failed
 FROM store.targets t
 LEFT JOIN (
-    SELECT target, min(origin) FILTER (status = 'done') AS first_origin,
-           max(origin) FILTER (status = 'done') AS newest_origin,
+    SELECT target, min(origin) FILTER (status = 'done' AND schedule = 'round') AS first_origin,
+           max(as_of) FILTER (status = 'done') AS newest,
            count(*) FILTER (status = 'failed') AS failed
-    FROM store.round_cells GROUP BY target
+    FROM store.cells GROUP BY target
 ) USING (target)
-LEFT JOIN store.calendar ON origin = newest_origin
+LEFT JOIN (SELECT target, as_of AS newest, last_release FROM store.outlook_dates) USING (target, newest)
 ORDER BY position, target;
 
 -- name: report_last_run
 SELECT finished_at, status, cells_failed, files_failed, version
 FROM runs ORDER BY run_id DESC LIMIT 1;
 
--- name: report_rounds
-SELECT target, origin, strftime(as_of, '%Y-%m-%d') AS as_of, model
-FROM shown JOIN store.calendar USING (origin) ORDER BY origin;
+-- name: report_outlooks
+SELECT target, as_of, s.origin, s.schedule, model, recent, previous_as_of, note
+FROM shown s LEFT JOIN store.outlook_dates USING (target, as_of) ORDER BY as_of;
 
 -- name: report_history
-SELECT target, target_period, v.value AS latest, o.value AS outturn
-FROM latest_values v FULL JOIN outturns o USING (target, target_period)
-JOIN (SELECT target, min(origin)[1:4]::INTEGER AS first_year FROM shown GROUP BY target) USING (target)
+SELECT target, target_period, max(value) FILTER (release = 'scored') AS outturn,
+       coalesce(max(value) FILTER (release = 'freshest'), max(value) FILTER (release = 'latest')) AS latest
+FROM store.history
+JOIN (SELECT target, year(min(as_of)) AS first_year FROM shown GROUP BY target) USING (target)
 WHERE target_period[1:4]::INTEGER >= first_year - $years_before
-ORDER BY target_period;
+GROUP BY ALL ORDER BY target_period;
 
--- name: report_forecasts
-SELECT target, origin, horizon, model, f.kind, q05, q25, q50, q75, q95, crps, log_score
-FROM store.round_forecasts f
-SEMI JOIN shown USING (target, origin)
-LEFT JOIN (FROM store.round_scores SEMI JOIN shown USING (target, origin))
-    USING (target, origin, horizon, model);
-
--- name: report_densities
-SELECT target, origin, horizon, real_time,
+-- name: report_headlines
+SELECT s.target, s.as_of, store.horizon(target_period, s.origin) AS horizon, real_time,
+       mean, q05, q25, q50, q75, q95,
        store.parameter(parameters, 'widening') AS widening,
        store.parameter(parameters, 'beyond_bounds') AS beyond_bounds,
-       coalesce(mixture_weights, []) AS mixture_weights, coalesce(mixture_means, []) AS mixture_means,
-       coalesce(mixture_sds, []) AS mixture_sds, coalesce(grid_probits, []) AS grid_probits,
-       coalesce(grid_values, []) AS grid_values
-FROM store.round_forecasts SEMI JOIN shown USING (target, origin, model)
-WHERE model IN (SELECT unnest($models));
+       mixture_weights, mixture_means, mixture_sds, grid_probits, grid_values
+FROM store.forecasts f
+JOIN shown s ON s.target = f.target AND s.made_on = f.as_of AND s.model = f.model
+WHERE f.model IN (SELECT unnest($models))
+  AND store.horizon(target_period, s.origin) >= first_horizon AND (recent OR f.horizon <= 4);
+
+-- name: report_forecasts
+-- Every model in the newest outlook and in recent rounds. Older rounds keep only the chief pools.
+SELECT target, as_of, horizon, f.model, kind, q05, q25, q50, q75, q95
+FROM store.round_forecasts f JOIN shown s USING (target, as_of)
+WHERE age > 1 AND (recent OR kind <> 'pool' OR f.model IN (s.model, 'linear.equal'))
+UNION ALL
+SELECT target, as_of, horizon, model, kind, q05, q25, q50, q75, q95
+FROM store.outlook_forecasts SEMI JOIN (FROM shown WHERE age = 1) USING (target, as_of);
+
+-- name: report_scores
+SELECT target, as_of, horizon, model, crps, log_score
+FROM store.round_scores SEMI JOIN shown USING (target, as_of);
 
 -- name: report_spreads
 -- A pool that favours a few like members hides disagreement, so the equal one stands beside it.
-SELECT target, origin, horizon, model, average_variance, disagreement
-FROM store.round_forecasts
-SEMI JOIN (FROM shown UNION SELECT target, origin, 'linear.equal' FROM shown)
-    USING (target, origin, model)
-WHERE len(members) > 1;
+SELECT target, as_of, horizon, f.model, average_variance, disagreement
+FROM store.round_forecasts f JOIN shown s USING (target, as_of)
+WHERE f.model IN (s.model, 'linear.equal') AND disagreement > 0;
 
 -- name: report_weights
 -- Weights that are always equal say nothing, so only the pool that is shown keeps them.
-WITH pooled AS NOT MATERIALIZED (
-    SELECT * FROM store.round_forecasts SEMI JOIN shown USING (target, origin) WHERE kind = 'pool'
-), telling AS (
-    SELECT target, model FROM pooled WHERE list_max(weights) - list_min(weights) > 1e-9
-    UNION SELECT target, model FROM shown
+WITH pooled AS MATERIALIZED (
+    SELECT target, as_of, horizon, f.model, members, weights, f.model = s.model AS is_shown
+    FROM store.forecasts f JOIN shown s USING (target, as_of)
+    WHERE kind = 'pool' AND (age = 1 OR s.schedule = 'round' AND horizon BETWEEN 0 AND 4)
+      AND (f.model = s.model OR NOT ends_with(f.model, '.equal'))
 )
-SELECT target, origin, horizon, model, unnest(members) AS member, unnest(weights) AS weight
-FROM pooled SEMI JOIN telling USING (target, model);
+SELECT target, as_of, horizon, model, members, weights FROM pooled
+QUALIFY bool_or(is_shown OR list_max(weights) - list_min(weights) > 1e-9) OVER (PARTITION BY target, model);
 
 -- name: report_standings
 WITH tests AS (
@@ -112,3 +136,59 @@ SEMI JOIN shown USING (target);
 SELECT target, horizon, model, least(floor(pit * $bins), $bins - 1)::INTEGER AS bin, count(*) AS n
 FROM store.round_scores SEMI JOIN shown USING (target)
 GROUP BY ALL;
+
+-- name: report_contests
+-- Summed losses of the newest outlook's model and of each yardstick, on the rounds that both have.
+SELECT target, theirs.model AS opponent, horizon,
+       $pandemic IN (ours.origin[1:4], ours.target_period[1:4]) AS pandemic,
+       ours.target_period >= $held_out AS held_out,
+       count(*) AS n, min(ours.origin) AS first, max(ours.origin) AS last,
+       sum(ours.crps) AS our_crps, sum(theirs.crps) AS their_crps,
+       sum(ours.squared_error) AS our_squared_error, sum(theirs.squared_error) AS their_squared_error
+FROM (FROM store.round_scores SEMI JOIN (FROM shown WHERE age = 1) USING (target, model)) ours
+JOIN store.round_scores theirs USING (target, as_of, horizon)
+WHERE theirs.model <> ours.model
+  AND (theirs.kind = 'rival' OR theirs.model IN ('spf_sv', 'spf_histogram', 'ar'))
+GROUP BY ALL ORDER BY ALL;
+
+-- name: report_movers
+-- The member that moved each near period most, in each recent outlook.
+SELECT target, as_of::VARCHAR AS day, target_period AS period,
+       arg_max(member, (abs(contribution), member)) AS member,
+       arg_max(contribution, (abs(contribution), member)) AS contribution
+FROM store.changes_since($first)
+JOIN (SELECT target, as_of, previous_as_of, origin FROM shown WHERE recent)
+    USING (target, as_of, previous_as_of)
+WHERE store.horizon(target_period, origin) <= 1
+GROUP BY ALL ORDER BY ALL;
+
+-- name: report_absences
+-- Members that once had a forecast and have none in the newest outlook.
+WITH standing AS (
+    SELECT c.target, c.as_of, c.model, source.status, source.reason
+    FROM store.cells c
+    JOIN store.cells source
+      ON source.target = c.target AND source.model = c.model AND source.as_of = c.made_on
+    WHERE c.kind = 'member'
+)
+SELECT target, now.model AS member, now.reason, last::VARCHAR AS last, last >= previous_as_of AS just_now
+FROM standing now
+JOIN (SELECT target, as_of, previous_as_of FROM shown WHERE age = 1) USING (target, as_of)
+JOIN (
+    SELECT target, model, max(as_of) AS last FROM standing WHERE status = 'done' GROUP BY ALL
+) USING (target, model)
+WHERE now.status <> 'done' ORDER BY last DESC, target, member;
+
+-- name: report_events
+SELECT event, target, below, above, consecutive, "within", n, brier, base_rate_brier, days,
+       probabilities, outcomes, base_rate
+FROM store.events
+JOIN (
+    SELECT event, list(as_of::VARCHAR ORDER BY as_of) AS days,
+           list(round(probability, 5) ORDER BY as_of) AS probabilities,
+           list(outcome ORDER BY as_of) AS outcomes, last(base_rate ORDER BY as_of) AS base_rate
+    FROM event_probabilities GROUP BY event
+) USING (event)
+LEFT JOIN event_scores USING (event)
+SEMI JOIN shown USING (target)
+ORDER BY event;

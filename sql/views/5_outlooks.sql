@@ -81,7 +81,7 @@ JOIN store.forecasts earlier
 
 -- A member pulls the headline away from its previous mean by its weight times its distance from
 -- it, and contributes the change in that pull. What is left is the pool's own doing.
-CREATE OR REPLACE VIEW outlook_changes AS
+CREATE OR REPLACE MACRO store.changes_since(first_day) AS TABLE
 SELECT m.target AS target, m.as_of AS as_of, m.previous_as_of AS previous_as_of,
        m.target_period AS target_period, coalesce(w.member, 'recalibration') AS member,
        if(w.member IS NULL, any_value(m.mean - previous_mean), 0)
@@ -89,13 +89,15 @@ SELECT m.target AS target, m.as_of AS as_of, m.previous_as_of AS previous_as_of,
            AS contribution
 FROM (
     SELECT *, unnest([as_of, previous_as_of]) AS day, unnest([1, -1]) AS side
-    FROM store.headline_moves
+    FROM store.headline_moves WHERE previous_as_of >= first_day
 ) m
 JOIN (
     SELECT target, as_of, target_period, unnest(members) AS member, unnest(weights) AS weight
-    FROM store.forecasts WHERE model = 'headline'
+    FROM store.forecasts WHERE model = 'headline' AND as_of >= first_day
 ) w ON w.target = m.target AND w.as_of = m.day AND w.target_period = m.target_period
-JOIN store.outlook_forecasts f
+JOIN (SELECT * FROM store.outlook_forecasts WHERE as_of >= first_day) f
   ON f.target = m.target AND f.as_of = m.day AND f.target_period = m.target_period
  AND f.model = w.member
 GROUP BY m.target, m.as_of, m.previous_as_of, m.target_period, ROLLUP (w.member);
+
+CREATE OR REPLACE VIEW outlook_changes AS SELECT * FROM store.changes_since(DATE '1000-01-01');

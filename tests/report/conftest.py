@@ -36,13 +36,15 @@ def browser():
 
 @pytest.fixture(scope="module")
 def shared_reader(browser, workspace):
-    return Reader(browser.new_page(), workspace.report)
+    reader = Reader(browser.new_page(), workspace.report, target="gdp")
+    reader.unfold()
+    return reader
 
 
 @pytest.fixture
 def reader(shared_reader):
-    """The report as it opens. Whatever a test does with it, nothing may go wrong unseen."""
-    shared_reader.go()
+    """The first target's page, unfolded. Whatever a test does, nothing may go wrong unseen."""
+    shared_reader.go(target="gdp")
     yield shared_reader
     shared_reader.check()
 

@@ -1,14 +1,21 @@
 """The report in a browser, used as a person would use it."""
 
 import re
+from io import BytesIO
 from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import pandas as pd
 
 _FOLLOW_LINK = """hash => new Promise(done => {
     if (location.hash.slice(1) === hash) return done();
     addEventListener("hashchange", () => done(), { once: true });
     location.hash = hash;
 })"""
-_CELLS = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+_UNFOLD = """() => Promise.all([...document.querySelectorAll(".fold:not([open])")].map(fold =>
+    new Promise(done => { fold.addEventListener("toggle", () => done()); fold.open = true; })
+))"""
+_CELLS = """rows => rows.map(row =>
+    [...row.cells].map(cell => cell.textContent.replaceAll("\\u00a0", " ")))"""
 
 
 class Reader:
@@ -37,9 +44,26 @@ class Reader:
         self.page.evaluate(_FOLLOW_LINK, urlencode(choices))
         self.wait()
 
+    def unfold(self):
+        self.page.evaluate(_UNFOLD)
+
+    def click(self, text, within):
+        """Follow a link."""
+        href = self.page.locator(within).get_by_role("link", name=text).first.get_attribute("href")
+        self.go(**dict(parse_qsl(href[1:])))
+
+    def download(self, selector, kind):
+        with self.page.expect_download() as download:
+            self.page.locator(f"{selector} .downloads").first.get_by_text(kind).click()
+        return download.value.path().read_bytes()
+
+    def csv(self, selector):
+        return pd.read_csv(BytesIO(self.download(selector, "CSV")))
+
     def pick(self, **choices):
         for name, value in choices.items():
             self.page.select_option(f"#{name}", value=str(value))
+            self.page.evaluate("() => new Promise(done => setTimeout(done))")
             self.wait()
 
     @property
@@ -47,7 +71,7 @@ class Reader:
         return dict(parse_qsl(urlsplit(self.page.url).fragment))
 
     def text(self, selector):
-        return self.page.text_content(selector)
+        return self.page.text_content(selector).replace("\N{NO-BREAK SPACE}", " ")
 
     def table(self, selector):
         """The rows by their first cell, each by the titles of the columns."""

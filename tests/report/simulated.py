@@ -11,6 +11,7 @@ from macropool.data.targets import Target
 from macropool.densities import Mixture, QuantileGrid, normal
 from macropool.tasks.jobs import scores as jobs
 from macropool.time.calendar import Calendar
+from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse import provenance, scores
 from macropool.warehouse.cells import Batch, Cell, store_batches
 from macropool.warehouse.files import open_working, publish
@@ -38,13 +39,37 @@ class Made:
     annual: bool = False
     real_time: bool = True
     scored: bool = True
+    of: str | None = None
+    transform: str = "level"
+    rivals: tuple = ()
+    days: tuple = ()
+    """Outlooks between rounds."""
+    leaving: str | None = None
+    """A member that drops out of the newest outlook."""
+
+    @property
+    def series(self):
+        return f"user:{(self.of or self.name).encode().hex()}"
 
 
 MARKUP = "</script><script>alert(1)</script><!--"
 ODD_NAMES = ("<img src=x onerror=alert(1)>", "=1+1", "__proto__", "{{ 7*7 }} & 'é' \"中\" #%")
 SHORT = {"first": "2023Q1", "horizons": (0, 1)}
+DAYS = (date(2024, 1, 31), date(2024, 4, 30), date(2024, 5, 31), date(2024, 6, 12))
+FAMILY = {"first": "2022Q1", "days": DAYS}
+DERIVED = {"of": "prices", "members": ("paths", "ar"), **FAMILY}
 TARGETS = (
     Made("gdp", "Real GDP growth"),
+    Made(
+        "prices",
+        "Prices (annualised)",
+        horizons=(0, 1, 2, 3, 4, 6),
+        members=("ar", "spf_sv", "kernel"),
+        rivals=("staff",),
+        leaving="spf_sv",
+        **FAMILY,
+    ),
+    Made("prices_yoy", "Prices (yearly)", horizons=range(7), transform="year_over_year", **DERIVED),
     Made("annual", annual=True, first="2019Q1", horizons=(0, 1), pools=("linear.equal",)),
     Made("alone", first="2022Q1", horizons=(2,), members=("ucsv",), pools=(), real_time=False),
     Made("unscored", first="2024Q2", scored=False),
@@ -63,6 +88,7 @@ def simulate(folder, *targets):
         store_as_of_dates(database, Calendar())
         for made in targets:
             _store(database, made, run_id, rng)
+        _store_news(database, [made for made in targets if made.days and not made.of])
         order_targets(database, [made.name for made in targets])
         for span in scores.unscored_spans(database, date.max):
             scores.store_scores(
@@ -78,12 +104,13 @@ def simulate(folder, *targets):
 
 
 def _store(database, made, run_id, rng):
-    transform = "annual_average" if made.annual else "level"
-    target = Target(
-        name=made.name, label=made.label, unit=made.unit, series="user:x", transform=transform
-    )
+    transform = "annual_average" if made.annual else made.transform
+    names = {"name": made.name, "label": made.label, "series": made.series}
+    target = Target(**names, unit=made.unit, transform=transform, of=made.of)
     origins = pd.period_range(made.first, made.last, freq="Q")
     dates = [Calendar().round(origin) for origin in origins]
+    dates += [ForecastDate(day, "month_end" if day.day > 27 else "ad_hoc") for day in made.days]
+    dates.sort()
     stored = [OutlookDate(when, 0, when.day, []) for when in dates]
     start, end = target.period(origins[0], -8), target.period(origins[-1], -1)
     periods = pd.period_range(start, end if made.scored else target.period(origins[0], -1))
@@ -97,29 +124,57 @@ def _store(database, made, run_id, rng):
     with database.transaction():
         store_target(database, target, stored, {"scored": history, "latest": revised}, "")
     cells, rows = {}, []
-    for origin, when in zip(origins, dates, strict=True):
+    for when in dates:
+        origin, gone = when.origin, made.leaving if when == dates[-1] else None
+        if gone:
+            cell = Cell(made.name, when.day, gone, "member", "", "", when.schedule, when.day)
+            cells[when, gone] = cell._replace(status="skipped", reason="the survey is late")
         for horizon in made.horizons:
             place = {"target": made.name, "origin": str(origin), "horizon": horizon}
             place |= {
                 "as_of": when.day,
-                "schedule": "round",
+                "schedule": when.schedule,
                 "target_period": str(target.period(origin, horizon)),
             }
-            for model, kind, fields in _forecasts(made, rng):
-                cells[origin, model] = Cell(
-                    made.name, when.day, model, kind, "", "", "round", when.day
+            for model, kind, fields in _forecasts(made, gone, rng):
+                cells[when, model] = Cell(
+                    made.name, when.day, model, kind, "", "", when.schedule, when.day
                 )
                 names = {"model": model, "cell": model, "kind": kind}
                 rows.append(place | names | fields | {"real_time": made.real_time})
     store_batches(database, [Batch(list(cells.values()), [forecast_table(rows)])], run_id)
 
 
-def _forecasts(made, rng):
+def _store_news(database, targets):
+    """Each month of the series comes out on the 10th of the next, and an event has chances."""
+    for made in targets:
+        months = pd.date_range("2023-01-01", "2024-05-01", freq="MS")
+        series, out = made.series, months + pd.DateOffset(months=1, days=9)
+        database.insert("series", pd.DataFrame([{"series": series, "frequency": "M"}]))
+        news = {"series": series, "period": months, "known_from": out, "value": 1.0}
+        database.insert("revisions", pd.DataFrame(news))
+        event = {"event": "deflation", "target": made.name}
+        database.insert(
+            "events", pd.DataFrame([event | {"below": 1, "consecutive": 2, "within": 4}])
+        )
+        days = [date(2022, 2, 15), date(2022, 5, 15), *made.days]
+        chances = {
+            "as_of": days,
+            "probability": np.linspace(0.1, 0.35, len(days)),
+            "base_rate": 0.2,
+        }
+        database.insert("event_probabilities", pd.DataFrame(event | chances))
+
+
+def _forecasts(made, gone, rng):
     """The first member is the worst. Pools are mixtures and skewed grids by turns, at random."""
-    count = len(made.members)
+    members = [member for member in made.members if member != gone]
+    count = len(members)
+    for rival in made.rivals:
+        yield rival, "rival", forecast_fields(normal(made.level + rng.normal(), made.scale))
     means = made.level + made.scale * rng.normal(0, np.linspace(1.5, 0.2, count))
     sds = made.scale * rng.uniform(0.2, 1.6, count)
-    for member, mean, sd in zip(made.members, means, sds, strict=True):
+    for member, mean, sd in zip(members, means, sds, strict=True):
         yield member, "member", forecast_fields(normal(mean, sd))
     for pool in made.pools:
         equal = pool.endswith(".equal")
@@ -128,7 +183,7 @@ def _forecasts(made, rng):
         if rng.random() < 0.5:
             density = QuantileGrid.from_quantiles(LEVELS, density.quantile(LEVELS))
         parts = {
-            "members": list(made.members),
+            "members": members,
             "parameters": [("widening", 1.25), ("beyond_bounds", 0.08)] * (pool == "headline"),
             "weights": list(weights),
             "average_variance": weights @ sds**2,

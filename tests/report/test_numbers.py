@@ -8,10 +8,10 @@ from tests.report.reader import written
 PLACE = "target = ? AND origin = ? AND horizon = ?"
 
 
-def test_it_opens_with_the_newest_headline_a_year_ahead(reader, sql):
+def test_a_targets_page_opens_with_the_newest_headline_a_year_ahead(reader, sql):
     query = f"SELECT q05, q50, q95 FROM forecasts WHERE {PLACE} AND model = 'headline'"
     low, median, high = (written(value, 1) for value in sql(query, "gdp", "2024Q2", 4)[0])
-    assert reader.text("h1") == "Real GDP growth"
+    assert reader.text("#answer-title") == "Real GDP growth"
     assert reader.text("#sentence") == (
         f"The central forecast for 2025Q2 is {median}%, "
         f"with a 90% chance of a value between {low}% and {high}%."
@@ -19,10 +19,10 @@ def test_it_opens_with_the_newest_headline_a_year_ahead(reader, sql):
 
 
 def test_it_says_what_the_headline_corrected(reader):
-    assert "widened by 25% for 2024Q2, 25% for 2024Q3" in reader.text("#horizons")
-    assert "moved to that bound: 8% for 2024Q2" in reader.text("#horizons")
+    row = reader.table("#horizons")["2024Q3"]
+    assert (row["Widened by"], row["At a bound"]) == ("25%", "8%")
     reader.go(target="annual")
-    assert "widened" not in reader.text("#horizons")
+    assert "Widened" not in reader.text("#horizons")
 
 
 def test_a_past_forecast_stands_against_the_release_that_is_scored(reader, sql):
@@ -51,16 +51,16 @@ def test_chances_equal_prob_above_at_any_scale(reader, sql, target):
 
 
 def test_every_member_and_pool_has_its_own_range(reader, sql):
-    reader.go(origin="2018Q3", horizon=1)
-    rows = sql(f"SELECT model, q05, q95 FROM forecasts WHERE {PLACE}", "gdp", "2018Q3", 1)
+    reader.go(origin="2023Q3", horizon=1)
+    rows = sql(f"SELECT model, q05, q95 FROM forecasts WHERE {PLACE}", "gdp", "2023Q3", 1)
     shown = {model: row["90% range"] for model, row in reader.table("#models").items()}
     assert shown == {model: f"{written(a, 1)} to {written(b, 1)}" for model, a, b in rows}
 
 
 def test_weights_are_those_of_the_chosen_pool_and_round(reader, sql):
-    reader.pick(origin="2021Q1", horizon=1, pool="linear.log_score")
+    reader.pick(as_of="2021-02-15", horizon=1, pool="linear.log_score")
     query = f"SELECT member, weight FROM weights WHERE {PLACE} AND model = 'linear.log_score'"
-    shown = {member: row["2021Q1"] for member, row in reader.table("#weights").items()}
+    shown = {member: row["15 Feb 2021"] for member, row in reader.table("#weights").items()}
     assert shown == {member: f"{w:.0%}" for member, w in sql(query, "gdp", "2021Q1", 1)}
 
 
@@ -88,6 +88,7 @@ def test_the_leaderboard_has_the_warehouses_order_ratios_and_significance(reader
     shown = [tuple(map(row.get, columns)) for row in reader.table("#leaderboard").values()]
     assert shown == expected
     assert any("*" in row[2] for row in shown)
+    assert "leave 2020 out of their fits, which is hindsight" in reader.text("#leaderboard .note")
 
 
 def test_2020_is_left_out_only_where_the_page_says_so(reader, sql):

@@ -10,8 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from macropool.densities import QuantileGrid
 from macropool.errors import MacropoolError
 from macropool.report.packing import packed, rounded
+from macropool.report.thinning import thinned
 from macropool.tasks.report import write_report
 from macropool.warehouse.layout import Layout
 
@@ -24,9 +26,32 @@ def test_rounding_moves_a_number_by_at_most_half_the_tolerance(value, tolerance)
 def test_packing_loses_nothing():
     array = np.array([[np.nan, -0.1, 1e300], [0.0, 5e-324, np.pi]])
     result = packed(array)
-    planes = np.frombuffer(zlib.decompress(base64.b64decode(result["bytes"])), np.uint8)
-    restored = planes.reshape(8, -1).T.copy().view("<f8").reshape(result["shape"])
+    content = np.frombuffer(zlib.decompress(base64.b64decode(result["bytes"])), np.uint8)
+    restored = np.full(result["shape"], np.nan)
+    present = np.unpackbits(content[:1], count=6).reshape(result["shape"]) == 1
+    restored[present] = content[1:].reshape(8, -1).T.copy().view("<f8").ravel()
     np.testing.assert_array_equal(restored, array)
+
+
+def test_thinning_halves_grids_and_keeps_their_probabilities():
+    z = np.linspace(-6, 6, 101)
+    at_bound = (np.r_[-9, -8, z[45:]], np.r_[-1, 0, 1e-7 + z[45:] - z[45]])
+    grids = [(z, np.sinh(z / 2)), at_bound, (z[:2], z[:2]), (z, z + 2 * np.tanh(4 * z))]
+    ends = (np.concatenate(part) for part in zip(*grids, strict=True))
+    probits, values, sizes = thinned(*ends, np.array([len(nodes) for nodes, _ in grids]))
+    assert sizes.sum() == len(probits) < 130
+    cuts = np.cumsum(sizes)[:-1]
+    for whole, *thin in zip(grids, np.split(probits, cuts), np.split(values, cuts), strict=True):
+        x = np.r_[whole[1], np.linspace(-12, 12, 5001)]
+        assert np.abs(QuantileGrid(*thin).cdf(x) - QuantileGrid(*whole).cdf(x)).max() < 8e-4
+
+
+def test_a_page_that_would_be_too_large_loses_its_oldest_rounds(workspace, tmp_path, monkeypatch):
+    layout, whole = Layout(tmp_path), workspace.report.stat().st_size
+    layout.published.write_bytes(workspace.published.read_bytes())
+    monkeypatch.setattr("macropool.tasks.report._MOST_BYTES", whole - 1000)
+    text = write_report(layout).read_text("utf-8")
+    assert len(text) < whole - 1000 and 'id="shortened"' in text and '"2024-06-12"' in text
 
 
 def test_a_rounded_number_packs_into_three_letters():

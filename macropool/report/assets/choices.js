@@ -1,57 +1,100 @@
 // The reader's choices. They live in the URL's fragment, so that a link shows the same page.
 
-const TARGETS = REPORT.targets.map((data) => new Target(data));
-
 const among = (values, ...wishes) => wishes.find((wish) => values.includes(wish)) ?? values[0];
 
-const chosenTarget = (choices) =>
-  TARGETS.find(({ target }) => target === choices.get("target")) ?? TARGETS[0];
+/** The page opens on the economy, unless it has just one chart or a link chooses something. */
+const showsEconomy = (choices) => hasEconomy() && !choices.size;
+const hasEconomy = () => ROOTS.length > 1 || eventsOf(ROOTS[0]).length > 0;
+
+/** On paper, the economy is followed by the target of its first chart. */
+function chosenTarget(choices) {
+  const usual = showsEconomy(choices) ? leadingView(ROOTS[0]) : TARGETS[0];
+  return TARGETS.find(({ target }) => target === choices.get("target")) ?? usual;
+}
+
+/** The outlook that stood on the day `as_of`, or the round of `origin`, or else the newest. */
+function chosenDay(target, choices) {
+  const asked = choices.get("as_of") ?? "";
+  const standing = /^\d{4}-\d\d-\d\d$/.test(asked) && target.days.findLast((day) => day <= asked);
+  return standing || (target.dayOf(choices.get("origin")) ?? target.newest);
+}
 
 /** What the sections draw. A choice that the target cannot meet gives way to the default. */
 function viewOf(choices) {
   const target = chosenTarget(choices);
-  const origin = among(target.origins, choices.get("origin"), target.origins.at(-1));
-  const model = target.shownModel(origin);
-  const path = target.path(origin);
+  const day = chosenDay(target, choices);
+  const whole = target.path(day);
+  const yearly = choices.get("quarters") === "4" && whole.some(isFourthQuarter);
+  const kept = (path) => (yearly ? path.filter(isFourthQuarter) : path);
+  const path = kept(whole);
+  const horizons = yearly ? path.map((one) => one.horizon) : target.horizons;
   const usual = yearAhead(target, path).horizon;
-  const horizon = among(target.horizons, Number.parseInt(choices.get("horizon")), usual);
+  const horizon = among(horizons, Number.parseInt(choices.get("horizon")), usual);
   const chosen = path.find((forecast) => forecast.horizon === horizon);
-  const typed = choices.get("threshold") ?? exactText(startingThreshold(chosen ?? path[0]));
-
-  const standings = target.standings(horizon);
-  const scored = standings.map((row) => row.model);
-  const benchmark = among(scored.toReversed(), choices.get("benchmark"), YARDSTICK);
-  const rivals = scored.filter((name) => name !== benchmark);
-  const bestMember = rivals.find((name) => target.kind(name) === "member");
+  const before = target.days.filter((one) => one < day).slice(-12);
+  const against = among([...before.toReversed(), "none"], choices.get("against"));
+  const question = startingQuestion(target, chosen ?? path[0]);
+  const typed = choices.get("threshold") ?? exactText(question.threshold);
+  const model = target.shownModel(day);
   return {
-    ...{ target, origin, horizon, model, path, chosen, standings, benchmark, typed },
-    format: valueFormat(path),
+    ...{ target, day, yearly, horizons, horizon, model, path, chosen, before, against, typed },
+    ...recordView(choices, target, day, horizon),
+    earlier: kept(target.path(against)),
+    format: valueFormat(whole),
     threshold: typedNumber(typed),
-    side: among(["above", "below"], choices.get("side")),
+    side: among(["above", "below"], choices.get("side"), question.side),
+  };
+}
+
+/** Scores and weights are those of rounds, at the nearest horizon that rounds have. */
+function recordView(choices, target, day, horizon) {
+  const model = target.shownModel(day);
+  const round = target.rounds.findLast((one) => one <= day) ?? target.rounds[0] ?? day;
+  const scored = clamp(horizon, 0, 4);
+  const standings = target.standings(scored);
+  const names = standings.map((row) => row.model);
+  const benchmark = among(names.toReversed(), choices.get("benchmark"), YARDSTICK);
+  const others = names.filter((name) => name !== benchmark);
+  const [rival, member] = ["rival", "member"].map((kind) =>
+    others.find((name) => target.kind(name) === kind),
+  );
+  return {
+    ...{ origin: quarterOf(round), scored, standings, benchmark },
+    detailed: day === target.newest ? { day, horizon } : { day: round, horizon: scored },
     pool: among(target.weighted_pools, choices.get("pool"), model),
     spread: among(target.spread_pools, choices.get("spread"), "linear.equal", model),
     score: among([...SCORES.keys()], choices.get("score")),
-    rival: among(rivals, choices.get("rival"), bestMember),
+    sample: among([...SAMPLES.keys()], choices.get("sample")),
+    rival: among(others, choices.get("rival"), rival, member),
     pandemic: choices.get("pandemic") === "true",
   };
 }
 
-function drawControls({ target, origin, horizon }) {
-  const label = (name) => TARGETS.find((one) => one.target === name).label;
+function drawControls({ target, day, horizon, horizons }, economy) {
+  const labels = new Map(ROOTS.map((one) => [one.target, one.label]));
+  const names = hasEconomy() ? ["", ...labels.keys()] : [...labels.keys()];
   offer(
     "target",
-    TARGETS.map((one) => one.target),
-    target.target,
-    label,
+    names,
+    economy ? "" : target.root.target,
+    (name) => labels.get(name) ?? "The whole economy",
   );
-  offer("horizon", target.horizons, horizon, (one) => horizonWords(one, target.annual));
-  offer("origin", target.origins.toReversed(), origin);
-  byId("earlier").setAttribute("aria-disabled", origin === target.origins[0]);
-  byId("later").setAttribute("aria-disabled", origin === target.origins.at(-1));
+  byId("home").hidden = economy || !hasEconomy();
+  for (const field of document.querySelectorAll("nav .of-target")) field.hidden = economy;
+  if (economy) return;
+  offer(
+    "horizon",
+    horizons,
+    horizon,
+    (one) => `${target.periodAt(day, one)}, ${horizonWords(one, target.annual)}`,
+  );
+  const label = (one) => dateWords(one) + (target.rounds.includes(one) ? ", round" : "");
+  offer("as_of", target.days.toReversed(), day, label);
+  byId("earlier").setAttribute("aria-disabled", day === target.days[0]);
+  byId("later").setAttribute("aria-disabled", day === target.newest);
 }
 
-/** Calls `choose` with a name and a value whenever the reader uses a control. */
-function listen(choose) {
+function listen() {
   for (const select of document.querySelectorAll("select")) {
     select.addEventListener("change", () => choose(select.id, select.value));
   }
@@ -59,13 +102,11 @@ function listen(choose) {
     byId(id).addEventListener("input", () => choose("threshold", byId(id).value));
   }
   byId("pandemic").addEventListener("change", () => choose("pandemic", byId("pandemic").checked));
-  for (const [id, places] of [
-    ["earlier", 1],
-    ["later", -1],
-  ]) {
+  byId("print").addEventListener("click", () => print());
+  for (const [id, places] of Object.entries({ earlier: 1, later: -1 })) {
     byId(id).addEventListener("click", () => {
-      const option = byId("origin").options[byId("origin").selectedIndex + places];
-      if (option) choose("origin", option.value);
+      const option = byId("as_of").options[byId("as_of").selectedIndex + places];
+      if (option) choose("as_of", option.value);
     });
   }
 }

@@ -3,10 +3,10 @@
 class Plot {
   /** `step` is the time between neighbours: a line breaks where points lie further apart. */
   constructor(container, { title, times, values, unit = "", step = 0.25, ...size }) {
-    const { width = container.clientWidth, height, ticks = 5 } = size;
+    const { width = container.clientWidth, height, ticks = 5, top = 22 } = size;
     const levels = valueTicks(values, ticks);
     const left = 10 + LETTER * Math.max(2, ...levels.map(({ text }) => text.length));
-    Object.assign(this, { values, step, left, right: width - 8, top: 22, bottom: height - 24 });
+    Object.assign(this, { values, step, left, right: width - 8, top, bottom: height - 22 });
     this.x = linear(times, [left, this.right]);
     const y = linear(values, [this.bottom, this.top]);
     this.y = (value) => clamp(y(value), -20 * height, 20 * height);
@@ -14,8 +14,10 @@ class Plot {
     const area = { x: left, y: this.top, width: this.right - left, height: this.bottom - this.top };
     this.marks = svg("svg", { ...area, viewBox: Object.values(area).join(" ") });
     this.root = canvas(title, width, height, [
-      levels.map((tick) => this.#level(tick)),
-      yearTicks(times, area.width / 46).map((tick) => tickMark(tick, this.x, this.bottom, width)),
+      levels.map((tick) => this.#gridline(tick)),
+      timeTicks(times, area.width / (width > 400 ? 64 : 46)).map((tick) =>
+        tickMark(tick, this.x, this.bottom, width),
+      ),
       svg("path", { class: "axis", d: `M${left},${this.bottom}H${this.right}` }),
       svg("text", { x: 0, y: 11 }, unit),
       this.marks,
@@ -36,18 +38,43 @@ class Plot {
   }
 
   /** The 90% and 50% ranges. A forecast with no neighbour is widened into a box. */
-  bands(forecasts) {
+  bands(forecasts, { centre = "q50", outer = true } = {}) {
     const wide = (run) =>
-      run.length > 1 ? run : [-0.25, 0.25].map((side) => ({ ...run[0], shift: side * this.step }));
+      run.length > 1
+        ? run
+        : [-0.25, 0.25].map((side) => ({
+            ...run[0],
+            shift: side * Math.min(this.step, this.#span / 8),
+          }));
     for (const run of runs(forecasts, this.step).map(wide)) {
       const between = (low, high) =>
         `M${this.#through(run, low)}L${this.#through(run.toReversed(), high)}Z`;
+      if (outer) this.marks.append(svg("path", { class: "outer", d: between("q05", "q95") }));
       this.marks.append(
-        svg("path", { class: "outer", d: between("q05", "q95") }),
         svg("path", { class: "inner", d: between("q25", "q75") }),
-        svg("path", { class: "line median", d: `M${this.#through(run, "q50")}` }),
+        svg("path", { class: "line median", d: `M${this.#through(run, centre)}` }),
       );
     }
+  }
+
+  /** The outline of an earlier forecast, to lay over the bands. */
+  outline(forecasts, fields) {
+    for (const field of fields) {
+      const points = forecasts.map((one) => ({ period: one.period, value: one[field] }));
+      this.line(points, field === "q50" ? "earlier" : "earlier-range");
+    }
+  }
+
+  /** Shades the time from each period to the next. */
+  shade(periods) {
+    const strip = (time) =>
+      `M${this.x(time)},${this.top}H${this.x(time + 0.25)}V${this.bottom}H${this.x(time)}Z`;
+    this.root.prepend(svg("path", { class: "passed", d: periods.map(timeOf).map(strip).join("") }));
+  }
+
+  level(value, style) {
+    const d = `M${this.left},${this.y(value)}H${this.right}`;
+    this.marks.append(svg("path", { class: style, d }));
   }
 
   dots(points, style, r, format) {
@@ -88,7 +115,11 @@ class Plot {
     this.marks.before(...cursorMark(x, this.top, this.bottom, text, [this.left, this.right]));
   }
 
-  #level({ value, text }) {
+  get #span() {
+    return (this.right - this.left) / (this.x(1) - this.x(0));
+  }
+
+  #gridline({ value, text }) {
     const y = this.y(value);
     return [
       svg("path", { class: value ? "grid" : "axis", d: `M${this.left},${y}H${this.right}` }),

@@ -63,6 +63,16 @@ function fittedTicks(range, width) {
   return ticks.filter((_, i) => i % every === Math.floor(every / 2) % ticks.length);
 }
 
+/** Years, or months where the span is short. */
+function timeTicks([first, last], count) {
+  if (last - first > 1.1) return yearTicks([first, last], count);
+  const every = [1, 2, 3].find((months) => (12 * (last - first)) / months <= count) ?? 6;
+  return multiples([12 * first, 12 * last], every).map((month) => ({
+    value: month / 12,
+    text: month % 12 ? MONTHS[month % 12] : `Jan ${month / 12}`,
+  }));
+}
+
 function yearTicks([first, last], count) {
   const step = [1, 2, 5, 10, 20].find((years) => (last - first) / years <= count) ?? 50;
   return multiples([first, last], step).map((value) => ({ value, text: String(value) }));
@@ -70,5 +80,6 @@ function yearTicks([first, last], count) {
 
 /** From the first round's year to the last round, so that even one round has a year's tick. */
 function originSpan({ origins }) {
-  return [Math.floor(timeOf(origins[0])) - 0.125, timeOf(origins.at(-1)) + 0.25];
+  const [first, last] = [Math.floor(timeOf(origins[0])) - 0.125, timeOf(origins.at(-1)) + 0.25];
+  return [first, Math.max(last, first + 1.25)];
 }

@@ -2,18 +2,24 @@
 
 const GLOSSARY = {
   Members: {
+    activity_nowcast: "This quarter's output or unemployment, from the monthly indicators.",
     ar: "An autoregression on the last four quarters: the yardstick.",
     bvar_sv: "A Bayesian vector autoregression whose volatility changes.",
     carlson_parkin: "A survey's shares of up, same and down answers.",
     factor_regression: "A regression on the last value and a factor from many indicators.",
     gap_var: "An ensemble of models of inflation and the output gap.",
+    inflation_nowcast: "This quarter's inflation, from the months known and the price of gasoline.",
     kernel: "What followed similar values in the past.",
+    market: "The daily yields so far, then the last yield or forward rates.",
+    monthly: "The months known so far, and an autoregression for the rest.",
+    paths: "What the quarterly headline implies, joined to the known history.",
     quantile_regression: "A regression for each quantile, so that risks can be lopsided.",
     sce: "Households' inflation expectations, corrected by their record.",
     spf_cross_section: "The spread of professional forecasters' point forecasts.",
     spf_histogram: "Professional forecasters' own probabilities.",
     spf_nowcast_sv: "Professional forecasters' mean nowcast, with ranges from its errors.",
     spf_sv: "Professional forecasters' mean, with ranges from its past errors.",
+    spf_updated: "Professional forecasters' mean, moved by the news since the survey.",
     ucsv: "A drifting trend plus noise, both of changing volatility.",
   },
   Pools: {

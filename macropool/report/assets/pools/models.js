@@ -1,17 +1,19 @@
 // Every member's and pool's forecast of one period, side by side.
 
-function drawModels({ target, origin, horizon, model, chosen, format }) {
-  const all = target.models.map((name) => target.forecast(name, origin, horizon)).filter(Boolean);
-  if (!all.length) return section("models", "No model in this round has this horizon.");
+function drawModels({ target, detailed: { day, horizon }, model, format }) {
+  const chosen = target.shown(day, horizon);
+  const all = target.models
+    .map((name) => (name === chosen?.model ? chosen : target.forecast(name, day, horizon)))
+    .filter(Boolean);
+  if (!all.length) return section("models", "No model in this outlook has this horizon.");
   all.sort((a, b) => (b.model === model) - (a.model === model) || a.q50 - b.q50);
-  const [pools, members, rivals] = ["pool", "member", "rival"].map((kind) =>
-    all.filter((one) => target.kind(one.model) === kind),
-  );
+  const ofKind = (kind) => all.filter((one) => target.kind(one.model) === kind);
+  const [members, rivals, pools] = ["member", "rival", "pool"].map(ofKind);
   const [lowest, highest] = extent(members.map(({ q50 }) => q50));
   const amount = (value) => withUnit(format(value), target.unit);
   const body = section(
     "models",
-    "A member is a single model or survey, and a pool combines members. ",
+    `As of ${dateWords(day)}. A member is a single model or survey, and a pool combines members. `,
     members.length > 1 && [
       [
         `For ${all[0].period}, the ${members.length} members' medians run from `,
@@ -55,8 +57,17 @@ function drawModels({ target, origin, horizon, model, chosen, format }) {
   ];
   put(
     body,
-    [group("Pools", pools), group("Members", members), group("Rivals", rivals)],
+    [group("Members", members), group("Rivals", rivals), group("Pools", pools)],
     legend(...BAND_KEYS, known(anchor.outturn) && ["happened", outturn]),
+    !(day in target.recent) && note("For older rounds the report keeps only the chief pools."),
+  );
+  const row = (one) => ({
+    model: one.model,
+    kind: target.kind(one.model),
+    ...fileRow(one, format),
+  });
+  offerDownloads(body, target, "members", `forecasts of ${anchor.period} as of ${day}`, () =>
+    all.map(row),
   );
 }
 

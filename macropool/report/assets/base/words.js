@@ -15,7 +15,9 @@ function numberFormat(resolution, size) {
     options = { notation: "compact", maximumSignificantDigits: digits };
   }
   const format = new Intl.NumberFormat("en", { ...options, signDisplay: "negative" });
-  return (value) => (known(value) ? format.format(value).replaceAll("-", "−") : MISSING);
+  const write = (value) => (known(value) ? format.format(value).replaceAll("-", "−") : MISSING);
+  // A file of numbers gets two digits more than the page.
+  return Object.assign(write, { forFile: (value) => roundTo(value, 10 ** (place - 2)) });
 }
 
 const twoDecimals = numberFormat(0.01, 1);
@@ -33,17 +35,36 @@ function chanceWords(probability) {
   return probability >= 0.995 ? ">99%" : percent(probability);
 }
 
-/** A quarter such as 2024Q2, or a year, in years. */
-const timeOf = (period) => Number(period.slice(0, 4)) + (Number(period[5] ?? 1) - 1) / 4;
+/** The start of a day, of a quarter such as 2024Q2, or of a year, in years. */
+function timeOf(period) {
+  const year = Number(period.slice(0, 4));
+  if (period[4] !== "-") return year + (Number(period[5] ?? 1) - 1) / 4;
+  return year + (period.slice(5, 7) - 1 + (period.slice(8) - 1) / 31) / 12;
+}
+
+const quarterOf = (day) => `${day.slice(0, 4)}Q${Math.ceil(day.slice(5, 7) / 3)}`;
 const inPandemic = (period) => period.startsWith(REPORT.pandemic);
 
 function horizonWords(horizon, annual) {
   const unit = annual ? "year" : "quarter";
+  if (horizon < 0) return `last ${unit}`;
   return horizon ? `${counted(horizon, unit)} ahead` : `current ${unit}`;
 }
 
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const dateWords = (day) =>
-  new Date(day).toLocaleDateString("en-GB", { dateStyle: "long", timeZone: "UTC" });
+  [Number(day.slice(8)), MONTHS[day.slice(5, 7) - 1], day.slice(0, 4)].join("\u00a0");
+const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
+
+/** A change, with its sign unless it rounds to nothing. */
+function signed(value, format) {
+  const text = format(value);
+  return value > 0 && /[1-9]/.test(text) ? `+${text}` : text;
+}
+
+/** Several things with commas and "and" between them. */
+const listed = (items) =>
+  items.flatMap((item, i) => [i > 0 && (i < items.length - 1 ? ", " : " and "), item]);
 
 /** By the reader's clock, so that a report which has lain about does not pass for current. */
 function ageOf(day) {

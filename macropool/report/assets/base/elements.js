@@ -2,6 +2,7 @@
 
 const byId = (id) => document.getElementById(id);
 const known = Number.isFinite;
+const onPaper = () => document.documentElement.classList.contains("printing");
 
 const html = (tag, attributes, ...children) =>
   filled(document.createElement(tag), attributes, children);
@@ -25,7 +26,15 @@ function put(element, ...children) {
 
 const bold = (...text) => html("b", {}, text);
 const named = (model) => html("span", { class: "name" }, model);
+const flag = (text) => html("span", { class: "flag" }, text);
+const notice = (style, ...text) => html("p", { class: `notice ${style}` }, text);
 const note = (...text) => html("p", { class: "note" }, text);
+
+/** A label, with its closing bracket in smaller type. */
+function titled(label) {
+  const [, name, remark] = label.match(/^(.*?)( \([^()]*\))?$/s);
+  return [name, remark && html("small", {}, remark)];
+}
 
 /** A long name may break after a dot or an underscore. */
 function modelName(model) {

@@ -2,9 +2,11 @@
 
 const SLICES = 120;
 
-/** A round number near the median, until the reader gives one. */
-function startingThreshold({ q05, q50, q95 }) {
-  return roundTo(q50, roundStep((q95 - q05) / 3));
+/** Until the reader gives a threshold: that of the target's event, or a round one near the median. */
+function startingQuestion({ events: [event] }, { q05, q50, q95 }) {
+  const side = ["below", "above"].find((one) => known(event?.[one]));
+  if (side) return { side, threshold: event[side] };
+  return { side: "above", threshold: roundTo(q50, roundStep((q95 - q05) / 6)) };
 }
 
 /** NaN for what is no number, and for 1,000, whose comma may mean either thing. */
@@ -15,9 +17,16 @@ function typedNumber(text) {
   return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(dotted) ? Number(dotted) : NaN;
 }
 
-function chanceText({ target, origin, side, threshold }, horizon) {
-  const below = target.cdf(origin, horizon)(threshold);
-  const value = side === "below" ? below : 1 - below;
+function chanceOf({ target, side, threshold }, day, horizon) {
+  const below = target.cdf(day, horizon)(threshold);
+  return side === "below" ? below : 1 - below;
+}
+
+const questionWords = ({ target, side, threshold }) =>
+  `${side} ${withUnit(exactText(threshold).replace("-", "−"), target.unit)}`;
+
+function chanceText(view, horizon) {
+  const value = chanceOf(view, view.day, horizon);
   return html("data", { value: value.toFixed(4) }, chanceWords(value));
 }
 
@@ -39,13 +48,16 @@ function drawChance(view) {
   drawDensity(put(byId("density")), view, [min, max]);
 }
 
-function drawDensity(container, { target, origin, chosen, side, threshold }, range) {
-  const [width, height, floor, inset] = [container.clientWidth, 150, 128, 8];
+function drawDensity(container, { target, day, chosen, side, threshold, format }, range) {
+  const [width, height, inset] = [container.clientWidth, onPaper() ? 100 : 140, 8];
+  const floor = height - 22;
   const x = linear(range, [inset, width - inset]);
-  const cdf = target.cdf(origin, chosen.horizon);
+  const cdf = target.cdf(day, chosen.horizon);
   const slice = (range[1] - range[0]) / SLICES;
   const places = Array.from({ length: SLICES + 1 }, (_, i) => range[0] + i * slice);
-  const mass = (value) => cdf(value + slice) - cdf(value - slice);
+  // Three windows, one inside another, smooth the steps of a density that was made from draws.
+  const within = (value, reach) => cdf(value + reach * slice) - cdf(value - reach * slice);
+  const mass = (value) => within(value, 1) + within(value, 3) + within(value, 5);
   const y = linear([0, Math.max(...places.map(mass))], [floor, 10]);
   const curve = (values) => values.map((value) => [x(value), y(mass(value))]).join("L");
   const area = (values) => `M${x(values[0])},${floor}L${curve(values)}V${floor}Z`;
@@ -63,5 +75,8 @@ function drawDensity(container, { target, origin, chosen, side, threshold }, ran
       svg("path", { class: "axis", d: `M0,${floor}H${width}` }),
       fittedTicks(range, width).map((tick) => tickMark(tick, x, floor, width)),
     ]),
+  );
+  offerDownloads(container, target, "density", `${chosen.period}, as of ${day}`, () =>
+    places.map(format.forFile).map((value) => ({ value, chance_below: share(cdf(value)) })),
   );
 }

@@ -1,9 +1,9 @@
 // Every past forecast at one horizon, against its outturn.
 
-function drawRecord({ target, origin, horizon, model, format }) {
+function drawRecord({ target, origin, scored: horizon, model, format }) {
   const forecasts = target.origins
-    .map((one) => target.forecast(model, one, horizon))
-    .filter(Boolean);
+    .map((one) => ({ ...target.shown(one, horizon), origin: one }))
+    .filter((one) => one.model === model);
   const settled = forecasts.filter(({ outturn }) => known(outturn));
   if (!settled.length) return section("record", "No forecast at this horizon has an outturn yet.");
   const missed = ({ q05, q95, outturn }) => outturn < q05 || outturn > q95;
@@ -21,6 +21,8 @@ function drawRecord({ target, origin, horizon, model, format }) {
     ],
   );
 
+  if (onPaper()) return;
+
   // Rounds that follow the pandemic's values can be as wild as those values.
   const shaken = (one) => inPandemic(one.origin) || inPandemic(target.periodAt(one.origin, -1));
   const ends = forecasts.filter((one) => !shaken(one)).flatMap(({ q05, q95 }) => [q05, q95]);
@@ -35,7 +37,7 @@ function drawRecord({ target, origin, horizon, model, format }) {
     }));
   const plot = new Plot(body, {
     title: `Forecasts of ${target.label} and their outturns`,
-    height: clamp(body.clientWidth / 3.4, 220, 300),
+    height: clamp(body.clientWidth / 4, 220, 280),
     times: originSpan(target).map((time) => time + ahead),
     values: padded(extentBesidePandemic(outturns, ends), 0.04),
     unit: target.unit,
@@ -54,15 +56,17 @@ function drawRecord({ target, origin, horizon, model, format }) {
       html("span", { class: "on-screen" }, " Click the chart to open one."),
     ),
   );
+  offerDownloads(body, target, "record", `past forecasts, horizon ${horizon}`, () =>
+    forecasts.map((one) => ({ origin: one.origin, ...fileRow(one, format) })),
+  );
 }
 
-/** A click on a chart over origins asks for the nearest one, as the list of origins would. */
+/** A click on a chart over origins asks for the nearest one, as the list of dates would. */
 function opensOrigins(chart, target, x) {
   chart.classList.add("pickable");
   chart.addEventListener("click", ({ clientX }) => {
     const away = (origin) =>
       Math.abs(x(timeOf(origin)) + chart.getBoundingClientRect().x - clientX);
-    byId("origin").value = target.origins.reduce((a, b) => (away(b) < away(a) ? b : a));
-    byId("origin").dispatchEvent(new Event("change"));
+    choose("as_of", target.dayOf(target.origins.reduce((a, b) => (away(b) < away(a) ? b : a))));
   });
 }

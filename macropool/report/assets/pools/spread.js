@@ -1,6 +1,6 @@
 // The two sources of a pool's spread: its members' own variances, and the distance between them.
 
-function drawSpread({ target, origin, horizon, spread: pool }) {
+function drawSpread({ target, origin, scored: horizon, spread: pool, format }) {
   byId("variances").querySelector(".options").hidden = target.spread_pools.length < 2;
   if (!pool) return section("variances", "This needs a pool of two or more members.");
   offer("spread", target.spread_pools, pool);
@@ -43,5 +43,12 @@ function drawSpread({ target, origin, horizon, spread: pool }) {
       ["first", "Uncertainty: root of the members' average variance"],
       ["second", "Disagreement: standard deviation of their means"],
     ),
+  );
+  offerDownloads(body, target, "disagreement", `uncertainty and disagreement in ${pool}`, () =>
+    target.origins.map((one, i) => ({
+      origin: one,
+      uncertainty: format.forFile(uncertainty[i].value),
+      disagreement: format.forFile(disagreement[i].value),
+    })),
   );
 }

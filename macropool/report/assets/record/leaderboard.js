@@ -4,7 +4,7 @@ const YARDSTICK = "ar";
 const SIGNIFICANCE = [0.1, 0.05, 0.01];
 const NO_SCORES = "No forecast at this horizon has been scored yet.";
 
-function drawLeaderboard({ target, horizon, model, standings }) {
+function drawLeaderboard({ target, scored: horizon, model, standings }) {
   if (!standings.length) return section("leaderboard", NO_SCORES);
   const has = (name) => standings.some((row) => known(row[name]));
   const relative = has("crps_ratio");
@@ -55,6 +55,8 @@ function drawLeaderboard({ target, horizon, model, standings }) {
               named(YARDSTICK),
               ", an autoregression, on the rounds that both have. ",
             ],
+            [named(YARDSTICK), ` and several members leave ${REPORT.pandemic} out of their fits, `],
+            "which is hindsight: their later forecasts are not strictly real-time. ",
             "Stars: a two-sided Diebold-Mariano test finds a difference at 10% (*), 5% (**) or 1% (***). ",
           ]
         : "Models may have been scored on different rounds. ",

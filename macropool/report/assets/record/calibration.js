@@ -3,7 +3,7 @@
 // Bars are cut off at this many times the even share, so that all histograms have one scale.
 const TALLEST_BAR = 3;
 
-function drawCalibration({ target, horizon, model, standings }) {
+function drawCalibration({ target, scored: horizon, model, standings }) {
   if (!standings.length) return section("calibration", NO_SCORES);
   const body = section(
     "calibration",
@@ -21,9 +21,12 @@ function drawCalibration({ target, horizon, model, standings }) {
       rows.map((row) => pitFigure(row, row.model === model)),
     ),
     note(
-      "Pools come first, then members. A small p-value (Rossi-Sekhposyan) says that the bars are ",
+      "Pools come first. A small p-value (Rossi-Sekhposyan) says that the bars are ",
       `more uneven than chance would make them. A bar above ${TALLEST_BAR} times its share is cut off and labelled.`,
     ),
+  );
+  offerDownloads(body, target, "pits", `PIT histograms, horizon ${horizon}`, () =>
+    rows.flatMap(({ model, pits }) => pits.map((count, i) => ({ model, tenth: i + 1, count }))),
   );
 }
 

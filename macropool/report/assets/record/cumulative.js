@@ -6,16 +6,26 @@ const SCORES = new Map([
 ]);
 
 function drawCumulative(view) {
-  const { target, origin, horizon, model, standings, score, benchmark, rival, pandemic } = view;
-  const scored = standings.map((row) => row.model).sort();
-  const others = scored.filter((name) => name !== benchmark);
+  const {
+    target,
+    origin,
+    scored: horizon,
+    model,
+    standings,
+    score,
+    benchmark,
+    rival,
+    pandemic,
+  } = view;
+  const names = standings.map((row) => row.model).sort();
+  const others = names.filter((name) => name !== benchmark);
   byId("cumulative").querySelector(".options").hidden = !others.length;
-  if (!scored.length) return section("cumulative", NO_SCORES);
+  if (!names.length) return section("cumulative", NO_SCORES);
   if (!others.length) return section("cumulative", "This needs two models with scores.");
   const shaken = (one) => inPandemic(one) || inPandemic(target.periodAt(one, horizon));
   const hasPandemic = target.origins.some(shaken);
   offer("score", [...SCORES.keys()], score, (name) => SCORES.get(name));
-  offer("benchmark", scored, benchmark);
+  offer("benchmark", names, benchmark);
   offer("rival", others, rival);
   byId("pandemic").checked = pandemic;
   byId("pandemic").parentElement.hidden = !hasPandemic;
@@ -51,9 +61,17 @@ function drawCumulative(view) {
       others.length > featured.length && ["other", "Other models, which may run off the chart"],
     ),
   );
+  const row = (name) => (point) => ({
+    origin: point.period,
+    model: name,
+    difference: roundTo(point.value, roundStep(size / 5000)),
+  });
+  offerDownloads(body, target, "cumulative", `cumulative ${score} against ${benchmark}`, () =>
+    others.flatMap((name) => paths.get(name).map(row(name))),
+  );
 }
 
-function runningDifference({ target, horizon, score, benchmark }, model, counts) {
+function runningDifference({ target, scored: horizon, score, benchmark }, model, counts) {
   const loss = (name, origin) => target.value(score, name, origin, horizon);
   let sum = 0;
   return target.origins.flatMap((period) => {

@@ -1,19 +1,21 @@
 // A pool's weights: one strip a member, so that no colour has to be told from another.
 
-function drawWeights({ target, origin, horizon, pool }) {
+function drawWeights({ target, origin, scored: horizon, detailed, pool }) {
   byId("weights").querySelector(".options").hidden = target.weighted_pools.length < 2;
   if (!pool) return section("weights", "This target has no pool.");
   offer("pool", target.weighted_pools, pool);
+  const has = (when) => (member) => known(target.weight(pool, member, when, horizon));
+  const day = target.weighted_members.some(has(detailed.day)) ? detailed.day : target.dayOf(origin);
   const strips = target.weighted_members
     .map((member) => ({
       member,
-      now: target.weight(pool, member, origin, horizon),
+      now: target.weight(pool, member, day, horizon),
       points: target.origins
         .map((period) => ({ period, value: target.weight(pool, member, period, horizon) }))
         .filter(({ value }) => known(value)),
     }))
     .filter(({ points }) => points.length)
-    .sort((a, b) => (b.now || 0) - (a.now || 0));
+    .sort((a, b) => known(b.now) - known(a.now) || b.now - a.now || 0);
   if (!strips.length) return section("weights", named(pool), " has no forecast at this horizon.");
   const [, most] = extent(strips.flatMap(({ points }) => points.map(({ value }) => value)));
   const top = Math.min(Math.ceil(10 * most - 0.01) / 10, 1);
@@ -29,7 +31,7 @@ function drawWeights({ target, origin, horizon, pool }) {
   const columns = [
     { title: "Member", cell: ({ member }) => modelName(member) },
     { title: "", cell: () => "", style: "strip" },
-    { title: origin, cell: ({ now }) => percent(now) },
+    { title: dateWords(day), cell: ({ now }) => percent(now) },
   ];
   body.append(
     table(columns, strips),
@@ -51,6 +53,10 @@ function drawWeights({ target, origin, horizon, pool }) {
     opensOrigins(chart, target, x);
     cells[i].append(chart);
   });
+  const row = (member) => (point) => ({ origin: point.period, member, weight: share(point.value) });
+  offerDownloads(body, target, "weights", `weights of ${pool}, horizon ${horizon}`, () =>
+    strips.flatMap(({ member, points }) => points.map(row(member))),
+  );
 }
 
 function weightStrip({ member, points }, x, width, top, origin) {

@@ -1,0 +1,122 @@
+// The top of a target's page: what is forecast, in a sentence, a fan chart and a table.
+
+function drawAnswer(view) {
+  const { target, day, model } = view;
+  put(byId("answer-title"), target.label, view.yearly && ", fourth quarters");
+  const round = target.rounds.includes(day) && `, the round of ${quarterOf(day)}`;
+  put(byId("edition"), "Forecast by ", named(model), ` as of ${dateWords(day)}`, round);
+  put(byId("views"), viewLinks(view));
+  put(byId("notices"), targetNotices(view));
+  put(byId("sentence"), sentence(view));
+}
+
+/** A link to each way of looking at the target, which keeps the date. */
+function viewLinks({ target, day, yearly }) {
+  const { root } = target;
+  const quarterly = [root, ...root.derived].filter((one) => !one.annual);
+  const years = [
+    yearView(root),
+    ...root.derived
+      .filter((one) => one.annual)
+      .slice(1)
+      .map((one) => ({ target: one })),
+  ];
+  const views = [...quarterly.map((one) => ({ target: one })), ...years.filter(Boolean)];
+  const title = (view) => {
+    if (view.target.annual) return "Calendar year";
+    const overYear = view.target.transform === "year_over_year";
+    if (view.yearly) return overYear ? "Calendar year (Q4 over Q4)" : "Calendar year (Q4)";
+    return overYear ? "Year over year" : "Quarter";
+  };
+  const link = (view) => {
+    const choices = { target: view.target.target, ...(view.yearly && { quarters: 4 }) };
+    if (day !== target.newest) choices.as_of = day;
+    const current = view.target === target && Boolean(view.yearly) === yearly;
+    return html("a", { href: fragment(choices), "aria-current": current && "page" }, title(view));
+  };
+  return views.length > 1 && views.map(link);
+}
+
+function sentence({ target, day, horizon, chosen, format }) {
+  if (!chosen) return `This outlook has no forecast for ${target.periodAt(day, horizon)}.`;
+  const { period, q05, q50, q95, outturn } = chosen;
+  const amount = (value) => withUnit(format(value), target.unit);
+  const verb = day === target.newest && !known(outturn) ? "is" : "was";
+  return [
+    [`The central forecast for ${period} ${verb} `, bold(amount(q50))],
+    [", with a 90% chance of a value between ", bold(amount(q05)), " and ", bold(amount(q95)), "."],
+    known(outturn) && [" It came in at ", bold(amount(outturn)), `, ${verdict(chosen)}.`],
+  ];
+}
+
+function verdict({ q05, q95, outturn }) {
+  if (outturn < q05) return "below that range";
+  return outturn > q95 ? "above that range" : "inside that range";
+}
+
+function drawHeadlineFan(view) {
+  const { target, day, path, before, against, earlier, chosen, threshold, format, yearly } = view;
+  offer("against", [...before.toReversed(), "none"], against, (one) =>
+    one === "none" ? "nothing" : dateWords(one),
+  );
+  byId("against").parentElement.hidden = !before.length;
+  const container = put(byId("fan"));
+  const rows = drawFan(container, target, path, {
+    ...{ earlier, threshold, format, yearly, chosen: chosen ?? path[0] },
+    years: container.clientWidth < 420 ? 2 : 4,
+    height: onPaper() ? 170 : clamp(container.clientWidth / 2.2, 260, 350),
+    ticks: 6,
+  });
+  const release = day === target.newest ? "latest data" : releaseWords(target.release);
+  container.append(
+    legend(
+      ["history", target.isRealTime(day) ? `History (${release})` : "History"],
+      ...BAND_KEYS,
+      earlier.length && ["earlier", `Outlook of ${dateWords(against)}: median and 90% range`],
+      path.some(({ outturn }) => known(outturn)) && ["outturn", "What happened"],
+      known(threshold) && ["threshold", "Threshold"],
+    ),
+  );
+  offerDownloads(container, target, "fan", `outlook as of ${day}`, rows);
+}
+
+function drawHorizons(view) {
+  const { target, day, path, earlier, against, horizon, format, threshold } = view;
+  const range = (low, high) => (row) => `${format(row[low])} to ${format(row[high])}`;
+  const was = (row) => format(earlier.find(({ period }) => period === row.period)?.q50);
+  const widening = (row) => target.detail("widening", day, row.horizon) - 1;
+  const atBound = (row) => target.detail("beyond_bounds", day, row.horizon);
+  const [widened, bounded] = [widening, atBound].map((of) => path.some((row) => of(row) >= 0.005));
+  const columns = [
+    {
+      title: "Period",
+      cell: (row) => [row.period, row.horizon < 0 && html("small", { class: "wide" }, " backcast")],
+    },
+    { title: "Median", cell: (row) => format(row.q50) },
+    earlier.length && { title: `On ${dateWords(against)}`, cell: was, style: "wide" },
+    { title: "Mean", cell: (row) => format(row.mean), style: "wide" },
+    { title: "50% range", cell: range("q25", "q75"), style: "wide" },
+    { title: "90% range", cell: range("q05", "q95") },
+    widened && { title: "Widened by", cell: (row) => percent(widening(row)), style: "wide" },
+    bounded && { title: "At a bound", cell: (row) => percent(atBound(row)), style: "wide" },
+    known(threshold) && {
+      title: `Chance ${questionWords(view)}`,
+      cell: (row) => chanceText(view, row.horizon),
+    },
+    path.some(({ outturn }) => known(outturn)) && {
+      title: "Outturn",
+      cell: (row) => format(row.outturn),
+    },
+  ];
+  const explained = [
+    widened &&
+      "Widened by: what the pool added to its members' 90% range, as a margin and after recent surprises. ",
+    bounded &&
+      "At a bound: the chance that the members gave to values beyond a bound, which was moved onto it.",
+  ];
+  put(
+    byId("horizons"),
+    table(columns, path, (row) => ({ class: row.horizon === horizon && "chosen" })),
+    (widened || bounded) && html("p", { class: "note wide" }, explained),
+  );
+}

@@ -1,0 +1,64 @@
+// The chance of an event, such as a recession, through time.
+
+const eventsOf = (root) =>
+  [root, ...root.derived].flatMap((target) => target.events.map((one) => ({ ...one, target })));
+
+const eventTitle = ({ event }) => `Chance of ${event.replaceAll("_", " ")}`;
+
+function eventWords({ target, above, below, consecutive, within, days }) {
+  const limits = Object.entries({ above, below }).filter(([, threshold]) => known(threshold));
+  const where = limits.map(([side, threshold]) => questionWords({ target, side, threshold }));
+  const unit = target.annual ? "year" : "quarter";
+  const run = consecutive > 1 ? `${consecutive} ${unit}s in a row` : `any ${unit}`;
+  const [first, last] = [0, within].map((horizon) => target.periodAt(days.at(-1), horizon));
+  return `${target.label} ${where.join(" and ")} in ${run}, from ${first} to ${last}`;
+}
+
+function drawEvents({ target, day }) {
+  const events = eventsOf(target.root);
+  // On paper, the first page has them.
+  byId("events").hidden = !events.length || onPaper();
+  if (byId("events").hidden) return;
+  put(byId("events-title"), events.length === 1 ? eventTitle(events[0]) : "Chances of events");
+  const body = section("events");
+  for (const event of events) {
+    const { days, probabilities, base_rate, n, brier, base_rate_brier } = event;
+    const chart = html("div", {});
+    const three = numberFormat(0.001, 1);
+    const lead = [
+      [`${eventWords(event)}: `, bold(chanceWords(probabilities.at(-1)))],
+      ` as of ${dateWords(days.at(-1))}. `,
+      known(base_rate) && `It has held in ${percent(base_rate)} of such spans. `,
+      n &&
+        `Over ${counted(n, "outlook")} the Brier score is ${three(brier)}, against ${three(base_rate_brier)} for that base rate; lower is better.`,
+    ];
+    body.append(html("p", { class: "lead" }, lead), chart);
+    const keys = legend(
+      ["first", "Chance, by the date of the forecast"],
+      ["passed", "It then happened"],
+    );
+    drawEventChart(chart, event, -Infinity, { height: 220 }, keys).cursor(day, "");
+  }
+}
+
+function drawEventChart(container, event, since, size, keys) {
+  const { target, days, probabilities, outcomes } = event;
+  const points = days
+    .map((day, i) => ({ period: day, value: 100 * probabilities[i], outcome: outcomes[i] }))
+    .filter(({ period }) => timeOf(period) >= since);
+  const [first, last] = [points[0], points.at(-1)].map(({ period }) => timeOf(period));
+  const top = clamp(1.1 * Math.max(...points.map(({ value }) => value)), 30, 100);
+  const plot = chancePlot(container, eventTitle(event), [first - 0.15, last + 0.15], top, size);
+  const happened = points.filter(({ outcome }) => outcome).map(({ period }) => quarterOf(period));
+  plot.shade([...new Set(happened)]);
+  plot.line(points, "first");
+  if (keys) container.append(keys);
+  offerDownloads(container, target, event.event, eventTitle(event).toLowerCase(), () =>
+    points.map(({ period, value, outcome }) => ({
+      as_of: period,
+      chance: share(value / 100),
+      outcome,
+    })),
+  );
+  return plot;
+}

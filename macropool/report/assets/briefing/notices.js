@@ -1,0 +1,96 @@
+// What a reader must know before trusting a number: old data, and members that dropped out.
+
+const isStale = (target) => ageOf(target.last_release).stale;
+
+/** Groups things by a text, in the order of first appearance. */
+function grouped(items, key) {
+  const groups = new Map();
+  for (const item of items) groups.set(key(item), [...(groups.get(key(item)) ?? []), item]);
+  return [...groups];
+}
+
+function targetNotices({ target, day, model }) {
+  const newest = day === target.newest;
+  const back = html("a", { href: fragment({ target: target.target }) }, "Go to the newest");
+  const fault = target.root.recent[day]?.note;
+  const published = `${dateWords(target.last_release)}, and are ${ageOf(target.last_release).words}`;
+  return [
+    newest &&
+      isStale(target) &&
+      notice(
+        "warning",
+        bold("Stale."),
+        ` This is the newest outlook. Its data came out on ${published}.`,
+      ),
+    !newest &&
+      notice("", bold("A past forecast."), ` The newest is of ${dateWords(target.newest)}. `, back),
+    newest && absenceNotices([...new Set([...target.absences, ...target.root.absences])]),
+    fault && folded("", [bold("A feed gave no fresh data.")], [capitalized(`${fault}.`)]),
+    !target.isRealTime(day) &&
+      notice("", bold("Pseudo-real-time."), " It rests on data as revised later."),
+    model !== "headline" &&
+      notice("", bold("No headline pool."), " This outlook shows ", named(model), " in its place."),
+  ];
+}
+
+/** Members that the last outlook still had are a warning, and those longer gone a remark. */
+function absenceNotices(absences) {
+  const line = ({ member, label, last, reason }) => [
+    [named(member), label && ` in ${label}`],
+    `, last on ${dateWords(last)}: ${reason}.`,
+  ];
+  const groups = grouped(absences, ({ just_now }) => Boolean(just_now)).sort(([a], [b]) => b - a);
+  return groups.map(([recent, group]) => {
+    const members = [...new Set(group.map(({ member }) => member))].sort();
+    const labels = [...new Set(group.map(({ label }) => label))];
+    const where =
+      recent && labels[0] && ` in ${labels.length > 1 ? `${labels.length} targets` : labels[0]}`;
+    const title = recent ? "Dropped out since the last outlook: " : "Dropped out earlier: ";
+    return folded(
+      recent ? "warning" : "",
+      [bold(title), listed(members.map(named)), where],
+      group.map(line),
+    );
+  });
+}
+
+function folded(style, summary, lines) {
+  const items = lines.map((line) => html("li", {}, line));
+  return html(
+    "details",
+    { class: `notice ${style}` },
+    html("summary", {}, summary),
+    html("ul", {}, items),
+  );
+}
+
+function economyNotices(roots) {
+  const stale = roots.filter(isStale);
+  const [first, last] = [0, -1].map((i) =>
+    stale
+      .map((one) => one.last_release)
+      .sort()
+      .at(i),
+  );
+  const which = stale.length === roots.length ? "Every forecast" : "Each forecast so marked";
+  const span = () =>
+    first === last ? `on ${dateWords(last)}` : `between ${dateWords(first)} and ${dateWords(last)}`;
+  const today = dateWords(new Date().toISOString().slice(0, 10));
+  const labelled = ({ absences, label }) => absences.map((one) => ({ ...one, label }));
+  return [
+    stale.length &&
+      notice(
+        "warning",
+        bold("Stale."),
+        ` ${which} rests on data last published ${span()}. Today is ${today}.`,
+      ),
+    absenceNotices(roots.flatMap(labelled)),
+  ];
+}
+
+function drawAges() {
+  for (const cell of document.querySelectorAll("[data-published]")) {
+    const age = ageOf(cell.dataset.published);
+    put(cell, age.words, age.stale && [" ", flag("stale")]);
+  }
+}
