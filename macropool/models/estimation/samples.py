@@ -109,7 +109,7 @@ def quarterly(info: InformationSet) -> "pd.Series[float]":
 
 def steps_ahead(info: InformationSet) -> Integers:
     """By horizon, the quarters since the target's last value."""
-    return info.steps(info.history.index[-1], 0) + np.array(info.horizons)
+    return np.asarray(info.steps(info.history.index[-1], 0) + np.array(info.horizons))
 
 
 def predictors(info: InformationSet) -> dict[str, "pd.Series[float]"]:
