@@ -105,6 +105,8 @@ def check_options(options: Options) -> None:
 
 
 def _what_changed(run: Run) -> str:
+    if "headline" not in run.config.pools:
+        return "What changed is told of the pool `headline`, which is switched off."
     renewed = run.database.rows("renewed_targets", run_id=run.id, day=run.as_of)
     changes = read_changes(
         run.database,
