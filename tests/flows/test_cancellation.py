@@ -14,6 +14,7 @@ from tests.pipeline import configure, macropool, rows, stages
 
 CONFIG = """
 start = "2003Q1"
+outlook_start = "2005Q1"
 default_targets = false
 default_pools = false
 extra_series = []

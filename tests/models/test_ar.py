@@ -11,7 +11,7 @@ from tests.models.made_up import ar1, forecast, moments, quarters
 
 def test_ar_is_statsmodels_ar4_on_the_last_80_quarters():
     values = ar1(200)
-    peer = AutoReg(values[-80:], 4).fit().get_prediction(80, 84)
+    peer = AutoReg(values[-80:], 4).fit().get_prediction(80, 88)
     means, sds = moments(forecast(Ar(), quarters(values))).T
     assert_allclose(means, peer.predicted_mean)
     assert_allclose(sds, peer.se_mean * np.sqrt(76 / 71))

@@ -101,9 +101,9 @@ def test_the_28_vars_have_statsmodels_forecasts_and_covariances(gaps):
         data = pd.concat([history, gaps[gap]], axis=1).dropna().to_numpy()
         peer = VAR(data).fit(int(lags))
         assert_allclose(
-            [d.mean for d in densities.values()], peer.forecast(data, 5)[:, 0], atol=1e-7
+            [d.mean for d in densities.values()], peer.forecast(data, 9)[:, 0], atol=1e-7
         )
-        assert_allclose([d.variance for d in densities.values()], peer.mse(5)[:, 0, 0])
+        assert_allclose([d.variance for d in densities.values()], peer.mse(9)[:, 0, 0])
     pooled = np.mean([densities[2].pdf(0.5) for densities in result.parts.values()])
     assert result.densities[2].pdf(0.5) == pytest.approx(pooled)
 

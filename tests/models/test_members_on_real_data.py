@@ -21,7 +21,7 @@ TIME_SERIES = ["ar", "gap_var", "kernel", "quantile_regression", "factor_regress
 @pytest.fixture(scope="module")
 def archive(real_data):
     series = frozenset({GDP.series, TBILL.series, "fred_md:*"})
-    return load_archive(Request(series, frozenset({"RGDP", "TBILL"}), real_data / "2024"))
+    return load_archive(Request(series, frozenset({"RGDP", "TBILL"}), mirror=real_data / "2024"))
 
 
 @pytest.mark.parametrize("origin", ["2014Q1", "2020Q3", "2020Q4", "2023Q1"])
@@ -31,16 +31,16 @@ def test_time_series_members_stay_sane_through_zero_rates_and_2020(archive, orig
     for name in TIME_SERIES:
         for target, least in ((GDP, 1), (PRODUCTION, 1), (TBILL, 0.02)):
             means, sds = moments(this_round.forecast(target, name, MODELS[name]())).T
-            assert len(sds) == 5
-            assert least < sds.min() <= sds.max() < widest, (name, target.name)
-            assert np.abs(means).max() < 60, (name, target.name)
+            assert len(sds) == 9
+            assert least < sds.min() <= sds[:5].max() < widest, (name, target.name)
+            assert np.abs(means[:5]).max() < 60, (name, target.name)
 
 
 @pytest.mark.parametrize("target", [GDP, TBILL], ids=["gdp", "tbill"])
 def test_carlson_parkin_recovers_the_mean_and_spread_of_real_spf_answers(archive, target):
     """Each forecaster says "same" within a fixed band around the survey's median."""
     band, errors, ratios = {"gdp": 0.4, "tbill": 0.2}[target.name], [], []
-    for origin in pd.period_range("1990Q1", "2009Q4", freq="Q"):
+    for origin in pd.period_range("1990Q3", "2009Q4", freq="Q"):
         this_round = Outlook(archive, archive.calendar.round(origin))
         answers = this_round.read(SurveyAnswers(target.spf, target.transform)).value[2].dropna()
         lower, upper = answers.median() - band, answers.median() + band

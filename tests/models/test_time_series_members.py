@@ -42,9 +42,9 @@ def test_forecasts_follow_the_units_of_the_series(model, shift, scale):
 def test_horizons_stay_tied_to_the_calendar_when_the_last_quarter_is_missing(model):
     history = quarters(ar1(150))
     late = forecast(model, history, origin="2020Q2")
-    assert list(late.densities) == [0, 1, 2, 3, 4]
+    assert list(late.densities) == list(range(9))
     if isinstance(model, Ar | Kernel):
-        assert_allclose(moments(late)[:4], moments(forecast(model, history))[1:])
+        assert_allclose(moments(late)[:-1], moments(forecast(model, history))[1:])
     else:
         assert late.densities[0].sd > 1.1 * forecast(model, history).densities[0].sd
 
