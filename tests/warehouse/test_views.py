@@ -91,7 +91,7 @@ def test_relative_skill_does_not_reward_a_record_of_easy_years(database):
     crps = {"ar": [4, 4], "steady": [4, 1], "newcomer": [None, 2]}
     scored = [
         {"target": "t", "horizon": 0, "model": model, "origin": origin, "crps": loss}
-        | {"schedule": "round"}
+        | {"schedule": "round", "kind": "member"}
         for model, losses in crps.items()
         for origin, loss in zip(("2000Q1", "2000Q2"), losses, strict=True)
         if loss
