@@ -1,6 +1,6 @@
 """A workspace's published results, from Python."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -152,7 +152,7 @@ def _table(found: Found) -> pd.DataFrame:
     return table.assign(origin=found.when.origin, model=found.model).set_index("horizon")
 
 
-def _chances(scenario: Scenario) -> dict[Hashable, object]:
+def _chances(scenario: Scenario) -> dict[Any, object]:
     percentiles = {str(one): share for one, share in scenario.percentiles.items()}
     return {"probability": scenario.probability, "percentiles": percentiles}
 
