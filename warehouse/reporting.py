@@ -18,8 +18,8 @@ from macropool.warehouse.database import Database
 from macropool.warehouse.lookup import PREFERRED_MODELS
 
 _MOST_TARGETS = 100
-# Six weeks, for someone who updates on every weekday.
-_MOST_AD_HOC = 30
+# Three weeks, for someone who updates on every weekday.
+_MOST_AD_HOC = 15
 
 
 def report_contents(database: Database, most_outlooks: int) -> Contents:

@@ -117,6 +117,8 @@ def test_an_event_has_its_definition_and_its_score(reader, sql):
     text = reader.text("#events")
     assert "Prices (annualised) below 1% in 2 quarters in a row, from 2024Q2 to 2025Q2: 35%" in text
     assert f"Over {n} outlooks the Brier score is {brier:.3f}" in text
+    reader.go(target="prices", as_of="2024-01-31")
+    assert "from 2024Q1 to 2025Q1: 20% as of 31 Jan 2024" in reader.text("#events")
 
 
 @pytest.mark.parametrize(

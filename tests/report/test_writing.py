@@ -63,7 +63,7 @@ def test_the_same_warehouse_gives_the_same_file_without_prefect_or_numba(workspa
     layout = Layout(tmp_path)
     layout.published.write_bytes(workspace.published.read_bytes())
     script = (
-        "import sys; from macropool.warehouse.reporting import Layout, write_report;"
+        "import sys; from macropool.tasks.report import Layout, write_report;"
         "write_report(Layout.at(sys.argv[1])); assert not {'prefect', 'numba'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, tmp_path], check=True)

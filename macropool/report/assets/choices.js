@@ -28,7 +28,8 @@ function viewOf(choices) {
   const kept = (path) => (yearly ? path.filter(isFourthQuarter) : path);
   const path = kept(whole);
   const horizons = yearly ? path.map((one) => one.horizon) : target.horizons;
-  const usual = yearAhead(target, path).horizon;
+  const nextYear = yearly && path.find(({ horizon }) => horizon >= 4);
+  const usual = (nextYear || yearAhead(target, path)).horizon;
   const horizon = among(horizons, Number.parseInt(choices.get("horizon")), usual);
   const chosen = path.find((forecast) => forecast.horizon === horizon);
   const before = target.days.filter((one) => one < day).slice(-12);

@@ -77,7 +77,8 @@ function drawHeadlineFan(view) {
       known(threshold) && ["threshold", "Threshold"],
     ),
   );
-  offerDownloads(container, target, "fan", `outlook as of ${day}`, rows);
+  const caption = `${yearly ? "fourth quarters, " : ""}outlook as of ${day}`;
+  offerDownloads(container, target, "fan", caption, rows);
 }
 
 function drawHorizons(view) {

@@ -93,7 +93,7 @@ function eventCard(event) {
   const remark = [`As of ${dateWords(day)}`, isStale(target) && [" ", flag("stale")]];
   const [element, chart] = card(target, eventTitle(event), {}, figure, remark);
   const link = element.querySelector("a");
-  link.title = capitalized(eventWords(event));
+  link.title = capitalized(eventWords(event, day));
   return { card: element, draw: (size) => drawEventChart(chart, event, timeOf(day) - 4, size) };
 }
 

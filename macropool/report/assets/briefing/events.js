@@ -5,12 +5,12 @@ const eventsOf = (root) =>
 
 const eventTitle = ({ event }) => `Chance of ${event.replaceAll("_", " ")}`;
 
-function eventWords({ target, above, below, consecutive, within, days }) {
+function eventWords({ target, above, below, consecutive, within }, day) {
   const limits = Object.entries({ above, below }).filter(([, threshold]) => known(threshold));
   const where = limits.map(([side, threshold]) => questionWords({ target, side, threshold }));
   const unit = target.annual ? "year" : "quarter";
   const run = consecutive > 1 ? `${consecutive} ${unit}s in a row` : `any ${unit}`;
-  const [first, last] = [0, within].map((horizon) => target.periodAt(days.at(-1), horizon));
+  const [first, last] = [0, within].map((horizon) => target.periodAt(day, horizon));
   return `${target.label} ${where.join(" and ")} in ${run}, from ${first} to ${last}`;
 }
 
@@ -23,19 +23,24 @@ function drawEvents({ target, day }) {
   const body = section("events");
   for (const event of events) {
     const { days, probabilities, base_rate, n, brier, base_rate_brier } = event;
+    const place = Math.max(
+      days.findLastIndex((one) => one <= day),
+      0,
+    );
     const chart = html("div", {});
     const three = numberFormat(0.001, 1);
     const lead = [
-      [`${eventWords(event)}: `, bold(chanceWords(probabilities.at(-1)))],
-      ` as of ${dateWords(days.at(-1))}. `,
-      known(base_rate) && `It has held in ${percent(base_rate)} of such spans. `,
+      [`${eventWords(event, days[place])}: `, bold(chanceWords(probabilities[place]))],
+      ` as of ${dateWords(days[place])}. `,
+      event.event === "recession" && "That is not the NBER's dating. ",
+      known(base_rate) && `Its base rate, over all such spans to date, is ${percent(base_rate)}. `,
       n &&
-        `Over ${counted(n, "outlook")} the Brier score is ${three(brier)}, against ${three(base_rate_brier)} for that base rate; lower is better.`,
+        `Over ${counted(n, "outlook")} the Brier score is ${three(brier)}, against ${three(base_rate_brier)} for the base rate; lower is better.`,
     ];
     body.append(html("p", { class: "lead" }, lead), chart);
     const keys = legend(
       ["first", "Chance, by the date of the forecast"],
-      ["passed", "It then happened"],
+      ["passed", `It then happened, by the ${releaseWords(event.target.release)}`],
     );
     drawEventChart(chart, event, -Infinity, { height: 220 }, keys).cursor(day, "");
   }

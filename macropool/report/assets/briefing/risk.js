@@ -24,6 +24,7 @@ function drawRisk(view) {
     height: onPaper() ? 115 : 230,
   });
   const happened = rounds.filter(passed);
+  const settled = rounds.findLast(({ outturn }) => known(outturn));
   plot.shade(happened.map((one) => quarterOf(one.day)));
   plot.line(
     points.map((one) => ({ period: one.day, value: 100 * one.chance })),
@@ -34,7 +35,10 @@ function drawRisk(view) {
   body.append(
     legend(
       ["first", "Chance, by the date of the forecast"],
-      happened.length && ["passed", `The value did turn out ${questionWords(view)}`],
+      happened.length && [
+        "passed",
+        `The value did turn out ${questionWords(view)} (outturns to ${settled.period})`,
+      ],
     ),
   );
   offerDownloads(body, target, "chance", `chance of ${question}`, () =>
