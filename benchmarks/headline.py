@@ -108,6 +108,8 @@ def write_config(folder):
     lines = ['start = "2000Q1"', 'outlook_start = "2100Q1"', "extra_series = []"]
     lines += ["default_targets = false", "default_pools = false"]
     lines += ["[pools.headline]", '[pools."linear.equal"]']
+    for sampler in ("ucsv", "bvar_sv"):
+        lines += [f"[models.{sampler}]", "draws = 320", "extensions = 0"]
     for transform, names in SET_ASIDE.items():
         for name in names:
             lines += [f"[targets.aside_{''.join(filter(str.isalnum, name)).lower()}]"]
