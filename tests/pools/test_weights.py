@@ -28,6 +28,11 @@ def record_of(y, means, sds):
     return Record.of([list(map(normal, *row)) for row in zip(means, sds, strict=True)], y)
 
 
+def weighting(name):
+    """The public function of a record, or the registry's where the weighting reads a pool too."""
+    return getattr(pools, name, lambda record: WEIGHTINGS[name](record, Pool()))
+
+
 def solved(loss, size):
     return optimize.minimize(
         loss,
@@ -117,7 +122,7 @@ def test_perfect_members_share_all_the_weight(name):
 @pytest.mark.parametrize("name", LEARNING)
 def test_weights_ignore_order_and_units_and_twins_get_the_same(name):
     y, means, sds = simulated(7, 3)
-    weigh, twice = getattr(pools, name), [0, 1, 2, 0, 1, 2]
+    weigh, twice = weighting(name), [0, 1, 2, 0, 1, 2]
     weights = weigh(record_of(y, means, sds))
     for unit in (1e-8, 1e8):
         turned = record_of(unit * y, unit * means[:, ::-1], unit * sds[:, ::-1])
@@ -130,7 +135,7 @@ def test_weights_ignore_order_and_units_and_twins_get_the_same(name):
 def test_an_outturn_far_in_every_tail_leaves_proper_weights(name):
     y, means, sds = simulated(8, 4)
     y[5] = 500
-    weights = getattr(pools, name)(record_of(y, means, sds))
+    weights = weighting(name)(record_of(y, means, sds))
     assert weights.min() >= 0
     assert weights.sum() == pytest.approx(1)
 
