@@ -9,6 +9,7 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 
 from macropool.data.transforms import ANNUAL_TRANSFORMS
+from macropool.errors import MacropoolError
 from macropool.report.contents import HELD_OUT, PANDEMIC, YEARS_OF_HISTORY, Contents
 from macropool.report.cubes import target_data
 from macropool.time.periods import STALE_DAYS, quarter_text
@@ -66,4 +67,11 @@ def _is_shortened(target: dict[str, Any]) -> bool:
 
 
 def _asset(name: str) -> str:
-    return files("macropool.report").joinpath("assets", name).read_text("utf-8")
+    path = files("macropool.report").joinpath("assets", name)
+    try:
+        return path.read_text("utf-8")
+    except FileNotFoundError as error:
+        raise MacropoolError(
+            f"The report cannot be written, since this install of macropool lacks {path}. "
+            "Install macropool again, and then run `macropool report`."
+        ) from error

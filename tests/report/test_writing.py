@@ -77,3 +77,9 @@ def test_a_damaged_warehouse_leaves_the_last_report(tmp_path):
     with pytest.raises(MacropoolError, match="cannot be opened"):
         write_report(layout)
     assert layout.report.read_text() == "the last report"
+
+
+def test_a_missing_asset_is_blamed_on_the_install(workspace, monkeypatch):
+    monkeypatch.setattr("macropool.report.page._STYLES", ["lost"])
+    with pytest.raises(MacropoolError, match=r"lacks .*lost\.css\. Install macropool again"):
+        write_report(workspace)
