@@ -15,18 +15,19 @@ from macropool.report.cubes import target_data
 from macropool.time.periods import STALE_DAYS, quarter_text
 
 _STYLES = ("page", "tables", "charts", "economy", "media")
-# They share one scope, in this order.
+# The scripts share one scope, and run in this order.
 _SCRIPTS = {
     "base": ("unpacking", "elements", "words", "density", "target", "scales", "plot", "fan"),
     "saving": ("picture", "downloads"),
     "briefing": ("notices", "economy", "changes", "answer", "chance", "nowcast", "risk", "events"),
-    "record": ("record", "contests", "leaderboard", "cumulative", "calibration"),
+    "record": ("past_forecasts", "contests", "leaderboard", "cumulative", "calibration"),
     "pools": ("models", "weights", "spread", "glossary"),
     ".": ("choices", "main"),
 }
 
 
 def page(contents: Contents) -> str:
+    """Give the whole of report.html, with charts for each target that has results."""
     with_results = set(contents.results.outlooks["target"].to_pylist())
     shown = [target for target in contents.targets if target["target"] in with_results]
     data: dict[str, Any] = {
@@ -62,6 +63,7 @@ def page(contents: Contents) -> str:
 
 
 def _is_shortened(target: dict[str, Any]) -> bool:
+    """Tell whether the target's oldest rounds were left out to keep the file small."""
     first = target["first_origin"]
     return first is not None and quarter_text(date.fromisoformat(target["days"][0])) > first
 

@@ -1,5 +1,6 @@
 // The reader's choices. They live in the URL's fragment, so that a link shows the same page.
 
+/** Gives the first wish that can be met, or else the first value. */
 const among = (values, ...wishes) => wishes.find((wish) => values.includes(wish)) ?? values[0];
 
 /** The page opens on the economy, unless it has just one chart or a link chooses something. */
@@ -12,14 +13,14 @@ function chosenTarget(choices) {
   return TARGETS.find(({ target }) => target === choices.get("target")) ?? usual;
 }
 
-/** The outlook that stood on the day `as_of`, or the round of `origin`, or else the newest. */
+/** Gives the outlook that stood on the day `as_of`, or the round of `origin`, or else the newest. */
 function chosenDay(target, choices) {
   const asked = choices.get("as_of") ?? "";
   const standing = /^\d{4}-\d\d-\d\d$/.test(asked) && target.days.findLast((day) => day <= asked);
   return standing || (target.dayOf(choices.get("origin")) ?? target.newest);
 }
 
-/** What the sections draw. A choice that the target cannot meet gives way to the default. */
+/** Gives what the sections draw. A choice that the target cannot meet gives way to the default. */
 function viewOf(choices) {
   const target = chosenTarget(choices);
   const day = chosenDay(target, choices);
@@ -38,7 +39,17 @@ function viewOf(choices) {
   const typed = choices.get("threshold") ?? exactText(question.threshold);
   const model = target.shownModel(day);
   return {
-    ...{ target, day, yearly, horizons, horizon, model, path, chosen, before, against, typed },
+    target,
+    day,
+    yearly,
+    horizons,
+    horizon,
+    model,
+    path,
+    chosen,
+    before,
+    against,
+    typed,
     ...recordView(choices, target, day, horizon),
     earlier: kept(target.path(against)),
     format: valueFormat(whole),
@@ -60,7 +71,10 @@ function recordView(choices, target, day, horizon) {
     others.find((name) => target.kind(name) === kind),
   );
   return {
-    ...{ origin: quarterOf(round), scored, standings, benchmark },
+    origin: quarterOf(round),
+    scored,
+    standings,
+    benchmark,
     detailed: day === target.newest ? { day, horizon } : { day: round, horizon: scored },
     pool: among(target.weighted_pools, choices.get("pool"), model),
     spread: among(target.spread_pools, choices.get("spread"), "linear.equal", model),
@@ -87,7 +101,7 @@ function drawControls({ target, day, horizon, horizons }, economy) {
     "horizon",
     horizons,
     horizon,
-    (one) => `${target.periodAt(day, one)}, ${horizonWords(one, target.annual)}`,
+    (one) => `${target.periodAt(day, one)}, ${target.horizonWords(one)}`,
   );
   const label = (one) => dateWords(one) + (target.rounds.includes(one) ? ", round" : "");
   offer("as_of", target.days.toReversed(), day, label);

@@ -6,16 +6,20 @@ const OPEN_PARTS = [
   ...THRESHOLD_PARTS,
   drawNowcast,
   drawEvents,
-  drawRecord,
+  drawPastForecasts,
   drawContests,
 ];
 // These are drawn only while unfolded.
 const FOLDED_PARTS = {
-  ...{ models: drawModels, weights: drawWeights, variances: drawSpread },
-  ...{ leaderboard: drawLeaderboard, cumulative: drawCumulative, calibration: drawCalibration },
+  models: drawModels,
+  weights: drawWeights,
+  variances: drawSpread,
+  leaderboard: drawLeaderboard,
+  cumulative: drawCumulative,
+  calibration: drawCalibration,
   glossary: drawGlossary,
 };
-// In pixels: what both A4 and Letter hold between the margins.
+// Both A4 and Letter hold this many pixels between the margins.
 const PAPER_HEIGHT = 950;
 
 const readChoices = () => new URLSearchParams(location.hash.slice(1));
@@ -115,6 +119,6 @@ async function start() {
 
 drawAges();
 if (TARGETS.length) await start();
-// For tests and benchmarks: the milliseconds from opening until everything is laid out.
+// Tests and benchmarks read the milliseconds from opening until everything is laid out.
 document.body.getBoundingClientRect();
 document.body.dataset.drawn = Math.round(performance.now());

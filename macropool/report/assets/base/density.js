@@ -1,6 +1,6 @@
 // The two stored forms of a density, each as its cumulative distribution function.
 
-/** Abramowitz and Stegun's formula 26.2.17, within 7.5e-8. */
+/** This is Abramowitz and Stegun's formula 26.2.17, which is within 7.5e-8. */
 function normalCdf(z) {
   const t = 1 / (1 + 0.2316419 * Math.abs(z));
   const terms = [1.330274429, -1.821255978, 1.781477937, -0.356563782, 0.31938153];

@@ -30,7 +30,7 @@ const flag = (text) => html("span", { class: "flag" }, text);
 const notice = (style, ...text) => html("p", { class: `notice ${style}` }, text);
 const note = (...text) => html("p", { class: "note" }, text);
 
-/** A label, with its closing bracket in smaller type. */
+/** Sets the bracket at the end of a label in smaller type. */
 function titled(label) {
   const [, name, remark] = label.match(/^(.*?)( \([^()]*\))?$/s);
   return [name, remark && html("small", {}, remark)];
@@ -74,6 +74,7 @@ function table(columns, rows, rowAttributes = () => ({})) {
   return html("div", { class: "table" }, whole);
 }
 
+/** Fills a list of options, and selects one. */
 function offer(id, values, chosen, label = String) {
   put(
     byId(id),
@@ -81,5 +82,9 @@ function offer(id, values, chosen, label = String) {
   ).value = chosen;
 }
 
-/** The link to a set of choices. */
+/** Gives the link to a set of choices. */
 const fragment = (choices) => `#${new URLSearchParams(choices)}`;
+
+/** Gives the link to a target's page, perhaps for its fourth quarters or as of a past day. */
+const linkTo = ({ target }, yearly, day) =>
+  fragment({ target, ...(yearly && { quarters: 4 }), ...(day && { as_of: day }) });

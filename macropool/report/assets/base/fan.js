@@ -39,7 +39,7 @@ function drawFan(container, target, path, { years, earlier = [], yearly, ...opti
 
   // The fan opens from the last value, unless a gap or a value off the scale lies before it.
   const last = past.at(-1);
-  const joins = last && last.value === clamp(last.value, ...plot.values);
+  const joins = last && isWithin(last.value, plot.values);
   const tip = joins && timeOf(last.period) + step === start;
   const point = tip && { ...last, ...Object.fromEntries(QUANTILES.map((q) => [q, last.value])) };
   plot.bands(placed(tip ? [point, ...path] : path));

@@ -5,7 +5,7 @@ class Plot {
   constructor(container, { title, times, values, unit = "", step = 0.25, ...size }) {
     const { width = container.clientWidth, height, ticks = 5, top = 22 } = size;
     const levels = valueTicks(values, ticks);
-    const left = 10 + LETTER * Math.max(2, ...levels.map(({ text }) => text.length));
+    const left = 10 + LETTER_WIDTH * Math.max(2, ...levels.map(({ text }) => text.length));
     Object.assign(this, { values, step, left, right: width - 8, top, bottom: height - 22 });
     this.x = linear(times, [left, this.right]);
     const y = linear(values, [this.bottom, this.top]);
@@ -37,7 +37,7 @@ class Plot {
     return this.marks.appendChild(svg("path", { class: `line ${style}`, d }));
   }
 
-  /** The 90% and 50% ranges. A forecast with no neighbour is widened into a box. */
+  /** Draws the 90% and 50% ranges. A forecast with no neighbour is widened into a box. */
   bands(forecasts, { centre = "q50", outer = true } = {}) {
     const wide = (run) =>
       run.length > 1
@@ -57,7 +57,7 @@ class Plot {
     }
   }
 
-  /** The outline of an earlier forecast, to lay over the bands. */
+  /** Lays the outline of an earlier forecast over the bands. */
   outline(forecasts, fields) {
     for (const field of fields) {
       const points = forecasts.map((one) => ({ period: one.period, value: one[field] }));
@@ -85,7 +85,7 @@ class Plot {
     }
   }
 
-  /** An arrow for each point beyond the scale, and the furthest value on each side. */
+  /** Draws an arrow for each point beyond the scale, and writes the furthest value on each side. */
   offScale(points, format) {
     for (const [edge, outward] of [
       [this.values[0], -1],
@@ -98,7 +98,7 @@ class Plot {
       const arrow = (x) => `M${x},${y - 5 * outward}l-5,${9 * outward}h10Z`;
       const furthest = beyond.reduce((a, b) => (outward * (b.value - a.value) > 0 ? b : a));
       const [text, x] = [format(furthest.value), xs[beyond.indexOf(furthest)]];
-      const width = LETTER * text.length + 4;
+      const width = LETTER_WIDTH * text.length + 4;
       const cramped = x + width > this.right || xs.some((other) => other > x);
       const left = cramped && x - width > this.left ? x - 7 - width : x + 7;
       this.root.append(
@@ -109,10 +109,13 @@ class Plot {
     }
   }
 
-  /** A vertical rule with its label above the chart. */
+  /** Draws a vertical rule with its label above the chart. */
   cursor(period, text = period) {
     const x = this.x(timeOf(period));
-    this.marks.before(...cursorMark(x, this.top, this.bottom, text, [this.left, this.right]));
+    this.marks.before(
+      svg("path", { class: "cursor", d: `M${x},${this.top - 4}V${this.bottom}` }),
+      centredText(text, x, this.top - 9, [this.left, this.right], "chosen"),
+    );
   }
 
   get #span() {
@@ -134,8 +137,8 @@ class Plot {
 }
 
 function canvas(title, width, height, marks) {
-  const size = { viewBox: `0 0 ${width} ${height}` };
-  return svg("svg", { class: "chart", role: "img", "aria-label": title, ...size }, marks);
+  const viewBox = `0 0 ${width} ${height}`;
+  return svg("svg", { class: "chart", role: "img", "aria-label": title, viewBox }, marks);
 }
 
 function tickMark({ value, text }, scale, y, width) {
@@ -146,13 +149,8 @@ function tickMark({ value, text }, scale, y, width) {
   ];
 }
 
-function cursorMark(x, top, bottom, text, room) {
-  const rule = svg("path", { class: "cursor", d: `M${x},${top - 4}V${bottom}` });
-  return [rule, centredText(text, x, top - 9, room, "chosen")];
-}
-
 function centredText(text, x, y, [left, right], style = "") {
-  const half = (LETTER * text.length) / 2 + 1;
+  const half = (LETTER_WIDTH * text.length) / 2 + 1;
   return svg("text", { class: `middle ${style}`, x: clamp(x, left + half, right - half), y }, text);
 }
 

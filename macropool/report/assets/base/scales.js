@@ -1,9 +1,11 @@
 // Ranges and ticks.
 
 // The width of a letter in a chart, in pixels.
-const LETTER = 7.2;
+const LETTER_WIDTH = 7.2;
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+const isWithin = (value, [low, high]) => low <= value && value <= high;
 
 function linear([low, high], [from, to]) {
   return (value) => from + ((value - low) / (high - low)) * (to - from);
@@ -14,7 +16,7 @@ function extent(values) {
   return values.filter(known).reduce(widen, [Infinity, -Infinity]);
 }
 
-/** The extent of the ordinary values, and of those exceptional ones that stretch it little. */
+/** Gives the extent of the ordinary values, and of those exceptional ones that stretch it little. */
 function calmExtent(ordinary, exceptional, stretch = 0.5) {
   const [low, high] = extent(ordinary);
   if (!(low < high)) return extent([...ordinary, ...exceptional]);
@@ -22,7 +24,7 @@ function calmExtent(ordinary, exceptional, stretch = 0.5) {
   return extent([low, high, ...exceptional.filter((v) => v > low - reach && v < high + reach)]);
 }
 
-/** The same for points, of which those in the pandemic are the exceptional ones. */
+/** Does the same for points, of which those in the pandemic are the exceptional ones. */
 function extentBesidePandemic(points, alsoOrdinary = []) {
   const values = (wanted) =>
     points.filter(({ period }) => inPandemic(period) === wanted).map(({ value }) => value);
@@ -34,13 +36,13 @@ function padded([low, high], share = 0.06) {
   return [low - margin, high + margin];
 }
 
-/** 1, 2 or 5 times a power of ten, near the given step. */
+/** Gives 1, 2 or 5 times a power of ten, near the given step. */
 function roundStep(step) {
   const power = 10 ** Math.floor(Math.log10(step));
   return power * ([1, 2, 5].find((factor) => step / power <= 1.45 * factor) ?? 10);
 }
 
-/** The nearest multiple, without the noise that floating point leaves in the last digits. */
+/** Gives the nearest multiple, without the noise that floating point leaves in the last digits. */
 const roundTo = (value, step) => Number((Math.round(value / step) * step).toPrecision(15));
 
 function multiples([low, high], step) {
@@ -55,15 +57,15 @@ function valueTicks([low, high], count) {
   return multiples([low, high], step).map((value) => ({ value, text: format(value) }));
 }
 
-/** Ticks for a horizontal axis, thinned until their labels fit side by side. */
+/** The ticks of a horizontal axis are thinned until their labels fit side by side. */
 function fittedTicks(range, width) {
   const ticks = valueTicks(range, Math.max(width / 65, 3));
   const longest = Math.max(...ticks.map(({ text }) => text.length));
-  const every = Math.ceil((LETTER * (longest + 2) * ticks.length) / width);
+  const every = Math.ceil((LETTER_WIDTH * (longest + 2) * ticks.length) / width);
   return ticks.filter((_, i) => i % every === Math.floor(every / 2) % ticks.length);
 }
 
-/** Years, or months where the span is short. */
+/** Ticks mark years, or months where the span is short. */
 function timeTicks([first, last], count) {
   if (last - first > 1.1) return yearTicks([first, last], count);
   const every = [1, 2, 3].find((months) => (12 * (last - first)) / months <= count) ?? 6;
@@ -78,7 +80,7 @@ function yearTicks([first, last], count) {
   return multiples([first, last], step).map((value) => ({ value, text: String(value) }));
 }
 
-/** From the first round's year to the last round, so that even one round has a year's tick. */
+/** The span starts with the first round's year, so that even one round has a year's tick. */
 function originSpan({ origins }) {
   const [first, last] = [Math.floor(timeOf(origins[0])) - 0.125, timeOf(origins.at(-1)) + 0.25];
   return [first, Math.max(last, first + 1.25)];

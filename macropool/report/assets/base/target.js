@@ -2,12 +2,12 @@
 
 const QUANTILES = ["q05", "q25", "q50", "q75", "q95"];
 
+/** Where a method takes `when`, that is the day of an outlook or the origin of a round. */
 class Target {
   #arrays = {};
   #places;
   #starts = {};
 
-  /** Where a method takes `when`, that is the day of an outlook or the origin of a round. */
   constructor(data) {
     Object.assign(this, data);
     this.rounds = this.days.filter((_, i) => this.schedules[i] === "round");
@@ -22,16 +22,17 @@ class Target {
     return this.kinds[this.models.indexOf(model)];
   }
 
-  /** The quarterly target from which this one follows, or else itself. */
+  /** Gives the quarterly target from which this one follows, or else itself. */
   get root() {
     return TARGETS.find(({ target }) => target === this.parent) ?? this;
   }
 
-  get derived() {
-    return TARGETS.filter(({ parent }) => parent === this.target);
+  /** Gives this target, and then those that follow from it. */
+  get family() {
+    return [this, ...TARGETS.filter(({ parent }) => parent === this.target)];
   }
 
-  /** The outlook before a recent one, and the round before any other. */
+  /** Gives the outlook before a recent one, and the round before any other. */
   previous(day) {
     return this.days[this.#places.get(day) - 1];
   }
@@ -60,18 +61,27 @@ class Target {
     return `${Math.floor(time)}Q${(time % 1) * 4 + 1}`;
   }
 
+  get periodName() {
+    return this.annual ? "year" : "quarter";
+  }
+
+  horizonWords(horizon) {
+    if (horizon < 0) return `last ${this.periodName}`;
+    return horizon ? `${counted(horizon, this.periodName)} ahead` : `current ${this.periodName}`;
+  }
+
   outturn(period) {
     return this.#arrays.outturn[this.periods.indexOf(period)] ?? NaN;
   }
 
-  /** The latest values, or the release that is scored. Each stands in where the other is missing. */
+  /** Gives the latest values or the scored release. Each stands in where the other is missing. */
   history(revised) {
     const { outturn, latest } = this.#arrays;
     const value = (i) => (revised ? [latest[i], outturn[i]] : [outturn[i], latest[i]]).find(known);
     return this.periods.map((period, i) => ({ period, value: value(i) }));
   }
 
-  /** Null where the model made none. */
+  /** Gives a model's quantiles, or null where it made no forecast. */
   forecast(model, when, horizon) {
     const quantiles = QUANTILES.map((name) => [name, this.value(name, model, when, horizon)]);
     if (!known(quantiles[0][1])) return null;
@@ -80,7 +90,7 @@ class Target {
     return { ...place, outturn: this.outturn(period), ...Object.fromEntries(quantiles) };
   }
 
-  /** The forecast of the model that is shown, or null. */
+  /** Gives the forecast of the model that is shown, or null. */
   shown(when, horizon) {
     if (!known(this.detail("shown_mean", when, horizon))) return null;
     const read = (name) => [name, this.detail(`shown_${name}`, when, horizon)];
@@ -98,12 +108,12 @@ class Target {
     return this.path(when).find((one) => one.period === period);
   }
 
-  /** A quantile or a score. */
+  /** Gives a model's quantile or score. */
   value(name, model, when, horizon) {
     return this.#at(this.#arrays[name][this.models.indexOf(model)], when, horizon);
   }
 
-  /** A number that is held only for the model that is shown. */
+  /** Gives a number that is held only for the model that is shown. */
   detail(name, when, horizon) {
     return this.#at(this.#arrays[name], when, horizon);
   }
@@ -120,7 +130,7 @@ class Target {
     return gridCdf(...parameters("grid", "probits", "values"));
   }
 
-  /** A pool's average_variance or disagreement. */
+  /** Gives a pool's average_variance or disagreement. */
   variance(name, pool, when, horizon) {
     return this.#at(this.#arrays[name][this.spread_pools.indexOf(pool)], when, horizon);
   }
@@ -130,7 +140,7 @@ class Target {
     return this.#at(pools[this.weighted_pools.indexOf(pool)], when, horizon);
   }
 
-  /** The leaderboard's rows, best first. */
+  /** Gives the leaderboard's rows, best first. */
   standings(horizon) {
     const h = this.horizons.indexOf(horizon);
     if (h < 0) return [];
@@ -152,7 +162,7 @@ class Target {
 
 const TARGETS = REPORT.targets.map((data) => new Target(data));
 
-/** Where each piece starts, if pieces of these sizes lie end to end. */
+/** Gives the start of each piece, if pieces of these sizes lie end to end. */
 function runningStarts(sizes) {
   let total = 0;
   return sizes.map((row) => row.map((size) => (total += size || 0) - size));
@@ -167,7 +177,7 @@ function valueFormat(path, finer = 1) {
   return numberFormat((size < 100 ? Math.min(narrowest / 3, 0.1) : narrowest / 10) / finer, size);
 }
 
-/** The furthest forecast within a year, which is what a reader sees first. */
+/** A reader first sees the furthest forecast within a year. */
 function yearAhead(target, path) {
   return path.findLast(({ horizon }) => horizon <= (target.annual ? 1 : 4)) ?? path[0];
 }

@@ -2,7 +2,7 @@
 
 const REPORT = JSON.parse(document.getElementById("data").textContent);
 
-/** Nested arrays of the packed shape, with a Float64Array for the last axis. */
+/** Gives nested arrays of the packed shape, with a Float64Array for the last axis. */
 async function unpacked({ shape, bytes }) {
   const text = atob(bytes);
   const deflated = new Uint8Array(text.length);

@@ -1,9 +1,9 @@
 // Numbers, periods and dates as a reader sees them.
 
-const DAY = 86_400_000;
+const MILLISECONDS_A_DAY = 86_400_000;
 const MISSING = "–";
 
-/** A function that writes numbers of about this size down to this resolution. */
+/** Gives a function that writes numbers of about this size down to this resolution. */
 function numberFormat(resolution, size) {
   const place = Math.floor(Math.log10(resolution) + 1e-9);
   const decimals = Math.max(-place, 0);
@@ -23,10 +23,11 @@ function numberFormat(resolution, size) {
 const twoDecimals = numberFormat(0.01, 1);
 const percent = (share) => (known(share) ? `${Math.round(100 * share)}%` : MISSING);
 const withUnit = (text, unit) => (!unit || unit === "%" ? text + unit : `${text}\u00a0${unit}`);
+const rangeWords = (low, high, format) => `${format(low)} to ${format(high)}`;
 const counted = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 const pValueWords = (p) => (p < 0.01 ? "p < 0.01" : `p = ${twoDecimals(p)}`);
 
-/** Every digit, as a reader would type it. */
+/** Writes every digit, as a reader would type it. */
 const exactText = (value) => (Math.abs(value) < 1e9 ? String(value) : value.toExponential());
 
 /** No forecast is certain, so none is rounded to 0% or 100%. */
@@ -35,7 +36,7 @@ function chanceWords(probability) {
   return probability >= 0.995 ? ">99%" : percent(probability);
 }
 
-/** The start of a day, of a quarter such as 2024Q2, or of a year, in years. */
+/** Gives the start of a day, of a quarter such as 2024Q2, or of a year, in years. */
 function timeOf(period) {
   const year = Number(period.slice(0, 4));
   if (period[4] !== "-") return year + (Number(period[5] ?? 1) - 1) / 4;
@@ -45,30 +46,24 @@ function timeOf(period) {
 const quarterOf = (day) => `${day.slice(0, 4)}Q${Math.ceil(day.slice(5, 7) / 3)}`;
 const inPandemic = (period) => period.startsWith(REPORT.pandemic);
 
-function horizonWords(horizon, annual) {
-  const unit = annual ? "year" : "quarter";
-  if (horizon < 0) return `last ${unit}`;
-  return horizon ? `${counted(horizon, unit)} ahead` : `current ${unit}`;
-}
-
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const dateWords = (day) =>
   [Number(day.slice(8)), MONTHS[day.slice(5, 7) - 1], day.slice(0, 4)].join("\u00a0");
 const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
-/** A change, with its sign unless it rounds to nothing. */
+/** Writes a change, with its sign unless it rounds to nothing. */
 function signed(value, format) {
   const text = format(value);
   return value > 0 && /[1-9]/.test(text) ? `+${text}` : text;
 }
 
-/** Several things with commas and "and" between them. */
+/** Puts commas and "and" between several things. */
 const listed = (items) =>
   items.flatMap((item, i) => [i > 0 && (i < items.length - 1 ? ", " : " and "), item]);
 
-/** By the reader's clock, so that a report which has lain about does not pass for current. */
+/** Age is counted by the reader's clock, so that a report which has lain about does not pass for current. */
 function ageOf(day) {
-  const days = Math.max(Math.floor((Date.now() - Date.parse(day)) / DAY), 0);
+  const days = Math.max(Math.floor((Date.now() - Date.parse(day)) / MILLISECONDS_A_DAY), 0);
   const span = days < 731 ? counted(days, "day") : counted(Math.round(days / 365.25), "year");
   return { words: `${span} old`, stale: days > REPORT.stale_days };
 }

@@ -10,18 +10,13 @@ function drawAnswer(view) {
   put(byId("sentence"), sentence(view));
 }
 
-/** A link to each way of looking at the target, which keeps the date. */
+/** Links to each way of looking at the target, and keeps the date. */
 function viewLinks({ target, day, yearly }) {
   const { root } = target;
-  const quarterly = [root, ...root.derived].filter((one) => !one.annual);
-  const years = [
-    yearView(root),
-    ...root.derived
-      .filter((one) => one.annual)
-      .slice(1)
-      .map((one) => ({ target: one })),
-  ];
-  const views = [...quarterly.map((one) => ({ target: one })), ...years.filter(Boolean)];
+  const quarterly = root.family.filter((one) => !one.annual);
+  const annual = root.family.filter((one) => one.annual);
+  const views = [...quarterly, ...annual].map((one) => ({ target: one, yearly: false }));
+  if (!annual.length && yearView(root)) views.push(yearView(root));
   const title = (view) => {
     if (view.target.annual) return "Calendar year";
     const overYear = view.target.transform === "year_over_year";
@@ -29,10 +24,9 @@ function viewLinks({ target, day, yearly }) {
     return overYear ? "Year over year" : "Quarter";
   };
   const link = (view) => {
-    const choices = { target: view.target.target, ...(view.yearly && { quarters: 4 }) };
-    if (day !== target.newest) choices.as_of = day;
-    const current = view.target === target && Boolean(view.yearly) === yearly;
-    return html("a", { href: fragment(choices), "aria-current": current && "page" }, title(view));
+    const href = linkTo(view.target, view.yearly, day !== target.newest && day);
+    const current = view.target === target && view.yearly === yearly;
+    return html("a", { href, "aria-current": current && "page" }, title(view));
   };
   return views.length > 1 && views.map(link);
 }
@@ -62,7 +56,11 @@ function drawHeadlineFan(view) {
   byId("against").parentElement.hidden = !before.length;
   const container = put(byId("fan"));
   const rows = drawFan(container, target, path, {
-    ...{ earlier, threshold, format, yearly, chosen: chosen ?? path[0] },
+    earlier,
+    threshold,
+    format,
+    yearly,
+    chosen: chosen ?? path[0],
     years: container.clientWidth < 420 ? 2 : 4,
     height: onPaper() ? 170 : clamp(container.clientWidth / 2.2, 260, 350),
     ticks: 6,
@@ -83,7 +81,7 @@ function drawHeadlineFan(view) {
 
 function drawHorizons(view) {
   const { target, day, path, earlier, against, horizon, format, threshold } = view;
-  const range = (low, high) => (row) => `${format(row[low])} to ${format(row[high])}`;
+  const range = (low, high) => (row) => rangeWords(row[low], row[high], format);
   const was = (row) => format(earlier.find(({ period }) => period === row.period)?.q50);
   const widening = (row) => target.detail("widening", day, row.horizon) - 1;
   const atBound = (row) => target.detail("beyond_bounds", day, row.horizon);

@@ -2,14 +2,14 @@
 
 const SLICES = 120;
 
-/** Until the reader gives a threshold: that of the target's event, or a round one near the median. */
+/** The first threshold is that of the target's event, or a round one near the median. */
 function startingQuestion({ events: [event] }, { q05, q50, q95 }) {
   const side = ["below", "above"].find((one) => known(event?.[one]));
   if (side) return { side, threshold: event[side] };
   return { side: "above", threshold: roundTo(q50, roundStep((q95 - q05) / 6)) };
 }
 
-/** NaN for what is no number, and for 1,000, whose comma may mean either thing. */
+/** Gives NaN for what is no number, and for 1,000, whose comma may mean either thing. */
 function typedNumber(text) {
   const plain = text.trim().replace("−", "-").replace(/\s*%$/, "");
   if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(plain)) return NaN;
@@ -77,6 +77,6 @@ function drawDensity(container, { target, day, chosen, side, threshold, format }
     ]),
   );
   offerDownloads(container, target, "density", `${chosen.period}, as of ${day}`, () =>
-    places.map(format.forFile).map((value) => ({ value, chance_below: share(cdf(value)) })),
+    places.map(format.forFile).map((value) => ({ value, chance_below: shareForFile(cdf(value)) })),
   );
 }

@@ -2,7 +2,7 @@
 
 const MOST_RELEASES = 3;
 
-/** The current period, which is what the releases move most. */
+/** Releases move the current period most. */
 const nowcastOf = (path) => path.find(({ horizon }) => horizon >= 0) ?? path[0];
 
 function releaseList(target, day) {
@@ -39,8 +39,7 @@ function drawChanges(roots) {
       ),
     ];
   };
-  const link = ({ target }) =>
-    html("a", { href: fragment({ target: target.target }) }, titled(target.label));
+  const link = ({ target }) => html("a", { href: linkTo(target) }, titled(target.label));
   const columns = [
     { title: "Target", cell: link },
     { title: "Since", cell: ({ before }) => (before ? dateWords(before) : MISSING), style: "wide" },

@@ -15,7 +15,7 @@ const ROOTS = TARGETS.filter((one) => one.root === one).sort(
 
 /** People speak of inflation and growth year over year, so that view stands for its target. */
 const leadingView = (root) =>
-  root.derived.find((one) => one.transform === "year_over_year" && one.newest === root.newest) ??
+  root.family.find((one) => one.transform === "year_over_year" && one.newest === root.newest) ??
   root;
 
 function drawEconomy() {
@@ -36,7 +36,7 @@ function drawEconomy() {
     byId("cards"),
     cards.map(({ card }) => card),
   );
-  // Measured before any is drawn, since each measurement after a change lays the page out again.
+  // The width is measured before any is drawn, since each measurement after a change lays the page out again.
   const width = cards[0].card.clientWidth;
   const height = onPaper() ? 96 : clamp(0.45 * width, 104, 220);
   for (const { draw } of cards) draw({ width, height, ticks: 3, top: 6, unit: "" });
@@ -48,11 +48,10 @@ function drawEconomy() {
   drawYears(roots);
 }
 
-function card(target, title, link, figure, remark) {
-  const open = { href: fragment({ target: target.target, ...link }) };
+function card(target, title, figure, remark) {
   const chart = html("div", { class: "plot" });
   const parts = [
-    html("h3", {}, html("a", open, titled(title))),
+    html("h3", {}, html("a", { href: linkTo(target) }, titled(title))),
     html("p", { class: "figure" }, figure),
   ];
   return [html("div", { class: "card" }, parts, note(remark), chart), chart];
@@ -66,14 +65,14 @@ function fanCard(target) {
   const figure = [
     bold(withUnit(format(q50), target.unit)),
     ` in ${period} `,
-    html("span", { class: "whole" }, `(${format(q05)} to ${format(q95)})`),
+    html("span", { class: "range" }, `(${rangeWords(q05, q95, format)})`),
   ];
   const remark = [
     [`As of ${dateWords(day)}`, model !== "headline" && [" by ", named(model)]],
     !target.isRealTime(day) && ", pseudo-real-time",
     isStale(target) && [" ", flag("stale")],
   ];
-  const [element, chart] = card(target, target.label, {}, figure, remark);
+  const [element, chart] = card(target, target.label, figure, remark);
   const draw = (size) => {
     const earlier = target.path(target.previous(day));
     const rows = drawFan(chart, target, path, { years: 2, earlier, format, ...size });
@@ -91,13 +90,13 @@ function eventCard(event) {
   ];
   if (days.length > 1) figure.push(` (was ${chanceWords(probabilities.at(-2))})`);
   const remark = [`As of ${dateWords(day)}`, isStale(target) && [" ", flag("stale")]];
-  const [element, chart] = card(target, eventTitle(event), {}, figure, remark);
+  const [element, chart] = card(target, eventTitle(event), figure, remark);
   const link = element.querySelector("a");
   link.title = capitalized(eventWords(event, day));
   return { card: element, draw: (size) => drawEventChart(chart, event, timeOf(day) - 4, size) };
 }
 
-/** The medians for whole years, as a committee's own projections give them. */
+/** Lists the medians for whole years, as a committee's own projections give them. */
 function drawYears(roots) {
   const rows = roots.map(yearView).filter(Boolean);
   const latest = Math.max(...roots.map(({ newest }) => Math.floor(timeOf(newest))));
@@ -110,12 +109,12 @@ function drawYears(roots) {
   const cell = (year) => (row) => {
     const [one, format] = [forecast(row, year), valueFormat(row.target.path(row.target.newest))];
     if (!one) return MISSING;
-    return [bold(format(one.q50)), html("small", {}, ` ${format(one.q05)} to ${format(one.q95)}`)];
+    return [bold(format(one.q50)), html("small", {}, ` ${rangeWords(one.q05, one.q95, format)}`)];
   };
   const name = ({ target, yearly }) =>
     html(
       "a",
-      { href: fragment({ target: target.target, ...(yearly && { quarters: 4 }) }) },
+      { href: linkTo(target, yearly) },
       titled(target.label),
       yearly && html("small", {}, " in Q4"),
     );
@@ -127,9 +126,9 @@ function drawYears(roots) {
   section("years", "The median and the 90% range.").append(table(columns, shown));
 }
 
-/** A target of calendar years, or else the fourth quarters of one whose values speak for a year. */
+/** Gives a target of calendar years, or else the fourth quarters of one whose values speak for a year. */
 function yearView(root) {
-  const annual = [root, ...root.derived].find((one) => one.annual);
+  const annual = root.family.find((one) => one.annual);
   if (annual) return { target: annual, yearly: false };
   const target = leadingView(root);
   const fits = ["level", "year_over_year"].includes(target.transform);

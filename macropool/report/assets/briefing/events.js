@@ -1,15 +1,15 @@
 // The chance of an event, such as a recession, through time.
 
 const eventsOf = (root) =>
-  [root, ...root.derived].flatMap((target) => target.events.map((one) => ({ ...one, target })));
+  root.family.flatMap((target) => target.events.map((one) => ({ ...one, target })));
 
 const eventTitle = ({ event }) => `Chance of ${event.replaceAll("_", " ")}`;
 
 function eventWords({ target, above, below, consecutive, within }, day) {
   const limits = Object.entries({ above, below }).filter(([, threshold]) => known(threshold));
   const where = limits.map(([side, threshold]) => questionWords({ target, side, threshold }));
-  const unit = target.annual ? "year" : "quarter";
-  const run = consecutive > 1 ? `${consecutive} ${unit}s in a row` : `any ${unit}`;
+  const { periodName } = target;
+  const run = consecutive > 1 ? `${consecutive} ${periodName}s in a row` : `any ${periodName}`;
   const [first, last] = [0, within].map((horizon) => target.periodAt(day, horizon));
   return `${target.label} ${where.join(" and ")} in ${run}, from ${first} to ${last}`;
 }
@@ -28,14 +28,14 @@ function drawEvents({ target, day }) {
       0,
     );
     const chart = html("div", {});
-    const three = numberFormat(0.001, 1);
+    const threeDecimals = numberFormat(0.001, 1);
     const lead = [
       [`${eventWords(event, days[place])}: `, bold(chanceWords(probabilities[place]))],
       ` as of ${dateWords(days[place])}. `,
       event.event === "recession" && "That is not the NBER's dating. ",
       known(base_rate) && `Its base rate, over all such spans to date, is ${percent(base_rate)}. `,
       n &&
-        `Over ${counted(n, "outlook")} the Brier score is ${three(brier)}, against ${three(base_rate_brier)} for the base rate; lower is better.`,
+        `Over ${counted(n, "outlook")} the Brier score is ${threeDecimals(brier)}, against ${threeDecimals(base_rate_brier)} for the base rate; lower is better.`,
     ];
     body.append(html("p", { class: "lead" }, lead), chart);
     const keys = legend(
@@ -61,7 +61,7 @@ function drawEventChart(container, event, since, size, keys) {
   offerDownloads(container, target, event.event, eventTitle(event).toLowerCase(), () =>
     points.map(({ period, value, outcome }) => ({
       as_of: period,
-      chance: share(value / 100),
+      chance: shareForFile(value / 100),
       outcome,
     })),
   );

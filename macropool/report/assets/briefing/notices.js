@@ -2,16 +2,9 @@
 
 const isStale = (target) => ageOf(target.last_release).stale;
 
-/** Groups things by a text, in the order of first appearance. */
-function grouped(items, key) {
-  const groups = new Map();
-  for (const item of items) groups.set(key(item), [...(groups.get(key(item)) ?? []), item]);
-  return [...groups];
-}
-
 function targetNotices({ target, day, model }) {
   const newest = day === target.newest;
-  const back = html("a", { href: fragment({ target: target.target }) }, "Go to the newest");
+  const back = html("a", { href: linkTo(target) }, "Go to the newest");
   const fault = target.root.recent[day]?.note;
   const published = `${dateWords(target.last_release)}, and are ${ageOf(target.last_release).words}`;
   return [
@@ -25,7 +18,7 @@ function targetNotices({ target, day, model }) {
     !newest &&
       notice("", bold("A past forecast."), ` The newest is of ${dateWords(target.newest)}. `, back),
     newest && absenceNotices([...new Set([...target.absences, ...target.root.absences])]),
-    fault && folded("", [bold("A feed gave no fresh data.")], [capitalized(`${fault}.`)]),
+    fault && foldedNotice("", [bold("A feed gave no fresh data.")], [capitalized(`${fault}.`)]),
     !target.isRealTime(day) &&
       notice("", bold("Pseudo-real-time."), " It rests on data as revised later."),
     model !== "headline" &&
@@ -39,14 +32,15 @@ function absenceNotices(absences) {
     [named(member), label && ` in ${label}`],
     `, last on ${dateWords(last)}: ${reason}.`,
   ];
-  const groups = grouped(absences, ({ just_now }) => Boolean(just_now)).sort(([a], [b]) => b - a);
+  const groups = [...Map.groupBy(absences, ({ just_now }) => Boolean(just_now))];
+  groups.sort(([a], [b]) => b - a);
   return groups.map(([recent, group]) => {
     const members = [...new Set(group.map(({ member }) => member))].sort();
     const labels = [...new Set(group.map(({ label }) => label))];
     const where =
       recent && labels[0] && ` in ${labels.length > 1 ? `${labels.length} targets` : labels[0]}`;
     const title = recent ? "Dropped out since the last outlook: " : "Dropped out earlier: ";
-    return folded(
+    return foldedNotice(
       recent ? "warning" : "",
       [bold(title), listed(members.map(named)), where],
       group.map(line),
@@ -54,7 +48,7 @@ function absenceNotices(absences) {
   });
 }
 
-function folded(style, summary, lines) {
+function foldedNotice(style, summary, lines) {
   const items = lines.map((line) => html("li", {}, line));
   return html(
     "details",

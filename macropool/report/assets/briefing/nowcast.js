@@ -24,7 +24,7 @@ function drawNowcast({ target, day, horizon, format }) {
     known(now.outturn) ? `. It came in at ${amount(now.outturn)}.` : ".",
   );
   const chart = html("div", {});
-  body.append(html("div", { class: "halves" }, chart, nowcastTable(target, steps, now, fine)));
+  body.append(html("div", { class: "pair" }, chart, nowcastTable(target, steps, now, fine)));
 
   const points = steps.map((one) => ({ ...one, period: one.day, value: one.mean }));
   const [first, last] = [steps[0], steps.at(-1)].map((one) => timeOf(one.day));
@@ -47,7 +47,7 @@ function drawNowcast({ target, day, horizon, format }) {
     legend(
       ["median", "Mean"],
       ["inner", "50% range"],
-      known(now.outturn) && ["second solid", "What happened"],
+      known(now.outturn) && ["happened", "What happened"],
     ),
   );
   const releases = (one) => target.root.recent[one.day]?.releases?.join("; ");
@@ -56,7 +56,7 @@ function drawNowcast({ target, day, horizon, format }) {
   );
 }
 
-/** Newest first. Of many outlooks, it lists the chosen one and those that moved most. */
+/** Of many outlooks, the table lists the chosen one and those that moved most, newest first. */
 function nowcastTable(target, steps, now, fine) {
   const most = onPaper() ? 5 : 8;
   const size = (one) => (one === now ? Number.MAX_VALUE : Math.abs(one.change) || 0);

@@ -12,7 +12,7 @@ function drawRisk(view) {
   const rounds = points.filter((one) => target.rounds.includes(one.day));
   const mean = rounds.reduce((sum, one) => sum + one.chance, 0) / rounds.length;
   const passed = ({ outturn }) => (side === "below" ? outturn < threshold : outturn > threshold);
-  const question = `a value ${questionWords(view)}, ${horizonWords(horizon, target.annual)}`;
+  const question = `a value ${questionWords(view)}, ${target.horizonWords(horizon)}`;
   const body = section(
     "risk",
     [`The chance of ${question}: `, bold(chanceWords(now.chance)), ` on ${dateWords(day)}`],
@@ -43,7 +43,9 @@ function drawRisk(view) {
   );
   offerDownloads(body, target, "chance", `chance of ${question}`, () =>
     points.map((one) => ({
-      ...{ as_of: one.day, period: one.period, chance: share(one.chance) },
+      as_of: one.day,
+      period: one.period,
+      chance: shareForFile(one.chance),
       outturn: view.format.forFile(one.outturn),
     })),
   );

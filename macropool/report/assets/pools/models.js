@@ -34,7 +34,7 @@ function drawModels({ target, detailed: { day, horizon }, model, format }) {
   const range = padded(calmExtent(core, ends, 1.5), 0.04);
   const digits = Math.max(...ends.map((value) => format(value).length));
   body.style.setProperty("--digits", `${0.55 * digits}rem`);
-  const { axis, bar, inside } = rangeBars(range, 0.45 * body.clientWidth);
+  const { axis, bar } = rangeBars(range, 0.45 * body.clientWidth);
   const group = (title, rows) => {
     const columns = [
       { title, cell: (row) => modelName(row.model) },
@@ -42,7 +42,7 @@ function drawModels({ target, detailed: { day, horizon }, model, format }) {
       { title: "Median", cell: (row) => format(row.q50) },
       {
         title: "90% range",
-        cell: (row) => `${format(row.q05)} to ${format(row.q95)}`,
+        cell: (row) => rangeWords(row.q05, row.q95, format),
         style: "wide",
       },
     ];
@@ -53,7 +53,7 @@ function drawModels({ target, detailed: { day, horizon }, model, format }) {
   const outturn = [
     "What happened: ",
     amount(anchor.outturn),
-    !inside(anchor.outturn) && ", off the scale",
+    !isWithin(anchor.outturn, range) && ", off the scale",
   ];
   put(
     body,
@@ -71,19 +71,18 @@ function drawModels({ target, detailed: { day, horizon }, model, format }) {
   );
 }
 
-/** An axis and the bars below it. They are placed in percent, so they fill any cell. */
+/** Gives an axis and the bars below it. They are placed in percent, so they fill any cell. */
 function rangeBars(range, width) {
   const ticks = fittedTicks(range, width);
   const x = (value) => linear(range, [0, 100])(clamp(value, ...range));
-  const inside = (value) => value === clamp(value, ...range);
   const mark = (style, from, to = from) =>
     html("i", { class: style, style: `left:${x(from)}%;width:${x(to) - x(from)}%` });
   const bar = ({ q05, q25, q50, q75, q95, outturn }) => [
     ticks.map(({ value }) => mark("rule", value)),
-    [mark("outer", q05, q95), mark("inner", q25, q75), inside(q50) && mark("median", q50)],
+    [mark("outer", q05, q95), mark("inner", q25, q75), isWithin(q50, range) && mark("median", q50)],
     [q05 < range[0] && mark("beyond low", q05), q95 > range[1] && mark("beyond high", q95)],
-    inside(outturn) && mark("happened", outturn),
+    isWithin(outturn, range) && mark("happened", outturn),
   ];
   const label = ({ value, text }) => html("span", { style: `left:${x(value)}%` }, text);
-  return { axis: () => ticks.map(label), bar, inside };
+  return { axis: () => ticks.map(label), bar };
 }

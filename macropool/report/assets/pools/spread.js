@@ -30,7 +30,7 @@ function drawSpread({ target, origin, scored: horizon, spread: pool, format }) {
     height: 240,
     times: originSpan(target),
     values: [0, 1.08 * highest],
-    unit: `Standard deviation, ${horizonWords(horizon, target.annual)}`,
+    unit: `Standard deviation, ${target.horizonWords(horizon)}`,
     ticks: 4,
   });
   plot.line(uncertainty, "first");

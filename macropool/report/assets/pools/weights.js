@@ -21,11 +21,7 @@ function drawWeights({ target, origin, scored: horizon, detailed, pool }) {
   const top = Math.min(Math.ceil(10 * most - 0.01) / 10, 1);
   const body = section(
     "weights",
-    [
-      "What each member counted for in ",
-      named(pool),
-      `, ${horizonWords(horizon, target.annual)}. `,
-    ],
+    ["What each member counted for in ", named(pool), `, ${target.horizonWords(horizon)}. `],
     "Weights learn only from outturns that had been published at the time.",
   );
   const columns = [
@@ -53,7 +49,11 @@ function drawWeights({ target, origin, scored: horizon, detailed, pool }) {
     opensOrigins(chart, target, x);
     cells[i].append(chart);
   });
-  const row = (member) => (point) => ({ origin: point.period, member, weight: share(point.value) });
+  const row = (member) => (point) => ({
+    origin: point.period,
+    member,
+    weight: shareForFile(point.value),
+  });
   offerDownloads(body, target, "weights", `weights of ${pool}, horizon ${horizon}`, () =>
     strips.flatMap(({ member, points }) => points.map(row(member))),
   );

@@ -7,7 +7,7 @@ function drawCalibration({ target, scored: horizon, model, standings }) {
   if (!standings.length) return section("calibration", NO_SCORES);
   const body = section(
     "calibration",
-    `Where the outturns fell in each model's forecasts, ${horizonWords(horizon, target.annual)}, `,
+    `Where the outturns fell in each model's forecasts, ${target.horizonWords(horizon)}, `,
     "from the lowest tenth to the highest. Bars level with the dashed line are ideal. A hump means that ",
     "the ranges were too wide, a U too narrow, and a slope that the forecasts were biased.",
   );

@@ -25,7 +25,8 @@ function drawContests({ target, sample }) {
   if (!parts.length) return section("contests", "No such round has been scored.");
   const model = target.shownModel(target.newest);
   const order = (name) => [...OPPONENTS.keys()].indexOf(name);
-  const rows = grouped(parts, ({ opponent }) => opponent).sort(([a], [b]) => order(a) - order(b));
+  const rows = [...Map.groupBy(parts, ({ opponent }) => opponent)];
+  rows.sort(([a], [b]) => order(a) - order(b));
   const horizons = [...new Set(parts.map(({ horizon }) => horizon))].sort();
   const opponent = ([name, own]) => {
     const origins = own.flatMap(({ first, last }) => [first, last]).sort();
@@ -37,7 +38,7 @@ function drawContests({ target, sample }) {
     ];
   };
   const column = (horizon) => ({
-    title: capitalized(horizonWords(horizon, target.annual)),
+    title: capitalized(target.horizonWords(horizon)),
     cell: ([, own]) => contestCell(own.filter((part) => part.horizon === horizon)),
     style: horizon !== horizons[0] && horizon !== horizons.at(-1) && "wide",
   });

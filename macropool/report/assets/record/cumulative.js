@@ -22,15 +22,15 @@ function drawCumulative(view) {
   byId("cumulative").querySelector(".options").hidden = !others.length;
   if (!names.length) return section("cumulative", NO_SCORES);
   if (!others.length) return section("cumulative", "This needs two models with scores.");
-  const shaken = (one) => inPandemic(one) || inPandemic(target.periodAt(one, horizon));
-  const hasPandemic = target.origins.some(shaken);
+  const isPandemic = (one) => inPandemic(one) || inPandemic(target.periodAt(one, horizon));
+  const hasPandemic = target.origins.some(isPandemic);
   offer("score", [...SCORES.keys()], score, (name) => SCORES.get(name));
   offer("benchmark", names, benchmark);
   offer("rival", others, rival);
   byId("pandemic").checked = pandemic;
   byId("pandemic").parentElement.hidden = !hasPandemic;
 
-  const counts = (one) => pandemic || !shaken(one);
+  const counts = (one) => pandemic || !isPandemic(one);
   const paths = new Map(others.map((name) => [name, runningDifference(view, name, counts)]));
   const featured = [...new Set([model, rival])].filter((name) => paths.get(name)?.length);
   if (!featured.length) return section("cumulative", "These models share no scored round here.");
@@ -38,7 +38,7 @@ function drawCumulative(view) {
   const body = section(
     "cumulative",
     ["The running sum of each model's score less that of ", named(benchmark)],
-    `, ${horizonWords(horizon, target.annual)}. A falling line is beating the benchmark.`,
+    `, ${target.horizonWords(horizon)}. A falling line is beating the benchmark.`,
     hasPandemic && !pandemic && ` Forecasts made in or for ${REPORT.pandemic} are left out.`,
   );
   const plot = new Plot(body, {

@@ -8,7 +8,9 @@ function drawLeaderboard({ target, scored: horizon, model, standings }) {
   if (!standings.length) return section("leaderboard", NO_SCORES);
   const has = (name) => standings.some((row) => known(row[name]));
   const relative = has("crps_ratio");
-  const shaken = standings.some((row) => Math.abs(row.calm_crps_ratio - row.crps_ratio) > 1e-9);
+  const pandemicCounts = standings.some(
+    (row) => Math.abs(row.calm_crps_ratio - row.crps_ratio) > 1e-9,
+  );
   const tested = (name, p) => (row) => [twoDecimals(row[name]), stars(row[p])];
   const crps = numberFormat(standings[0].crps / 20, standings[0].crps);
   const columns = [
@@ -26,7 +28,7 @@ function drawLeaderboard({ target, scored: horizon, model, standings }) {
     },
     { title: "CRPS", cell: (row) => crps(row.crps), style: relative && "wide" },
     relative && { title: "CRPS ratio", cell: tested("crps_ratio", "crps_p"), style: "tested" },
-    shaken && {
+    pandemicCounts && {
       title: `Without ${REPORT.pandemic}`,
       cell: (row) => twoDecimals(row.calm_crps_ratio),
     },
@@ -60,7 +62,7 @@ function drawLeaderboard({ target, scored: horizon, model, standings }) {
             "Stars: a two-sided Diebold-Mariano test finds a difference at 10% (*), 5% (**) or 1% (***). ",
           ]
         : "Models may have been scored on different rounds. ",
-      shaken &&
+      pandemicCounts &&
         `Without ${REPORT.pandemic}: the CRPS ratio less forecasts made in or for that year. `,
       has("confidence_set_p") &&
         html(
@@ -76,7 +78,7 @@ function drawLeaderboard({ target, scored: horizon, model, standings }) {
 
 function leaderboardLead(target, horizon, model, standings) {
   const place = standings.findIndex((row) => row.model === model);
-  const scope = `Over all scored rounds, ${horizonWords(horizon, target.annual)}`;
+  const scope = `Over all scored rounds, ${target.horizonWords(horizon)}`;
   if (place < 0) return [scope, "."];
   const { crps_ratio: ratio, crps_p: p } = standings[place];
   const rank = [

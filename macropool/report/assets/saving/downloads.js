@@ -2,9 +2,9 @@
 
 const PNG_SCALE = 3;
 
-const share = (value) => roundTo(value, 0.001);
+const shareForFile = (value) => roundTo(value, 0.001);
 
-/** A forecast as a row of a file. */
+/** Gives a forecast as a row of a file. */
 function fileRow(forecast, format) {
   const names = ["mean", ...QUANTILES, "outturn"].filter((name) => name in forecast);
   const numbers = names.map((name) => [name, format.forFile(forecast[name])]);

@@ -5,16 +5,18 @@ const PAINT = [
   ...["paint-order", "font-size", "font-weight", "text-anchor"],
 ];
 const MARGIN = 16;
-const isSeen = (colour) => colour !== "rgba(0, 0, 0, 0)";
+const isOpaque = (colour) => colour !== "rgba(0, 0, 0, 0)";
 
 /** Charts are copied. Legends, tables and bars are HTML, and are traced where they were laid out. */
 function picture(container, title) {
   const frame = container.getBoundingClientRect();
-  const lines = wrapped(title, Math.floor(frame.width / (1.1 * LETTER)));
+  const lines = wrapped(title, Math.floor(frame.width / (1.1 * LETTER_WIDTH)));
   const top = MARGIN + 18 * lines.length + 4;
   const place = ({ x, y, width, height }) => ({
-    ...{ x: x - frame.x + MARGIN, y: y - frame.y + top },
-    ...{ width, height },
+    x: x - frame.x + MARGIN,
+    y: y - frame.y + top,
+    width,
+    height,
   });
   const parts = [...container.children].filter((one) => !one.matches(".downloads, .note"));
   const bottom = Math.max(...parts.map((one) => one.getBoundingClientRect().bottom)) - frame.y;
@@ -57,7 +59,7 @@ function traced(node, place) {
 }
 
 function tracedBox(style, { x, y, width, height }) {
-  const fill = isSeen(style.backgroundColor) ? style.backgroundColor : "none";
+  const fill = isOpaque(style.backgroundColor) ? style.backgroundColor : "none";
   const border = (side) => ({
     stroke: style[`border${side}Color`],
     "stroke-width": Number.parseFloat(style[`border${side}Width`]),
@@ -75,7 +77,7 @@ function tracedBox(style, { x, y, width, height }) {
   };
   const edge = ([side, d]) => {
     const line = border(side);
-    return line["stroke-width"] && isSeen(line.stroke) && svg("path", { d, ...line });
+    return line["stroke-width"] && isOpaque(line.stroke) && svg("path", { d, ...line });
   };
   return [
     fill !== "none" && svg("rect", { x, y, width, height, fill }),
@@ -83,12 +85,14 @@ function tracedBox(style, { x, y, width, height }) {
   ];
 }
 
-/** A text element for each line that the text takes. */
+/** Gives a text element for each line that the text takes. */
 function tracedText(node, place) {
   const style = getComputedStyle(node.parentElement);
   const font = {
-    ...{ fill: style.color, "font-size": style.fontSize },
-    ...{ "font-weight": style.fontWeight, "font-style": style.fontStyle },
+    fill: style.color,
+    "font-size": style.fontSize,
+    "font-weight": style.fontWeight,
+    "font-style": style.fontStyle,
   };
   const [range, lines] = [new Range(), new Map()];
   for (const { 0: word, index } of node.data.matchAll(/[^ ]+/g)) {

@@ -1,6 +1,6 @@
 // Every past forecast at one horizon, against its outturn.
 
-function drawRecord({ target, origin, scored: horizon, model, format }) {
+function drawPastForecasts({ target, origin, scored: horizon, model, format }) {
   const forecasts = target.origins
     .map((one) => ({ ...target.shown(one, horizon), origin: one }))
     .filter((one) => one.model === model);
@@ -10,11 +10,7 @@ function drawRecord({ target, origin, scored: horizon, model, format }) {
   const held = settled.filter((one) => !missed(one));
   const body = section(
     "record",
-    [
-      "The 90% range of ",
-      named(model),
-      `, ${horizonWords(horizon, target.annual)}, held the outturn `,
-    ],
+    ["The 90% range of ", named(model), `, ${target.horizonWords(horizon)}, held the outturn `],
     [
       bold(`${held.length} times out of ${settled.length}`),
       ` (${percent(held.length / settled.length)}).`,
@@ -24,8 +20,11 @@ function drawRecord({ target, origin, scored: horizon, model, format }) {
   if (onPaper()) return;
 
   // Rounds that follow the pandemic's values can be as wild as those values.
-  const shaken = (one) => inPandemic(one.origin) || inPandemic(target.periodAt(one.origin, -1));
-  const ends = forecasts.filter((one) => !shaken(one)).flatMap(({ q05, q95 }) => [q05, q95]);
+  const followsPandemic = (one) =>
+    inPandemic(one.origin) || inPandemic(target.periodAt(one.origin, -1));
+  const ends = forecasts
+    .filter((one) => !followsPandemic(one))
+    .flatMap(({ q05, q95 }) => [q05, q95]);
   const outturns = settled.map(({ period, outturn }) => ({ period, value: outturn }));
   // Four rounds forecast each calendar year, so these stand at their origins instead.
   const ahead = target.annual ? 0 : horizon / 4;
