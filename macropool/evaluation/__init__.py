@@ -1,1 +1,1 @@
-"""Scores and tests."""
+"""Scoring rules, and tests of accuracy and calibration."""

@@ -6,7 +6,7 @@ from macropool.arrays import Floats
 
 
 def block_length(n: int, horizon: int) -> int:
-    """Take n^(1/3) plus twice the overlap, but no more than leaves five blocks."""
+    """Choose a length of n^(1/3) plus twice the overlap, but leave at least five blocks."""
     return max(1, min(round(float(np.cbrt(n))) + 2 * horizon, n // 5))
 
 

@@ -1,4 +1,4 @@
-"""Tests that densities are right, from their probability integral transforms (PITs).
+"""Tests of calibration, from the probability integral transforms (PITs) of the outturns.
 
 PITs are in order of origin, with NaN where there is none. `horizon` is the number of later
 forecasts that a forecast overlaps: 0 for a nowcast.
@@ -23,7 +23,7 @@ def rossi_sekhposyan(
     `pits` is one series. At horizon 0 the statistic has Kolmogorov's distribution. Overlapping
     forecasts have dependent PITs, so their p-value comes from `draws` block multiplier samples.
     """
-    values = _present(pits)
+    values = _without_gaps(pits)
     n, needed = len(values), periods_needed(horizon)
     if n < needed:
         return Result(n, note=too_few(n, needed))
@@ -49,7 +49,7 @@ def coverage(pits: ArrayLike, horizon: int = 0, level: float = 0.9) -> Result:
     """
     if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, found {level}")
-    inside = np.abs(_present(pits) - 0.5) <= level / 2 + 1e-12
+    inside = np.abs(_without_gaps(pits) - 0.5) <= level / 2 + 1e-12
     n, needed = len(inside), periods_needed(horizon)
     share = float(inside.mean()) if n else None
     if share is None or n < needed:
@@ -61,7 +61,7 @@ def coverage(pits: ArrayLike, horizon: int = 0, level: float = 0.9) -> Result:
     return Result(n, share, float(min(1, 2 * at_least, 2 * at_most)))
 
 
-def _present(pits: ArrayLike) -> Floats:
+def _without_gaps(pits: ArrayLike) -> Floats:
     values = np.asarray(pits, dtype=float)
     if values.ndim != 1 or np.any(np.abs(values - 0.5) > 0.5 + 1e-9):
         raise ValueError("expected one series of PITs, each between 0 and 1")
@@ -83,7 +83,10 @@ def _multipliers(n: int, length: int, draws: int, seed: int) -> Floats:
 
 
 def _variance_inflation(centered: Floats, horizon: int) -> float:
-    """Add twice the autocorrelations within the overlap to 1. A constant series gets the most."""
+    """Estimate the factor by which overlap raises the variance of a mean.
+
+    It is 1 plus twice the autocorrelations up to `horizon`. A constant series gets the largest.
+    """
     variance = centered @ centered
     if variance == 0:
         return horizon + 1

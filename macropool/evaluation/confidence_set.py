@@ -10,14 +10,17 @@ import numpy as np
 from scipy import fft, special
 
 from macropool.arrays import Floats
-from macropool.evaluation.pairwise import ROUNDING
+from macropool.evaluation.results import ROUNDING
 
 FEWEST_WAVES = 4
 """With fewer degrees of freedom, a test that keeps its size drops almost no model."""
 
 
 def wave_count(n: int, horizon: int, block: int | None = None) -> int:
-    """Count the stretches of `block` periods, by default n^(1/3) + `horizon`, less one."""
+    """Count the cosine waves from which variances are estimated: the degrees of freedom.
+
+    This is one less than the number of blocks, whose default length is n^(1/3) + `horizon`.
+    """
     return int(n / (block or np.cbrt(max(n, 1)) + horizon)) - 1
 
 

@@ -13,7 +13,7 @@ _USUAL_SHARE = 0.9
 
 
 def usual_overlap(as_of: Dates, known_from: Dates) -> int:
-    """Count the later forecasts that nine forecasts in ten overlap at most.
+    """Count the later forecasts that a forecast overlaps, and give the 90th percentile.
 
     Both arrays have one date for each forecast, in order of `as_of`.
     """

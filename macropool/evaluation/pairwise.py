@@ -14,13 +14,10 @@ from scipy import special
 
 from macropool.arrays import Flags, Floats, Integers
 from macropool.evaluation.hac import long_run_covariance, long_run_variance
-from macropool.evaluation.results import Result, periods_needed, too_few
-
-ROUNDING = 1e-12
-"""Losses that agree to this share of their size differ only by rounding."""
+from macropool.evaluation.results import ROUNDING, Result, periods_needed, too_few
 
 _Statistics = Callable[[Floats, Flags], tuple[Floats, Floats]]
-"""Takes rows of differences and their shared periods, and returns statistics and p-values."""
+"""A test turns rows of differences and their shared periods into statistics and p-values."""
 
 
 def diebold_mariano(
@@ -81,7 +78,7 @@ def diebold_mariano_many(
         t *= np.sqrt((n - horizon) * (n - horizon - 1)) / n
         return t, 2 * special.stdtr(n - 1, -np.abs(t))
 
-    # Whoever fixes the lags estimates no bandwidth, and may use any sample that the formulas allow.
+    # With fixed lags no bandwidth is estimated, so any sample that the formulas allow is tested.
     needed = periods_needed(horizon) if lags is None else max(lags, horizon) + 2 + prewhiten
     differences = _differences(models, benchmarks)
     return _test_rows(differences, models, ~np.isnan(differences), needed, statistics)
@@ -133,6 +130,7 @@ def _one_pair(model: ArrayLike, benchmark: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def _differences(models: Floats, benchmarks: Floats) -> Floats:
+    """Subtract the losses. Two infinite ones give infinity, since NaN would mean absent."""
     with np.errstate(invalid="ignore"):
         differences = models - benchmarks
     return np.where(np.isinf(models) & np.isinf(benchmarks), np.inf, differences)
@@ -141,7 +139,7 @@ def _differences(models: Floats, benchmarks: Floats) -> Floats:
 def _test_rows(
     differences: Floats, losses: Floats, present: Flags, needed: int, statistics: _Statistics
 ) -> list[Result]:
-    """Rows that have the same periods are tested together."""
+    """Test each row of differences. Rows that have the same periods are tested together."""
     groups: dict[bytes, list[int]] = {}
     for row, periods in enumerate(present):
         groups.setdefault(periods.tobytes(), []).append(row)

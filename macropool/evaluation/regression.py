@@ -1,4 +1,4 @@
-"""Whether a pool's disagreement and average variance predict its squared errors."""
+"""A regression of a pool's squared errors on its disagreement and average variance."""
 
 from dataclasses import dataclass, field
 
@@ -13,7 +13,7 @@ from macropool.evaluation.results import FEWEST_PERIODS, too_few
 
 @dataclass(frozen=True)
 class Regression:
-    """Estimates by term: `constant`, then each regressor given. Empty where `note` says why."""
+    """Estimates by term: `constant`, then each regressor. If there are none, `note` says why."""
 
     n: int
     coefficients: dict[str, float] = field(default_factory=dict)

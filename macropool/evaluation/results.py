@@ -1,9 +1,11 @@
-"""What a statistical test returns."""
+"""The result of a statistical test, and the limits that all tests share."""
 
 from dataclasses import dataclass
 
 FEWEST_PERIODS = 8
 """Below this, no test that estimates a variance from the sample gives a p-value by default."""
+ROUNDING = 1e-12
+"""Losses that agree to this share of their size differ only by rounding."""
 
 
 @dataclass(frozen=True)
@@ -15,12 +17,12 @@ class Result:
     statistic: float | None = None
     p_value: float | None = None
     mean_difference: float | None = None
-    """The model's mean loss less its rival's: negative where the model is better."""
+    """The model's mean loss less the benchmark's. It is negative where the model is better."""
     note: str | None = None
 
 
 def periods_needed(horizon: int) -> int:
-    """Overlapping forecasts say less each, so longer horizons need more of them."""
+    """Give the shortest sample that is tested. Overlapping forecasts need a longer one."""
     return max(FEWEST_PERIODS, 4 * (horizon + 1))
 
 

@@ -18,7 +18,7 @@ from macropool.evaluation.overlap import last_known, usual_overlap
 from macropool.evaluation.pairwise import diebold_mariano_many, giacomini_white_many
 from macropool.evaluation.results import Result
 
-BENCHMARKS = ("ar", "linear.equal", "headline", "spf_sv")
+_BENCHMARKS = ("ar", "linear.equal", "headline", "spf_sv")
 _COMPARED_SCORES = ("crps", "log_score", "dss", "squared_error")
 _BOOTSTRAPPED_SCORE = "crps"
 _KEPT_SHARE = 2 / 3
@@ -37,8 +37,9 @@ def tests_by_horizon(
 ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
     """Yield the comparisons and the calibration tests of each horizon of one target.
 
-    `scores` has a row for each horizon, origin and model, with the losses, the `pit`, the day of
-    the forecast (`as_of`) and that of its outturn (`known_from`). `generator` is given the horizon.
+    `scores` has a row for each horizon, origin and model, with the model's `kind`, the losses, the
+    `pit`, and the days of the forecast (`as_of`) and of its outturn (`known_from`). `generator`
+    gives the random numbers for a horizon.
     """
     for horizon, rows in scores.groupby("horizon"):
         wide = rows.pivot(index="origin", columns="model", values=[*_COMPARED_SCORES, "pit"])
@@ -46,8 +47,8 @@ def tests_by_horizon(
         overlap, rng = usual_overlap(*dates), generator(str(horizon))
         losses = {name: pd.DataFrame(wide[name]) for name in _COMPARED_SCORES}
         calibrated = calibration(pd.DataFrame(wide["pit"]), overlap, rng)
-        rivals = set(rows["model"][rows["kind"] == "rival"]) if "kind" in rows else set()
-        compared = comparisons(losses, overlap, BENCHMARKS, rng, last_known(*dates), rivals)
+        rivals = set(rows["model"][rows["kind"] == "rival"])
+        compared = comparisons(losses, overlap, _BENCHMARKS, rng, last_known(*dates), rivals)
         yield compared.assign(horizon=horizon), calibrated.assign(horizon=horizon)
 
 
@@ -70,8 +71,7 @@ def comparisons(
     for score, table in losses.items():
         if table.columns.size > 1:
             ordered = table.sort_index().sort_index(axis=1)
-            pairs = [(model, benchmark) for benchmark in benchmarks for model in ordered.columns]
-            rows += _in_pairs(score, ordered, horizon, pairs, known)
+            rows += _against_benchmarks(score, ordered, horizon, benchmarks, known)
             own = ordered.drop(columns=list(rivals))
             rows += _against_all(score, own, horizon, rng) if own.columns.size > 1 else ()
     records = [(*key, r.n, r.mean_difference, r.statistic, r.p_value, r.note) for *key, r in rows]
@@ -100,20 +100,20 @@ def _frame(records: Sequence[tuple[object, ...]], columns: list[str]) -> pd.Data
     return table.astype({name: kind for name, kind in _NUMBERS.items() if name in columns})
 
 
-def _in_pairs(
+def _against_benchmarks(
     score: str,
     table: pd.DataFrame,
     horizon: int,
-    pairs: list[tuple[str, str]],
+    benchmarks: Sequence[str],
     known: Integers | None,
 ) -> Iterator[_Comparison]:
     names, values = list(table.columns), table.to_numpy(dtype=float).T
-    pairs = [(model, benchmark) for model, benchmark in pairs if model != benchmark in names]
+    pairs = [(model, one) for one in benchmarks if one in names for model in names if model != one]
     models = values[[names.index(model) for model, _ in pairs]]
-    rivals = values[[names.index(benchmark) for _, benchmark in pairs]]
+    others = values[[names.index(benchmark) for _, benchmark in pairs]]
     tests = {
-        "diebold_mariano": diebold_mariano_many(models, rivals, horizon, small_sample=True),
-        "giacomini_white": giacomini_white_many(models, rivals, horizon, known),
+        "diebold_mariano": diebold_mariano_many(models, others, horizon, small_sample=True),
+        "giacomini_white": giacomini_white_many(models, others, horizon, known),
     }
     for test, results in tests.items():
         for (model, benchmark), result in zip(pairs, results, strict=True):
@@ -125,35 +125,37 @@ def _against_all(
 ) -> Iterator[_Comparison]:
     names, values = table.columns.to_numpy(), table.to_numpy(dtype=float)
     present = ~np.isnan(values)
-    entered = _entrants(present)
-    field = values[:, entered]
-    tests = {"best_share": best_shares(field), "worst_share": worst_shares(field)}
+    included = _comparable(present)
+    losses = values[:, included]
+    tests = {"best_share": best_shares(losses), "worst_share": worst_shares(losses)}
     if score == _BOOTSTRAPPED_SCORE:
-        tests["spa"] = superior_predictive_ability(field, horizon, rng)
-        tests["model_confidence_set"] = model_confidence_set(field, horizon, rng)
-    shared = present[:, entered].all(axis=1)
-    without = f"without {', '.join(names[~entered])}" if not entered.all() else None
+        tests["spa"] = superior_predictive_ability(losses, horizon, rng)
+        tests["model_confidence_set"] = model_confidence_set(losses, horizon, rng)
+    shared = present[:, included].all(axis=1)
+    counts = present[shared].sum(axis=0)
+    without = f"without {', '.join(names[~included])}" if not included.all() else None
     for test, results in tests.items():
-        for model, result in zip(names[entered], results, strict=True):
+        for model, result in zip(names[included], results, strict=True):
             if without:
                 result = replace(result, note="; ".join(filter(None, [result.note, without])))
             yield model, None, score, test, result
-        for model, has in zip(names[~entered], present[shared].sum(axis=0)[~entered], strict=True):
+        for model, has in zip(names[~included], counts[~included], strict=True):
             note = f"left out: it has {has} of the {shared.sum()} origins that the others share"
             yield model, None, score, test, Result(int(has), note=note)
 
 
-def _entrants(present: Flags) -> Flags:
-    """Models enter longest record first, each only if the shared sample stays long enough.
+def _comparable(present: Flags) -> Flags:
+    """Choose the models for the tests of all at once, given the origins at which each is present.
 
-    That is two thirds of the median record, which one very long or very short record cannot move.
+    Models join longest record first, each only if the shared sample keeps two thirds of the median
+    record. One very long or very short record cannot move that limit.
     """
     lengths = present.sum(axis=0)
     enough = _KEPT_SHARE * np.median(lengths[lengths > 0]) if lengths.any() else 0
-    entered = np.zeros(len(lengths), dtype=bool)
+    included = np.zeros(len(lengths), dtype=bool)
     shared = np.ones(len(present), dtype=bool)
     for model in np.argsort(-lengths, kind="stable"):
         if np.sum(shared & present[:, model]) >= enough:
-            entered[model] = True
+            included[model] = True
             shared &= present[:, model]
-    return entered
+    return included

@@ -52,7 +52,7 @@ def test_tables_take_the_overlap_from_the_dates():
     place = {"horizon": 0, "origin": ORIGINS.astype(str), "as_of": as_of, "known_from": known_from}
     names = ("crps", "log_score", "dss", "squared_error", "pit")
     scores = pd.concat(
-        pd.DataFrame({**place, "model": model, **dict.fromkeys(names, loss)})
+        pd.DataFrame({**place, "model": model, "kind": "member", **dict.fromkeys(names, loss)})
         for model, loss in losses.items()
     )
     ((compared, _),) = run_tests(scores.iloc[::-1], lambda _: np.random.default_rng(0))
