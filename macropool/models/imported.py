@@ -17,10 +17,11 @@ from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
 from macropool.models.needs import Need
 
-FEWEST_ERRORS = 8
+_FEWEST_ERRORS = 8
 
+# A past error counts if its forecast looked as far ahead as this one, within half a quarter.
 _SIMILAR_LEAD_DAYS = 46
-# A backcast that is much later than ours may only repeat the first release.
+# A past backcast that was made much later than this forecast may just repeat the first release.
 _LATER_BACKCAST_DAYS = 7
 _DISCOUNT = 0.95
 _DEGREES_OF_FREEDOM = 5
@@ -64,14 +65,14 @@ class CurrentForecasts(Need[dict[pd.Period, Density | Point]]):
 
 
 class Imported(Model):
-    """Gives back what `macropool import` stored under this name."""
+    """A member or rival that gives the forecasts that `macropool import` stored under its name."""
 
     version: ClassVar[int] = 3
     any_day: ClassVar[bool] = True
 
     name: str
     edition: str | None = None
-    """A hash of a rival's forecasts. Those of a member are part of what is known on each day."""
+    """A hash of a rival's forecasts, so that a new import redoes its cells. Members need none."""
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
         return [CurrentForecasts(self.name, target)]
@@ -88,14 +89,14 @@ class Imported(Model):
                 np.count_nonzero(one.errors) for one in asked.values() if isinstance(one, Point)
             )
             raise Skip(
-                f"a point forecast needs {FEWEST_ERRORS} past errors from as far ahead to get a "
+                f"a point forecast needs {_FEWEST_ERRORS} past errors from as far ahead to get a "
                 f"density, and {most} are known"
             )
         return Forecast(densities)
 
 
 def around_point(value: float, errors: Floats) -> Density:
-    """Centre a Student t on the point, with the discounted mean size of the errors as its own."""
+    """Centre a Student t on the point. Its mean absolute error is the discounted past one."""
     weights = _DISCOUNT ** np.arange(len(errors))[::-1]
     probits, quantiles = _unit_t()
     return QuantileGrid(probits, value + np.average(np.abs(errors), weights=weights) * quantiles)
@@ -103,9 +104,9 @@ def around_point(value: float, errors: Floats) -> Density:
 
 def _density(forecast: Density | Point) -> Density | None:
     if isinstance(forecast, Point):
-        # Errors of nought say nothing of a scale.
+        # Errors of zero say nothing about the scale.
         return (
-            around_point(*forecast) if np.count_nonzero(forecast.errors) >= FEWEST_ERRORS else None
+            around_point(*forecast) if np.count_nonzero(forecast.errors) >= _FEWEST_ERRORS else None
         )
     # Earlier releases stored quantiles with whatever tails their outer pairs implied.
     return forecast.with_wide_tails() if isinstance(forecast, QuantileGrid) else forecast

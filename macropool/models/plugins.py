@@ -15,12 +15,12 @@ ENTRY_POINT_GROUP = "macropool.models"
 
 
 def installed_paths() -> dict[str, str]:
-    """The import path of each model that an installed package offers, by its name."""
+    """Give the import path of each model that an installed package offers, by its name."""
     return {entry.name: entry.value for entry in entry_points(group=ENTRY_POINT_GROUP)}
 
 
 def load_model_class(path: str, beside: Path) -> type[Model]:
-    """The class at `module:Class`. The module may also lie in the folder `beside`."""
+    """Import the class at `module:Class`. The module may also lie in the folder `beside`."""
     if str(beside.resolve()) not in sys.path:
         sys.path.append(str(beside.resolve()))
     try:
@@ -41,7 +41,7 @@ def is_built_in(kind: type[Model]) -> bool:
 
 @cache
 def code_version(kind: type[Model]) -> str:
-    """A user's model also changes version whenever its file is edited."""
+    """Give a model's version. That of a user's model also changes whenever its file is edited."""
     if is_built_in(kind):
         return str(kind.version)
     return f"{kind.version}:{hashlib.sha256(Path(inspect.getfile(kind)).read_bytes()).hexdigest()}"

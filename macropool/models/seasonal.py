@@ -13,10 +13,10 @@ from macropool.models.needs import FirstReleases, History, Maybe, Need
 
 
 def with_seasons(run: Callable[[InformationSet], Forecast], info: InformationSet) -> Forecast:
-    """Give the forecast of the target as it is defined, whether or not it has a pattern."""
+    """Run a member on the adjusted history if the target is seasonal, and add the effects back."""
     target = info.target
-    readers = History(target), Maybe(History(target)), FirstReleases(target)
-    own: dict[Need[Any], Any] = {need: info.inputs[need] for need in readers if need in info.inputs}
+    needs = History(target), Maybe(History(target)), FirstReleases(target)
+    own: dict[Need[Any], Any] = {need: info.inputs[need] for need in needs if need in info.inputs}
     if target.seasonal is False or target.annual or not own:
         return run(info)
     first, history = next(iter(own.items()))
@@ -31,8 +31,8 @@ def with_seasons(run: Callable[[InformationSet], Forecast], info: InformationSet
         return run(info)
     adjusted = {need: series - effects.reindex(series.index) for need, series in own.items()}
     # Work that other targets share must not be done on this one's adjusted data.
-    apart = info.round_cache.setdefault(f"adjusted {target.name}", {})
-    forecast = run(replace(info, inputs={**info.inputs, **adjusted}, round_cache=apart))
+    own_cache = info.round_cache.setdefault(f"adjusted {target.name}", {})
+    forecast = run(replace(info, inputs={**info.inputs, **adjusted}, round_cache=own_cache))
 
     by_period = effects.to_dict()
 

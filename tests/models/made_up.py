@@ -12,6 +12,7 @@ from macropool.models.base import InformationSet
 from macropool.models.needs import History, Maybe, Panel, PanelVintage
 
 TARGET = Target(name="y", series="user:y")
+CPI = Target(name="cpi", series="rtdsm:cpi", transform="annualized_growth", spf="CPI")
 OUTPUT = History(Variable(series="rtdsm:routput"))
 
 

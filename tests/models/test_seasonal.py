@@ -51,7 +51,7 @@ def test_a_member_forecasts_the_pattern_on_top_of_the_rest(model):
     assert forecast(model, seasonal, seasonal=False)[1, 1] > 1.2 * restored[1, 1]
 
 
-def test_the_setting_replaces_the_test_and_the_yardstick_ignores_it():
+def test_the_setting_replaces_the_test_and_the_benchmark_ignores_it():
     values = ar1(120)
     assert (forecast(Kernel(), values) == forecast(Kernel(), values, seasonal=False)).all()
     assert (forecast(Kernel(), values) != forecast(Kernel(), values, seasonal=True)).all()

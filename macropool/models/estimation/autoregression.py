@@ -14,21 +14,21 @@ from macropool.models.estimation.samples import Sample
 
 @dataclass(frozen=True)
 class Autoregression:
-    """In companion form: s' = intercept + transition s + e, with the newest quarter on top of s."""
+    """A VAR in companion form, s' = intercept + transition s + e. The newest quarter leads s."""
 
     intercept: Floats
     transition: Floats
     covariance: Floats
-    """Of the shocks to the newest quarter."""
+    """This is the covariance of the shocks to the newest quarter."""
     state: Floats
-    """s at the end of the sample."""
+    """This is s at the end of the sample."""
 
     @classmethod
     def fit(cls, sample: Sample, lags: int, min_rows: int) -> Self:
         length, width = sample.fitted.shape
         rows = max(length - lags, 0)
         lagged = np.hstack([sample.fitted[lags - lag :][:rows] for lag in range(1, lags + 1)])
-        x, y = sample.complete(lagged, sample.fitted[lags:], min_rows)
+        x, y = sample.complete_rows(lagged, sample.fitted[lags:], min_rows)
         fit = least_squares(x, y, sample.names[0])
         transition = np.eye(lags * width, k=-width)
         transition[:width] = fit.slopes.T
@@ -37,7 +37,7 @@ class Autoregression:
         return cls(intercept, transition, fit.covariance, sample.newest(lags)[::-1].ravel())
 
     def forecast(self, steps: int) -> tuple[Floats, Floats]:
-        """The first series' means and variances, 1 to `steps` quarters after the sample."""
+        """Give the first series' means and variances, 1 to `steps` quarters after the sample."""
         means, responses = np.empty(steps), np.empty((steps, len(self.covariance)))
         state, response = self.state, np.eye(1, len(self.state))[0]
         for step in range(steps):
@@ -47,7 +47,7 @@ class Autoregression:
         return means, np.cumsum((responses @ self.covariance * responses).sum(axis=1))
 
     def moments(self, steps: Integers) -> tuple[Floats, Floats]:
-        """The first series' means and standard deviations, after each number of steps."""
+        """Give the first series' means and standard deviations, after each number of steps."""
         means, variances = self.forecast(steps[-1])
         return means[steps - 1], np.sqrt(variances[steps - 1])
 

@@ -15,7 +15,7 @@ _QUARTER_COVERAGE = 0.5
 
 
 def stationary_quarters(panel: PanelVintage, origin: pd.Period) -> pd.DataFrame:
-    """Each series under its transform code, averaged over the months that a quarter has."""
+    """Apply each series' transform code, and average over the months that each quarter has."""
     periods = pd.period_range(panel.levels.index[0], panel.levels.index[-1])
     levels = panel.levels.reindex(periods).to_numpy(dtype=float)
     codes = np.array([panel.codes[name] for name in panel.levels.columns])
@@ -33,8 +33,11 @@ def stationary_quarters(panel: PanelVintage, origin: pd.Period) -> pd.DataFrame:
 
 
 def _transformed(levels: Floats, code: int) -> Floats:
-    """McCracken and Ng's codes: 1 to 3 differences of order 0 to 2, 4 to 6 the same of logs,
-    and 7 the change of the growth rate."""
+    """Apply one of McCracken and Ng's codes.
+
+    Codes 1 to 3 are differences of order 0 to 2, 4 to 6 are the same in logs, and 7 is the change
+    of the growth rate.
+    """
     if code == 7:
         before = _lagged(levels)
         values, differences = levels / np.where(before == 0, np.nan, before), 1
@@ -58,7 +61,7 @@ def principal_components(
     leave_out: Sequence[str],
     outlier_ranges: float,
 ) -> pd.DataFrame:
-    """The first `count` components in every quarter, with the loadings of the last `window`.
+    """Give the first `count` components in every quarter, with loadings from the last `window`.
 
     A value more than `outlier_ranges` interquartile ranges from its median counts as missing.
     Each quarter is regressed on the loadings of the series it has, so a ragged end is not
@@ -79,7 +82,7 @@ def principal_components(
 
 
 def _usable_series(values: Floats, recent: Integers, outlier_ranges: float) -> Floats:
-    """The series that are well covered and vary in the recent rows, with outliers made NaN."""
+    """Keep the series that are well covered and vary in the recent rows. Outliers become NaN."""
     counts = (~np.isnan(values[recent])).sum(axis=0)
     if not counts.any():
         return values[:, :0]

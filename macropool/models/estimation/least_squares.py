@@ -1,4 +1,4 @@
-"""Least squares that bears any scale, and constant or collinear regressors."""
+"""Least squares that tolerates any scale, and constant or collinear regressors."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -46,12 +46,12 @@ class LinearFit:
     intercept: Floats
     slopes: Floats
     covariance: Floats
-    """Of e, corrected for the degrees of freedom."""
+    """This is the covariance of e, corrected for the degrees of freedom."""
     basis: Basis
 
 
 def least_squares(x: Floats, y: Floats, name: str) -> LinearFit:
-    """`name` is the series in y's first column, which must leave some error to forecast."""
+    """Regress each column of y on x and a constant. `name` names the first column in a skip."""
     basis = Basis.of(x)
     design, centered = basis(x), y - y.mean(axis=0)
     loadings = design.T @ centered
@@ -63,5 +63,6 @@ def least_squares(x: Floats, y: Floats, name: str) -> LinearFit:
 
 
 def require_variation(errors: Floats, values: Floats, name: str) -> None:
+    """Raise `Skip` if the errors are mere rounding beside the values of the series `name`."""
     if np.linalg.norm(errors) <= _ROUNDING * np.linalg.norm(values):
         raise Skip(f"{name} is constant or follows an exact rule, so its uncertainty is unknown")

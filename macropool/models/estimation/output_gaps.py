@@ -9,7 +9,7 @@ import pandas as pd
 from macropool.arrays import Floats
 from macropool.errors import Skip
 from macropool.models.estimation.autoregression import Autoregression
-from macropool.models.estimation.samples import Sample, without
+from macropool.models.estimation.samples import Sample, masked
 from macropool.models.estimation.trend_cycle import TrendCycle
 
 Gap = Literal["quadratic", "hp", "hp_forecast", "cf", "bk", "bn", "uc"]
@@ -26,7 +26,7 @@ _MIN_ROWS = 24
 def output_gaps(
     name: str, levels: "pd.Series[float]", gaps: Sequence[Gap], leave_out: Sequence[str]
 ) -> pd.DataFrame:
-    """Quarters by gaps, in percent, from one vintage of the series `name`.
+    """Estimate the gaps from one vintage of the series `name`, as quarters by gaps in percent.
 
     The quarters in `leave_out` are filtered like any other, but no parameter is fitted to them.
     """
@@ -57,17 +57,20 @@ def output_gaps(
             case "bk":
                 values = bkfilter(extended[: length + _BK_LEADS], *_BUSINESS_CYCLE, _BK_LEADS)
             case "bn":
-                values = beveridge_nelson(growth.to_numpy(), model, name)
+                values = _beveridge_nelson(growth.to_numpy(), model, name)
             case "uc":
-                values = TrendCycle.fit(without(series, leave_out)).cycle(output)
+                values = TrendCycle.fit(masked(series, leave_out)).cycle(output)
         # Baxter-King and Beveridge-Nelson lose the first quarters.
         return np.append(np.full(length - len(values), np.nan), values)
 
     return pd.DataFrame({gap: measure(gap) for gap in gaps}, index=series.index)
 
 
-def beveridge_nelson(growth: Floats, model: Autoregression, name: str) -> Floats:
-    """Minus all the growth above its mean that is still expected: -e' A (I - A)^-1 (s - mean)."""
+def _beveridge_nelson(growth: Floats, model: Autoregression, name: str) -> Floats:
+    """Give the cycle, which is minus all the growth above its mean that is still expected.
+
+    For the transition A and the state s, that is -e' A (I - A)^-1 (s - mean).
+    """
     transition, lags = model.transition, len(model.state)
     persistence = transition[0].sum()
     if persistence >= 1:

@@ -13,16 +13,19 @@ _TOLERANCE = 1e-9
 
 
 def quantile_coefficients(design: Floats, y: Floats, levels: Floats) -> Floats:
-    """For each level, argmin_b sum_i rho_level(y_i - design_i b). The design has full rank."""
+    """Find argmin_b sum_i rho_level(y_i - design_i b) for each level. The design has full rank."""
     # Tied residuals could make the method cycle. They are parted by a fixed, tiny amount, which
     # only chooses among the bases: each is then solved with the true values.
     parted = y + 1e-10 * np.ptp(y) * np.sin(np.arange(len(y)) ** 2.0)
-    return _follow(np.ascontiguousarray(design.T), np.ascontiguousarray(y), parted, levels)
+    return _solve_levels(np.ascontiguousarray(design.T), np.ascontiguousarray(y), parted, levels)
 
 
 @njit(cache=True, error_model="numpy")
-def _follow(columns: Floats, y: Floats, residuals: Floats, levels: Floats) -> Floats:
-    """`columns` is the design, transposed. Row j of `inverse` moves the fit at basis row j only."""
+def _solve_levels(columns: Floats, y: Floats, residuals: Floats, levels: Floats) -> Floats:
+    """Solve the levels in turn, each from the basis of the one before.
+
+    `columns` is the design, transposed. Row j of `inverse` moves the fit at basis row j only.
+    """
     width, rows = columns.shape
     inverse, basis = np.zeros((width, width)), np.empty(width, np.int64)
     slopes, times = np.empty(rows), np.empty(rows)
@@ -36,7 +39,7 @@ def _follow(columns: Floats, y: Floats, residuals: Floats, levels: Floats) -> Fl
                 row = i
         _pivot(columns, inverse, basis, residuals, slopes, j, row)
 
-    # sides: 1 above the fit, -1 below it, 0 in the basis.
+    # A row's side is 1 above the fit, -1 below it and 0 in the basis.
     sides, total, below = np.empty(rows), np.zeros(width), np.zeros(width)
     for i in range(rows):
         sides[i] = -1.0 if residuals[i] < 0 else 1.0
@@ -71,9 +74,9 @@ def _follow(columns: Floats, y: Floats, residuals: Floats, levels: Floats) -> Fl
 
 @njit(cache=True, error_model="numpy")
 def _steepest(inverse: Floats, total: Floats, below: Floats, level: float) -> tuple[int, float]:
-    """The basis row to release, and whether the fit rises there (1), falls (-1) or is optimal (0).
+    """Choose the basis row to release, and say whether the fit rises (1) or falls (-1) there.
 
-    The basis is optimal when each row's dual value lies between 0 and 1.
+    The direction is 0 for an optimal basis, in which every dual value lies between 0 and 1.
     """
     chosen, direction, worst = 0, 0.0, _TOLERANCE
     for j in range(len(total)):
@@ -87,7 +90,7 @@ def _steepest(inverse: Floats, total: Floats, below: Floats, level: float) -> tu
 
 @njit(cache=True, error_model="numpy")
 def _slopes(columns: Floats, inverse: Floats, j: int, slopes: Floats) -> None:
-    """How fast the fit moves at every row as it rises at basis row j."""
+    """Fill `slopes` with how fast the fit moves at every row as it rises at basis row j."""
     for i in range(len(slopes)):
         slopes[i] = 0.0
     for k in range(len(columns)):
@@ -100,7 +103,7 @@ def _slopes(columns: Floats, inverse: Floats, j: int, slopes: Floats) -> None:
 def _first_crossed(
     residuals: Floats, slopes: Floats, sides: Floats, direction: float, times: Floats
 ) -> int:
-    """The row that the moving fit meets first. `times` is room to work in."""
+    """Find the row that the moving fit meets first. `times` is scratch space."""
     for i in range(len(times)):
         speed = direction * slopes[i] * sides[i]
         times[i] = abs(residuals[i]) / speed if speed > _TOLERANCE else np.inf

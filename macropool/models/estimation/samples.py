@@ -17,7 +17,7 @@ from macropool.time.periods import quarter_label
 
 PANDEMIC = ("2020Q2", "2020Q3", "2020Q4")
 
-# A regressor whose newest value is more quarters before the origin says nothing of the present.
+# A regressor is stale if it ends more than this many quarters before the origin.
 _MAX_AGE = 3
 
 
@@ -47,36 +47,36 @@ class Sample:
     names: tuple[str, ...]
     values: Floats
     fitted: Floats
-    """The same, with NaN in the quarters that are left out."""
+    """These are the values with NaN in the quarters that are left out of the fit."""
 
     @classmethod
     def of(cls, columns: Mapping[str, "pd.Series[float]"], leave_out: Sequence[str]) -> Self:
-        """A series that ends early is shifted, so that each enters with the lag it has now."""
+        """Align the series at their ends, so that a late one enters with its present lag."""
         length = len(next(iter(columns.values())))
         values = np.full((length, len(columns)), np.nan)
         fitted = values.copy()
         for column, series in enumerate(columns.values()):
             held = min(length, len(series))
             values[-held:, column] = series.to_numpy()[-held:]
-            fitted[-held:, column] = without(series, leave_out)[-held:]
+            fitted[-held:, column] = masked(series, leave_out)[-held:]
         return cls(tuple(columns), values, fitted)
 
     def newest(self, quarters: int) -> Floats:
-        """The last rows, from which a forecast starts."""
+        """Give the last rows, from which a forecast starts."""
         rows = self.values[-quarters:]
         for name, column in zip(self.names, rows.T, strict=True):
             if np.isnan(column).any():
                 raise Skip(f"{name} lacks one of its last {quarters} quarters")
         return rows
 
-    def direct(self, steps: int, window: int, min_rows: int) -> tuple[Floats, Floats]:
-        """Every series, and the target `steps` quarters later, for its last `window` quarters."""
-        return self.complete(
+    def direct_rows(self, steps: int, window: int, min_rows: int) -> tuple[Floats, Floats]:
+        """Pair every series with the target `steps` quarters later, over the last `window`."""
+        return self.complete_rows(
             self.fitted[:-steps][-window:], self.fitted[steps:, 0][-window:], min_rows
         )
 
-    def complete(self, x: Floats, y: Floats, min_rows: int) -> tuple[Floats, Floats]:
-        """The rows of a regression that have no hole."""
+    def complete_rows(self, x: Floats, y: Floats, min_rows: int) -> tuple[Floats, Floats]:
+        """Drop the rows of a regression that have a hole, and skip if too few are left."""
         whole = ~np.isnan(np.column_stack([x, y])).any(axis=1)
         needed = max(min_rows, 2 * (x.shape[1] + 1))
         if whole.sum() < needed:
@@ -85,8 +85,8 @@ class Sample:
         return x[whole], y[whole]
 
 
-def without(series: "pd.Series[float]", quarters: Iterable[str]) -> Floats:
-    """The values of consecutive quarters, with NaN in place of those named."""
+def masked(series: "pd.Series[float]", quarters: Iterable[str]) -> Floats:
+    """Give the values of a consecutive quarterly series, with NaN in the named quarters."""
     values = np.array(series, dtype=np.float64)
     first = series.index[0].ordinal
     for quarter in quarters:
@@ -100,31 +100,31 @@ def _ordinal(quarter: str) -> int:
     return pd.Period(quarter, freq="Q").ordinal
 
 
-def quarterly(info: InformationSet) -> "pd.Series[float]":
-    """The target's history, for a member that counts in quarters."""
+def quarterly_history(info: InformationSet) -> "pd.Series[float]":
+    """Give the target's history, and skip a calendar-year target."""
     if info.target.annual:
         raise Skip(f"{info.target.name} is a calendar-year target, and this member is quarterly")
     return info.history
 
 
 def steps_ahead(info: InformationSet) -> Integers:
-    """By horizon, the quarters since the target's last value."""
+    """Count for each horizon the quarters from the target's last value to the target period."""
     return np.asarray(info.steps(info.history.index[-1], 0) + np.array(info.horizons))
 
 
-def predictors(info: InformationSet) -> dict[str, "pd.Series[float]"]:
-    """The histories of the target's predictors."""
+def predictor_histories(info: InformationSet) -> dict[str, "pd.Series[float]"]:
+    """Give the histories of the target's predictors, by their names in a skip's reason."""
     columns = {}
     for variable in info.target.predictors:
         name = f"the predictor {variable.series} ({variable.transform})"
         if variable.annual:
             raise Skip(f"{name} is yearly, and this member is quarterly")
-        columns[name] = current(name, info[History(variable)], info.origin)
+        columns[name] = unless_stale(name, info[History(variable)], info.origin)
     return columns
 
 
-def current(name: str, series: "pd.Series[float]", origin: pd.Period) -> "pd.Series[float]":
-    """The series, unless it is stale."""
+def unless_stale(name: str, series: "pd.Series[float]", origin: pd.Period) -> "pd.Series[float]":
+    """Give the series back, and skip if it is stale."""
     if origin.ordinal - series.index[-1].ordinal > _MAX_AGE:
         raise Skip(f"{name} is stale: it ends in {series.index[-1]}")
     return series

@@ -14,15 +14,16 @@ _STARTS = [(-3.0, -6.0, 2 * np.pi / 28, 0.92), (-1.0, -2.0, 2 * np.pi / 14, 0.85
 
 
 class TrendCycle(NamedTuple):
+    """The model's parameters. The first two are variances, relative to the cycle's shocks'."""
+
     noise: float
     slope_shock: float
-    """Like `noise`, a variance relative to that of the cycle's shocks."""
     frequency: float
     damping: float
 
     @classmethod
     def fit(cls, output: Floats) -> Self:
-        """By maximum likelihood, from a long cycle and from a short one. NaN is a missing value."""
+        """Maximise the likelihood, starting from a long cycle and a short one. NaN is missing."""
         # These take a while to import, and only a run of gap_var needs them.
         from scipy.optimize import minimize
 
@@ -46,7 +47,7 @@ class TrendCycle(NamedTuple):
         return cls(np.exp(point[0]), np.exp(point[1]), point[2], point[3])
 
     def cycle(self, output: Floats) -> Floats:
-        """E[cycle | output], as the Kalman smoother gives it.
+        """Give E[cycle | output], as the Kalman smoother would.
 
         Second differences D remove the trend's unknown start, which leaves a regression:
         C D' (D (C + noise I) D' + slope_shock I)^-1 D output, with C the cycle's covariance.

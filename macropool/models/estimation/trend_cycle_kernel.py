@@ -15,10 +15,10 @@ _DIFFUSE = 1e7
 def deviance(
     output: Floats, noise: float, slope_shock: float, frequency: float, damping: float
 ) -> float:
-    """-2 log likelihood an observation, up to a constant, with the scale concentrated out.
+    """Give -2 log likelihood per observation, up to a constant, with the scale concentrated out.
 
     The two variances are relative to that of the cycle's shocks. NaN is a missing value. The
-    state is the level, the slope, the cycle and the cycle's twin.
+    state is the level, the slope, the cycle and its auxiliary state (`twin`).
     """
     cosine, sine = damping * math.cos(frequency), damping * math.sin(frequency)
     state, covariance, link = np.zeros(4), np.zeros((4, 4)), np.empty(4)
@@ -55,5 +55,5 @@ def deviance(
 def _step(
     level: float, slope: float, cycle: float, twin: float, cosine: float, sine: float
 ) -> tuple[float, float, float]:
-    """The next level, cycle and twin. The slope stays."""
+    """Give the next level, cycle and twin. The slope does not change."""
     return level + slope, cosine * cycle + sine * twin, cosine * twin - sine * cycle

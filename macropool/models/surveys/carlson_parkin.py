@@ -16,7 +16,7 @@ from macropool.models.needs import History, Maybe, Need, Published
 
 _ANSWERS = ("up", "same", "down")
 _THRESHOLDS = ("lower", "upper")
-# The default band rests on the changes of this many quarters.
+# The default band is estimated from this many quarters.
 _BAND_QUARTERS = 40
 
 
@@ -38,7 +38,7 @@ class CarlsonParkin(Model):
         return [*answers, *thresholds, History(target)]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        name = _name(info.target)
+        name = _shares_name(info.target)
         answers = pd.DataFrame({key: info[_column(info.target, key)] for key in _ANSWERS}).dropna()
         if answers.empty or info.target.annual:
             raise Skip(f"{name} has no survey with all three shares for a quarterly target")
@@ -51,33 +51,38 @@ class CarlsonParkin(Model):
             raise Skip(f'nobody answered "same" in {name} of {survey}, so the spread is unbounded')
         shares = np.array([up or self.min_share, same, down or self.min_share])
         up, _, down = shares / shares.sum()
-        return Forecast({self.horizon - age: quantify(up, down, *self._limits(info, survey))})
+        return Forecast(
+            {self.horizon - age: _normal_from_shares(up, down, *self._thresholds(info, survey))}
+        )
 
-    def _limits(self, info: InformationSet, survey: pd.Period) -> tuple[float, float]:
-        """Between which values a forecast counts as "same"."""
+    def _thresholds(self, info: InformationSet, survey: pd.Period) -> tuple[float, float]:
+        """Give the values of the target between which a respondent answers "same"."""
         history = info.history[info.history.index < survey.asfreq("Q")].dropna()
         if history.empty:
             raise Skip(f"{info.target.series} has no value from before the survey of {survey}")
         last = history.iloc[-1]
         lower, upper = (info[Maybe(_column(info.target, name))] for name in _THRESHOLDS)
         if lower is None and upper is None:
-            band = self.band or _half_a_usual_change(history, self.horizon + 1, info.target.series)
+            band = self.band or _default_band(history, self.horizon + 1, info.target.series)
             return last - band, last + band
         low, high = (np.nan if s is None else s.get(survey, np.nan) for s in (lower, upper))
         if lower is None or upper is None or not low < high:
-            raise Skip(f"{_name(info.target)} has thresholds, but none for the survey of {survey}")
+            raise Skip(
+                f"{_shares_name(info.target)} has thresholds, but none for the survey of {survey}"
+            )
         straddle_zero = lower.max() <= 0 <= upper.min()
         changes = straddle_zero if self.thresholds == "auto" else self.thresholds == "change"
         return (last + low, last + high) if changes else (low, high)
 
 
-def quantify(up: float, down: float, lower: float, upper: float) -> Density:
-    """The normal with the share `down` below `lower` and the share `up` above `upper`."""
+def _normal_from_shares(up: float, down: float, lower: float, upper: float) -> Density:
+    """Find the normal that has the share `down` below `lower` and the share `up` above `upper`."""
     sd = (upper - lower) / (ndtri(1 - up) - ndtri(down))
     return normal(lower - sd * ndtri(down), sd)
 
 
-def _half_a_usual_change(history: "pd.Series[float]", quarters: int, name: str) -> float:
+def _default_band(history: "pd.Series[float]", quarters: int, name: str) -> float:
+    """Give half the median absolute change over this many quarters."""
     changes = history.diff(quarters).dropna().abs().iloc[-_BAND_QUARTERS:]
     if len(changes) < _BAND_QUARTERS / 4 or not changes.median() > 0:
         raise Skip(
@@ -86,9 +91,9 @@ def _half_a_usual_change(history: "pd.Series[float]", quarters: int, name: str) 
     return float(changes.median()) / 2
 
 
-def _name(target: Target) -> str:
+def _shares_name(target: Target) -> str:
     return f"shares:{target.shares or target.name}"
 
 
 def _column(target: Target, name: str) -> Published:
-    return Published(f"{_name(target)}.{name}")
+    return Published(f"{_shares_name(target)}.{name}")

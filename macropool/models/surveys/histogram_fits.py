@@ -15,14 +15,14 @@ _ITERATIONS = 12
 
 
 def closed_edges(edges: Floats, widths: float) -> Floats:
-    """An open bin ends after so many widths of its neighbour."""
+    """Close each open bin, at `widths` times its neighbour's width."""
     low = edges[1] - widths * (edges[2] - edges[1])
     high = edges[-2] + widths * (edges[-2] - edges[-3])
     return np.where(np.isinf(edges), np.where(edges < 0, low, high), edges)
 
 
 def fitted_cdfs(edges: Floats, shares: Floats, x: Floats) -> Floats:
-    """Respondents by `x`: a triangle for answers in one or two adjacent bins, else a beta."""
+    """Give each respondent's CDF at `x`: a triangle's for one or two adjacent bins, or a beta's."""
     used = shares > 0
     first, last = used.argmax(axis=1), used.shape[1] - 1 - used[:, ::-1].argmax(axis=1)
     low, high = edges[first], edges[last + 1]
@@ -38,17 +38,17 @@ def fitted_cdfs(edges: Floats, shares: Floats, x: Floats) -> Floats:
 
 
 def _triangle_ends(low: Floats, edge: Floats, high: Floats, below: Floats) -> tuple[Floats, Floats]:
-    """The widest isosceles triangle within two bins that has the share `below` under their edge."""
+    """Find the widest isosceles triangle in two bins that has the share `below` in the lower."""
     position = np.where(below < 0.5, np.sqrt(below / 2), 1 - np.sqrt((1 - below) / 2))
     width = np.minimum((edge - low) / position, (high - edge) / (1 - position))
     return edge - position * width, edge + (1 - position) * width
 
 
 def beta_shapes(edges: Floats, shares: Floats) -> Floats:
-    """The two shapes whose distribution function is nearest to each respondent's, in squares.
+    """Fit a beta's two shape parameters to each respondent's CDF, by least squares.
 
-    Here each respondent has their own `edges`, scaled so that the bins used span 0 to 1.
-    Levenberg-Marquardt on the logs, from the histogram's moments.
+    Here each respondent has their own `edges`, scaled so that the bins used span 0 to 1. The method
+    is Levenberg-Marquardt on the logs of the shapes, starting from the histogram's moments.
     """
     wanted = np.cumsum(shares, axis=1)
 

@@ -1,4 +1,4 @@
-"""Households' inflation expectations, mapped to what inflation then was."""
+"""Households' inflation expectations, recalibrated on past outturns."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from macropool.densities import Density, normal
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet
 from macropool.models.estimation.least_squares import require_variation
-from macropool.models.estimation.samples import FittedModel, quarterly, without
+from macropool.models.estimation.samples import FittedModel, masked, quarterly_history
 from macropool.models.needs import History, Need, Published
 
 _SURVEY = [Published(f"sce:inflation_1y{end}") for end in ("", "_p25", "_p75", "_uncertainty")]
@@ -37,8 +37,8 @@ class Sce(FittedModel):
         return [*_SURVEY, History(target)]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        history, surveys = quarterly(info), _surveys(info)
-        outturns = pd.Series(without(history, self.leave_out), index=history.index)
+        history, surveys = quarterly_history(info), _surveys(info)
+        outturns = pd.Series(masked(history, self.leave_out), index=history.index)
         densities, most = {}, 0
         for horizon in info.horizons:
             y = np.array(outturns.reindex(surveys.index + horizon), dtype=np.float64)
@@ -55,7 +55,7 @@ class Sce(FittedModel):
         return Forecast(densities)
 
     def _density(self, x: Floats, y: Floats, newest: Floats, name: str) -> Density:
-        """y - expectation = a + b expectation + e, and log Var(e) = c + d' (log dispersions).
+        """Fit y - expectation = a + b expectation + e, and log Var(e) = c + d' log dispersions.
 
         Only b and d are shrunk: with few rows, this is the expectation less its mean bias.
         """
@@ -66,7 +66,7 @@ class Sce(FittedModel):
         errors = excess - slope * x[:, 0]
         leverage = 1 / len(y) + newest[0] ** 2 / (x[:, 0] @ x[:, 0] + self.shrinkage)
         variance = errors @ errors / (len(y) - 2) * (1 + leverage)
-        # One scoring step of the likelihood from d = 0.
+        # This is one Fisher scoring step from d = 0.
         elasticities = self._ridge(x[:, 1:], errors**2 / np.mean(errors**2) - 1)
         sd = np.sqrt(variance * np.exp(newest[1:] @ elasticities))
         return normal(y.mean() + (1 + slope) * newest[0], sd)
@@ -76,9 +76,9 @@ class Sce(FittedModel):
 
 
 def _surveys(info: InformationSet) -> pd.DataFrame:
-    """By round: the median expectation, and the logs of uncertainty and of disagreement.
+    """Give each round's median expectation, and the logs of its uncertainty and disagreement.
 
-    Every round gets the month that is as old, for it, as the newest month is for this round.
+    Each past round gets the survey that was as old then as the newest one is now.
     """
     table = pd.concat([info[need] for need in _SURVEY], axis=1).dropna()
     expectation, low, high, uncertainty = table.to_numpy().T

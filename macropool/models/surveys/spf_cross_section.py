@@ -30,17 +30,17 @@ class SpfCrossSection(Model):
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
         if info.target.spf is None:
-            raise Skip(f"the target {info.target.name} names no `spf` variable")
+            raise Skip(f"the target {info.target.name} names no SPF variable")
         table = info[SurveyAnswers(info.target.spf, info.target.transform)]
         answers = {h: table[h].dropna().to_numpy() for h in info.horizons if h in table}
         densities = {
-            h: self._density(points) for h, points in answers.items() if self._differ(points)
+            h: self._density(points) for h, points in answers.items() if self._has_spread(points)
         }
         if not densities:
             raise Skip(f"the SPF's {info.target.spf} answers are too few, or all the same")
         return Forecast(densities)
 
-    def _differ(self, points: Floats) -> bool:
+    def _has_spread(self, points: Floats) -> bool:
         return len(points) >= self.min_answers and bool(
             np.ptp(points) > 1e-9 * np.abs(points).max()
         )

@@ -1,4 +1,4 @@
-"""What the members that are built on the SPF's past errors have in common."""
+"""The base of the members that model the SPF's past errors."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,7 +20,7 @@ class SurveyErrorModel(Sampling, Model):
         return [_means(target), _outturns(target)] if target.spf else []
 
     def _record(self, info: InformationSet) -> tuple[pd.DataFrame, "pd.Series[float]"]:
-        """The SPF means by origin and horizon, and what happened in each origin's quarter."""
+        """Give the SPF's means by origin and horizon, and the outturn of each origin's quarter."""
         means = info[_means(info.target)]
         return means, info[_outturns(info.target)].reindex(means.index)
 

@@ -53,9 +53,9 @@ class SpfHistogram(Model):
         )
 
     def _pool(self, rows: pd.DataFrame) -> Density:
-        """The published mean serves where there are no individual answers, flat within each bin."""
+        """Average the smoothed answers. Without any, take the published mean, flat in each bin."""
         individual = rows["forecaster"].notna().to_numpy()
-        edges, shares = _table(rows[individual] if individual.any() else rows)
+        edges, shares = _edges_and_shares(rows[individual] if individual.any() else rows)
         edges = closed_edges(edges, self.open_bin_widths)
         used = np.flatnonzero(shares.any(axis=0))
         x = np.linspace(edges[used[0]], edges[used[-1] + 1], _POINTS)
@@ -73,8 +73,8 @@ class SpfHistogram(Model):
         return QuantileGrid.from_cdf(grid, (1 - self.tail_weight) * pool + self.tail_weight * tails)
 
 
-def _table(rows: pd.DataFrame) -> tuple[Floats, Floats]:
-    """The bins' edges, and respondents by bins with rows that sum to one."""
+def _edges_and_shares(rows: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Give the bins' edges, and shares as respondents by bins. Each row sums to one."""
     lows, column = np.unique(rows["bin_low"].to_numpy(), return_inverse=True)
     row = pd.factorize(rows["forecaster"], use_na_sentinel=False)[0]
     shares = np.zeros((row.max() + 1, len(lows)))

@@ -1,4 +1,4 @@
-"""What the two regressions on a panel's factors have in common."""
+"""The base of the two direct regressions on a panel's factors."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -17,16 +17,16 @@ from macropool.models.estimation.least_squares import Basis
 from macropool.models.estimation.samples import (
     FittedModel,
     Sample,
-    current,
-    predictors,
-    quarterly,
+    predictor_histories,
+    quarterly_history,
     steps_ahead,
+    unless_stale,
 )
 from macropool.models.needs import History, Need, Panel
 
 
 class DirectRegression(FittedModel):
-    """One regression a horizon, on the last value, the factors and the target's predictors."""
+    """One regression for each horizon, on the last value, the factors and the predictors."""
 
     any_day = True
     adjusts_seasons = True
@@ -46,7 +46,7 @@ class DirectRegression(FittedModel):
 
     @abstractmethod
     def _density(self, x: Floats, y: Floats, newest: Floats, name: str) -> Density:
-        """Of the series `name`, given the regressors' newest row."""
+        """Regress y, the series `name`, on x, and give its density at the regressors' `newest`."""
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
         histories = [History(variable) for variable in (target, *target.predictors)]
@@ -54,15 +54,15 @@ class DirectRegression(FittedModel):
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
         name = info.target.series
-        columns = {name: quarterly(info), **self._factors(info), **predictors(info)}
+        columns = {name: quarterly_history(info)} | self._factors(info) | predictor_histories(info)
         sample, densities = Sample.of(columns, self.leave_out), {}
         for horizon, steps in zip(info.horizons, steps_ahead(info), strict=True):
-            x, y = sample.direct(steps, self.window, self.min_rows)
+            x, y = sample.direct_rows(steps, self.window, self.min_rows)
             densities[horizon] = self._density(x, y, sample.newest(1), name)
         return Forecast(densities)
 
     def _leverage(self, basis: Basis, newest: Floats) -> float:
-        """The variance of the fitted value, as a share of that of the errors."""
+        """Give the variance of the fitted value, as a share of the errors' variance."""
         return float((basis(newest) ** 2).sum()) if self.estimation_error else 0.0
 
     @property
@@ -80,8 +80,6 @@ class DirectRegression(FittedModel):
             ),
         )
         return {
-            f"factor {number + 1} of {self.panel}": current(
-                self.panel, components[number], info.origin
-            )
-            for number in range(self.factors)
+            f"factor {k + 1} of {self.panel}": unless_stale(self.panel, components[k], info.origin)
+            for k in range(self.factors)
         }

@@ -18,10 +18,10 @@ from macropool.models.estimation.samples import (
     FittedModel,
     Quarter,
     Sample,
-    current,
-    predictors,
-    quarterly,
+    predictor_histories,
+    quarterly_history,
     steps_ahead,
+    unless_stale,
 )
 from macropool.models.needs import History, Need
 
@@ -63,9 +63,9 @@ class GapVar(FittedModel):
         return Forecast(pooled, parts=parts)
 
     def _moments(self, info: InformationSet) -> dict[str, tuple[Floats, Floats]]:
-        """Each VAR's means and standard deviations, by horizon."""
-        history, others = self._from_start(info.target.series, quarterly(info)), predictors(info)
-        moments, steps = {}, steps_ahead(info)
+        """Give each VAR's means and standard deviations, by horizon."""
+        history = self._from_start(info.target.series, quarterly_history(info))
+        others, steps, moments = predictor_histories(info), steps_ahead(info), {}
         for name, gap in self._gaps(info).items():
             columns = {info.target.series: history, f"the {name} gap of {self.output}": gap}
             sample = Sample.of(columns | others, self.leave_out)
@@ -75,7 +75,7 @@ class GapVar(FittedModel):
         return moments
 
     def _gaps(self, info: InformationSet) -> pd.DataFrame:
-        levels = current(self.output, info[History(self._output)], info.origin)
+        levels = unless_stale(self.output, info[History(self._output)], info.origin)
         return info.shared(
             ("gaps", self.output, self.gaps, self.start, self.leave_out),
             lambda _: output_gaps(

@@ -1,4 +1,4 @@
-"""What followed in the past on values like today's."""
+"""A density from the outcomes that followed past values like today's."""
 
 import numpy as np
 from pydantic import Field, PositiveFloat
@@ -7,7 +7,7 @@ from macropool.arrays import Floats
 from macropool.densities import Density, Mixture
 from macropool.models.base import Forecast, InformationSet
 from macropool.models.estimation.least_squares import require_variation
-from macropool.models.estimation.samples import FittedModel, Sample, quarterly, steps_ahead
+from macropool.models.estimation.samples import FittedModel, Sample, quarterly_history, steps_ahead
 
 
 class Kernel(FittedModel):
@@ -19,18 +19,18 @@ class Kernel(FittedModel):
     window: int = Field(default=110, ge=5)
     """Quarters in the rolling sample."""
     bandwidth: PositiveFloat = 1.0
-    """A factor on Scott's bandwidth."""
+    """A factor on Scott's bandwidth, sd n^(-1/6)."""
     min_neighbours: float = Field(default=5.0, ge=1)
     """The least effective number of past quarters behind a forecast; 1 gives the plain method."""
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        sample = Sample.of({info.target.series: quarterly(info)}, self.leave_out)
+        sample = Sample.of({info.target.series: quarterly_history(info)}, self.leave_out)
         steps = dict(zip(info.horizons, steps_ahead(info), strict=True))
         return Forecast({h: self._density(sample, steps[h]) for h in steps})
 
     def _density(self, sample: Sample, steps: int) -> Density:
-        """f(y | x) = sum_t K(x - x_t) K(y - y_t) / sum_t K(x - x_t), with h = sd n^(-1/6)."""
-        x, y = sample.direct(steps, self.window, self.min_rows)
+        """Estimate f(y | x) = sum_t K(x - x_t) K(y - y_t) / sum_t K(x - x_t)."""
+        x, y = sample.direct_rows(steps, self.window, self.min_rows)
         require_variation(y - y.mean(), y, sample.names[0])
         width = self.bandwidth * y.std(ddof=1) * len(y) ** (-1 / 6)
         weights = self._weights((x - sample.newest(1)).ravel() / width)
@@ -38,7 +38,7 @@ class Kernel(FittedModel):
         return Mixture(weights[near], y[near], np.full(near.sum(), width)).compressed()
 
     def _weights(self, distances: Floats) -> Floats:
-        """Far from all past values one of them would get all the weight, so the kernel widens."""
+        """Weigh past quarters by a kernel, which widens until `min_neighbours` of them count."""
         exponents = (distances**2 - (distances**2).min()) / 2
         while True:
             weights: Floats = np.exp(-exponents)

@@ -45,7 +45,7 @@ class QuantileRegression(DirectRegression):
 
 @cache
 def _local_linear(bandwidth: float) -> Floats:
-    """The matrix that smooths a curve over the levels by local linear regression."""
+    """Build the matrix that smooths a curve over the levels by local linear regression."""
     distance = _LEVELS - _LEVELS[:, None]
     kernel = np.exp(-((distance / bandwidth) ** 2) / 2)
     first, second = ((kernel * distance**power).sum(axis=1, keepdims=True) for power in (1, 2))
@@ -55,12 +55,11 @@ def _local_linear(bandwidth: float) -> Floats:
 
 
 def monotone(curve: Floats, blur: float) -> Floats:
-    """The quantiles at 5% to 95%, strictly rising, from a curve over the 199 levels.
+    """Turn a curve over the 199 levels into strictly rising quantiles at 5% to 95%.
 
-    Dette, Neumeyer and Pilz (2006): the kernel distribution function of the curve's values is
-    the inverse of a rising curve, and of the curve itself if that rises already. The kernel is
-    narrow, or has the sd `blur`: where the fitted lines cross, the curve is nearly flat, and
-    would otherwise claim a certainty that the data do not give.
+    This inverts the kernel CDF of the curve's values, which all but keeps a curve that already
+    rises (Dette, Neumeyer and Pilz 2006). The kernel's sd is at least `blur`. Without that, the
+    density would collapse where the fitted lines cross and the curve is nearly flat.
     """
     low, high = np.sort(curve)[[5, -6]]
     width = max((high - low) / 60, blur)
@@ -71,7 +70,7 @@ def monotone(curve: Floats, blur: float) -> Floats:
 
 
 def with_normal_tails(quantiles: Floats) -> Density:
-    """Beyond 5% and 95%, the normal that is centred on the median and meets that quantile."""
+    """Extend the quantiles beyond 5% and 95%, each by a normal that is centred on the median."""
     median = quantiles[len(quantiles) // 2]
     low, high = median + (quantiles[[0, -1]] - median) * ndtri(_TAIL_LEVEL) / ndtri(_KEPT_LEVELS[0])
     return QuantileGrid.from_quantiles(_GRID_LEVELS, np.concatenate([[low], quantiles, [high]]))
