@@ -1,4 +1,4 @@
-"""Rerunning a study: its files, its workers and its images."""
+"""Rerun a published study: load its data, run it on the workers and save its figures."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -28,7 +28,10 @@ def run_study(
     workers: int | None,
     figures: Path,
 ) -> Result:
-    """The workspace gives the sources' addresses and any shares. Nothing is stored in it."""
+    """Run the study `name`, and save its images in the folder `figures`.
+
+    The workspace supplies the sources' addresses and imported shares. Its database is not changed.
+    """
     warn_on_stderr()
     study = study_named(name)
     request = replace(study.request, mirror=Path(mirror) if mirror else None)
@@ -45,7 +48,7 @@ def run_study(
 
 
 def _imported_shares(layout: Layout) -> dict[str, Revisions]:
-    """The ZEW's answer shares are not public, so only a subscriber's import can bring them."""
+    """Read any imported answer shares. The ZEW's are not public, so they cannot be fetched."""
     if not layout.published.exists():
         return {}
     with open_published(layout) as database:

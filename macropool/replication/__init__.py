@@ -1,4 +1,4 @@
-"""Published studies are rerun here with the library's own parts, one folder a paper.
+"""Published studies, rerun with the library's own parts. Each paper has a folder.
 
-In each folder, `tables.py` defines the `STUDY` and `paper.csv` holds the paper's figures.
+There, `tables.py` defines the `STUDY` and `paper.csv` holds the numbers that the paper reports.
 """

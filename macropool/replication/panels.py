@@ -1,12 +1,14 @@
-"""Most of the papers' figures are grids of line charts."""
+"""Grids of line charts, which most of the papers' figures are."""
 
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-# The colours are Okabe and Ito's. The dashes let lines that coincide both show.
-_STYLES = (("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", "-"), ("#000000", ":"))
+# These are Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
+# The dashes keep both lines visible where two coincide.
+_STYLES = ((BLUE, "-"), (RED, "--"), (GREEN, "-"), ("black", ":"))
 
 
 def panels(
@@ -14,7 +16,7 @@ def panels(
 ) -> Figure:
     """Draw each table against its index. The keys are column titles, and then row labels.
 
-    `marks` places a vertical line in each column. The first has the legends, if its lines are few.
+    `marks` gives each column a vertical line. The first column has legends, for up to four lines.
     """
     height = max(map(len, columns.values()))
     figure = Figure(figsize=(min(5 * len(columns) + 1, 14), 3.2 * height), layout="constrained")

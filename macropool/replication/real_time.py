@@ -1,4 +1,4 @@
-"""Every study makes its members' and its pools' forecasts through time with these functions."""
+"""Members' and pools' forecasts at a range of past rounds, made without the warehouse."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
@@ -18,6 +18,7 @@ from macropool.replication.study import Options
 
 LATE_SURVEY = pd.Period("1990Q2")
 """This round's SPF was collected in August, so no member can read it in real time."""
+LATE_SURVEY_NOTE = f"The round of {LATE_SURVEY} is left out, as its survey was collected in August."
 
 Forecasts = dict[tuple[pd.Period, int], Density]
 """A member's or a pool's densities are keyed by origin and horizon."""
@@ -26,7 +27,7 @@ Outturns = Mapping[pd.Period, tuple[float, date]]
 
 
 class PaperTarget(Target):
-    """No paper looks more than four quarters ahead, so its members are not asked to."""
+    """A target that is forecast at most four quarters ahead, as in all the papers."""
 
     seasonal: bool | None = False
     """No paper looks for a seasonal pattern in its targets."""

@@ -1,4 +1,4 @@
-"""These types say what every replication is given, and what it gives back."""
+"""What a replication is given, and what it returns."""
 
 import csv
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -39,7 +39,7 @@ class Options:
 
 @dataclass(frozen=True)
 class Entry:
-    """An entry is one figure of ours, beside the paper's where it has one."""
+    """One cell of a table: our number, and the paper's where it reports one."""
 
     table: str
     row: str
@@ -57,7 +57,7 @@ def table_row(table: str, row: str, columns: Iterable[str], ours: Iterable[float
 class Result:
     entries: Sequence[Entry]
     figures: Mapping[str, Figure] = field(default_factory=dict)
-    """The keys are file names without their ending."""
+    """The keys are file names without an extension."""
     notes: Sequence[str] = ()
 
 
@@ -69,12 +69,12 @@ class Study:
     compute: Callable[[Archive, Options], Result]
 
     def run(self, archive: Archive, options: Options) -> Result:
-        """Compute our figures. The paper's are added afterwards, and so enter no computation."""
+        """Compute our results. The paper's are added afterwards, and so enter no computation."""
         result = self.compute(archive, options)
         return replace(result, entries=self.beside_paper(result.entries))
 
     def beside_paper(self, entries: Iterable[Entry]) -> list[Entry]:
-        """Give each entry the figure that `paper.csv` has under the same labels."""
+        """Give each entry the number that `paper.csv` has under the same labels."""
         text = files(f"{__package__}.{self.name}").joinpath("paper.csv").read_text(encoding="utf-8")
         _, *lines = csv.reader(text.splitlines())
         paper = {tuple(labels): float(value) for *labels, value in lines}

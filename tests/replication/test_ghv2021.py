@@ -9,15 +9,9 @@ from macropool.densities import Mixture, from_samples, normal
 from macropool.models.time_series.gap_var import GapVar
 from macropool.pools.spec import Pool
 from macropool.replication.ghv2021 import tables
-from macropool.replication.ghv2021.forecasts import (
-    EVALUATED,
-    ORIGINS,
-    Inflation,
-    pooled,
-    skew_p_value,
-    weighted,
-    with_margin,
-)
+from macropool.replication.ghv2021.data import EVALUATED, ORIGINS, InflationData
+from macropool.replication.ghv2021.forecasts import recalibrated, weighted_pool, with_margin
+from macropool.replication.ghv2021.shapes import normality, skew_p_value
 from macropool.replication.ghv2021.simulation import Experiment, simulate
 from macropool.replication.study import Options
 from macropool.sources.loading import load_archive
@@ -25,7 +19,7 @@ from macropool.sources.loading import load_archive
 
 @pytest.fixture(scope="module")
 def data(real_data):
-    return Inflation(load_archive(replace(tables.STUDY.request, mirror=real_data / "2024")))
+    return InflationData(load_archive(replace(tables.STUDY.request, mirror=real_data / "2024")))
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +27,7 @@ def forecasts(data):
     """Cut down to four of the 28 VARs."""
     model = GapVar(gaps=("hp",), start="1970Q1", leave_out=(), store_parts=True)
     found = data.members({"LOP": model}, ORIGINS, Options())
-    return found | {"EtLOP": pooled(data, found["LOP"], Pool(method="empirical"))}
+    return found | {"EtLOP": recalibrated(data, found["LOP"], Pool(method="empirical"))}
 
 
 def test_the_empirical_pool_gains_more_with_each_horizon(data, forecasts):
@@ -41,7 +35,7 @@ def test_the_empirical_pool_gains_more_with_each_horizon(data, forecasts):
     ratios = transformed.mean(axis=1) / data.scores(linear)["crps"].mean(axis=1)
     assert (ratios <= [0.97, 0.92, 0.85, 0.80]).all()
     assert (np.diff(ratios) < 0).all()
-    # The variants that are built by hand start from the same dates as the recursive pool.
+    # The variants that bypass the recursive pool start from the same dates as it.
     assert data.scores(with_margin(data, linear))["crps"] == pytest.approx(transformed, abs=1e-3)
 
 
@@ -64,11 +58,11 @@ def test_recursive_weights_are_the_likelihoods_of_published_outturns(data, forec
     past = pd.period_range(ORIGINS[0], "1999Q3")
     totals = [sum(e[p, 0].logpdf(data.outturns[p][0]) for p in past) for e in experts.values()]
     mean = softmax(totals) @ [expert[origin, 0].mean for expert in experts.values()]
-    assert weighted((data, experts, "log_score"))[origin, 0].mean == pytest.approx(mean)
+    assert weighted_pool((data, experts, "log_score"))[origin, 0].mean == pytest.approx(mean)
 
 
 def test_inflation_is_not_normal_in_any_round(data):
-    entries = tables.normality(data)
+    entries = normality(data)
     largest = [entry.ours for entry in entries if entry.column == "largest_p_value"]
     assert len(largest) == 2
     assert max(largest) < 0.05

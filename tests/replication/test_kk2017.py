@@ -35,7 +35,7 @@ def nowcasts(archive):
 
 
 def means(table, row, cases):
-    columns = tables.pooled(cases).mean()
+    columns = tables.pool_measures(cases).mean()
     entries = tables.STUDY.beside_paper(table_row(table, row, columns.index, columns))
     return {entry.column: entry for entry in entries}
 
@@ -62,7 +62,7 @@ def test_nowcasts_of_the_rates_err_about_as_much_as_the_survey(nowcasts, row, su
 
 def test_columns_follow_the_drafts_definitions():
     case = Case({"a": normal(0, 1), "b": normal(2, 3)}, 4.0, date(2000, 5, 15))
-    row = tables.pooled({pd.Period("2000Q1"): case}).iloc[0]
+    row = tables.pool_measures({pd.Period("2000Q1"): case}).iloc[0]
     assert row.to_dict() == pytest.approx(
         {"V_LP": 6, "avg_variance": 5, "disagreement": 1, "MSE": 9}
         | {"DSS_LP": np.log(6) + 9 / 6, "DSS_CLP": np.log(5) + 9 / 5}

@@ -7,7 +7,7 @@ from scipy.special import softmax
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.replication.kn2011 import tables
-from macropool.replication.kn2011.forecasts import ORIGINS, STEPS, TARGETS, members, revised
+from macropool.replication.kn2011.forecasts import ORIGINS, STEPS, TARGETS, members, revised_data
 from macropool.replication.real_time import dated_outturns
 from macropool.replication.study import Options
 from macropool.sources.loading import load_archive
@@ -20,7 +20,7 @@ def archive(real_data):
 
 @pytest.fixture(scope="module")
 def data(archive):
-    return revised(archive)
+    return revised_data(archive)
 
 
 @pytest.fixture(scope="module")
@@ -105,4 +105,4 @@ def test_the_zew_rows_appear_only_where_there_are_shares(archive, monkeypatch):
 def test_a_missing_vintage_is_named(archive):
     older = archive.series["rtdsm:routput"].until(ORIGINS[-1].end_time.date())
     with pytest.raises(SourceError, match="vintage 2010Q2 of rtdsm:routput"):
-        revised(replace(archive, series={**archive.series, older.series: older}))
+        revised_data(replace(archive, series={**archive.series, older.series: older}))

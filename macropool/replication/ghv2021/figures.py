@@ -1,4 +1,4 @@
-"""These are the paper's figures. All forecasts in them are nowcasts."""
+"""The paper's figures 2, 3 and 5 to 9. All forecasts in them are nowcasts."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -8,12 +8,13 @@ from matplotlib.figure import Figure
 
 from macropool.arrays import Floats
 from macropool.densities import Density
-from macropool.replication.ghv2021.forecasts import EVALUATED, MEAN_INFLATION, skew_p_value
-from macropool.replication.panels import panels
+from macropool.replication.ghv2021.data import EVALUATED
+from macropool.replication.ghv2021.shapes import MEAN_INFLATION, skew_p_value
+from macropool.replication.panels import BLUE, RED, panels
 
 Nowcasts = Mapping[str, Sequence[Density]]
 
-_COLOURS = {"EtLOP": "#0072B2", "LOP": "#D55E00"}
+_COLOURS = {"EtLOP": BLUE, "LOP": RED}
 _DASHES = {"EtLOP": "-", "LOP": "--"}
 _YEARS = np.asarray(EVALUATED.year + (EVALUATED.quarter - 1) / 4)
 

@@ -1,130 +1,70 @@
-"""The VARs forecast inflation, and their pool is transformed in several ways."""
+"""The linear pools of the VARs, and each way in which they are transformed.
+
+The empirical transform is F^-1(phi(x)), where phi is the CDF of past pools and F that of inflation.
+"""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from macropool.arrays import Floats
-from macropool.data.archive import Archive
 from macropool.densities import Density, from_samples
 from macropool.densities.blend import as_grid
-from macropool.evaluation.scores import Scores, score
-from macropool.models.base import Model
-from macropool.models.needs import History
+from macropool.models.time_series.gap_var import GapVar
+from macropool.models.time_series.ucsv import Ucsv
 from macropool.pools.methods.adaptive_margin import adaptive_margin
 from macropool.pools.methods.empirical import empirical
 from macropool.pools.methods.linear import linear
 from macropool.pools.spec import Pool
-from macropool.replication.real_time import (
-    Forecasts,
-    Outturns,
-    PaperTarget,
-    dated_outturns,
-    member_forecasts,
-    pool_forecasts,
-    round_of,
+from macropool.replication.ghv2021.data import (
+    CELLS,
+    EVALUATED,
+    HORIZONS,
+    ORIGINS,
+    SAMPLE_START,
+    SCORED_ORIGINS,
+    InflationData,
 )
+from macropool.replication.real_time import Forecasts
 from macropool.replication.study import Options
 
-INFLATION = PaperTarget(name="inflation", series="rtdsm:p", transform="log_growth", outturn=2)
-SAMPLE_START = pd.Period("1970Q1")
-ORIGINS = pd.period_range("1980Q1", "2020Q2", freq="Q")
-EVALUATED = pd.period_range("1990Q1", "2020Q2", freq="Q")
-HORIZONS = (0, 1, 2, 3)
-SCORED_ORIGINS = pd.period_range(EVALUATED[0] - HORIZONS[-1], EVALUATED[-1])
-MEAN_INFLATION = 2.6
-"""This is the threshold of the paper's event probabilities."""
-SKEW_DRAWS = 1000
-"""The paper does not state the sample size of its test for skew."""
-
-# These forecasts are scored, by horizon and then by target.
-_CELLS = [(period - horizon, horizon) for horizon in HORIZONS for period in EVALUATED]
-_QUARTERS = list(ORIGINS)
+Transform = Callable[[InflationData, Forecasts], Forecasts]
 
 
-@dataclass(frozen=True)
-class Inflation:
-    """The data say what was published when."""
-
-    archive: Archive
-
-    @cached_property
-    def outturns(self) -> Outturns:
-        return dated_outturns(self.archive, INFLATION)
-
-    def vintage(self, origin: pd.Period) -> "pd.Series[float]":
-        history: pd.Series[float] = round_of(self.archive, origin).read(History(INFLATION)).value
-        return history[history.index >= SAMPLE_START]
-
-    def members(
-        self, models: Mapping[str, Model], origins: pd.PeriodIndex, options: Options
-    ) -> dict[str, Forecasts]:
-        """Return each model's forecasts, and those of its parts, at the paper's horizons."""
-        found = member_forecasts(self.archive, [INFLATION], models, origins, options)
-        return {
-            name: {(o, h): density for (o, h), density in each.items() if h in HORIZONS}
-            for name, each in found[INFLATION.name].items()
-        }
-
-    def pool(
-        self, members: Mapping[str, Forecasts], pool: Pool, origins: pd.PeriodIndex
-    ) -> Forecasts:
-        as_of = self.archive.calendar.as_of
-        return pool_forecasts(members, {"pool": pool}, self.outturns, as_of, origins)["pool"]
-
-    def published(self, origin: pd.Period) -> list[pd.Period]:
-        """Return the quarters from 1980 whose outturns were known in this round."""
-        as_of = self.archive.calendar.as_of(origin)
-        return [period for period in _QUARTERS if self.outturns[period][1] <= as_of]
-
-    def scores(self, forecasts: Forecasts) -> dict[str, Floats]:
-        """Return each score as horizons by evaluated quarters."""
-        rows = [score(forecasts[o, h], self.outturns[o + h][0]) for o, h in _CELLS]
-        columns = np.reshape(np.transpose(rows), (-1, len(HORIZONS), len(EVALUATED)))
-        return dict(zip(Scores._fields, columns, strict=True))
-
-
-def pooled(
-    data: Inflation, pools: Forecasts, pool: Pool, first: pd.Period = ORIGINS[0]
+def recalibrated(
+    data: InflationData, pools: Forecasts, pool: Pool, first: pd.Period = ORIGINS[0]
 ) -> Forecasts:
-    """Recalibrate with the product's own recursive pool, learning from the rounds since `first`."""
+    """Recalibrate by the given `pool`, which learns from the rounds since `first`."""
     since = {(origin, h): density for (origin, h), density in pools.items() if origin >= first}
     return pools | data.pool({"gap_var": since}, pool, SCORED_ORIGINS[first <= SCORED_ORIGINS])
 
 
-def weighted(job: tuple[Inflation, Mapping[str, Forecasts], str]) -> Forecasts:
+def weighted_pool(job: tuple[InflationData, Mapping[str, Forecasts], str]) -> Forecasts:
     """Form the linear pool of the single VARs, with weights from their past forecasts."""
     data, experts, weights = job
     return data.pool(experts, Pool(weights=weights, members=tuple(experts)), ORIGINS)
 
 
-def skew_p_value(density: Density, draws: int = SKEW_DRAWS) -> float:
-    """Apply D'Agostino's test of no skew to evenly spaced quantiles in place of random draws."""
-    return float(stats.skewtest(density.quantile((np.arange(draws) + 0.5) / draws)).pvalue)
-
-
-def literal(data: Inflation, pools: Forecasts) -> Forecasts:
+def literal(data: InflationData, pools: Forecasts) -> Forecasts:
     """Follow the paper's text: phi is from the pools since 1990, F from the vintage since 1970."""
     margins = {o: adaptive_margin(data.vintage(o).dropna()) for o in SCORED_ORIGINS}
     grids = _grids(pools)
     return {
         (o, h): _transformed(grids, o, h, pd.period_range(EVALUATED[0] - h, o), margins[o])
-        for o, h in _CELLS
+        for o, h in CELLS
     }
 
 
 def with_margin(
-    data: Inflation, pools: Forecasts, *, revised: bool = False, adaptive: bool = True
+    data: InflationData, pools: Forecasts, *, revised: bool = False, adaptive: bool = True
 ) -> Forecasts:
     """Match the dates of phi and F, but take F from the newest vintage or with one bandwidth."""
     fit: Callable[[Floats], Density] = adaptive_margin if adaptive else from_samples
     vintages = {origin: data.vintage(origin).to_dict() for origin in ORIGINS} if revised else {}
     grids, forecasts = _grids(pools), {}
-    for origin, h in _CELLS:
+    for origin, h in CELLS:
         known = data.published(origin)[h:]
         values = [vintages[origin][p] if revised else data.outturns[p][0] for p in known]
         earlier = ORIGINS[: len(known)]
@@ -132,22 +72,75 @@ def with_margin(
     return forecasts
 
 
-def with_hindsight(data: Inflation, pools: Forecasts) -> Forecasts:
+def with_hindsight(data: InflationData, pools: Forecasts) -> Forecasts:
     """Look ahead: phi and F are from the whole evaluation sample, to bound what timing can gain."""
     margin, grids = adaptive_margin([data.outturns[p][0] for p in EVALUATED]), _grids(pools)
-    phis = {h: _together(grids, h, EVALUATED - h) for h in HORIZONS}
-    return {(o, h): empirical([grids[o, h]], [1], phis[h], margin) for o, h in _CELLS}
+    phis = {h: _average_forecast(grids, h, EVALUATED - h) for h in HORIZONS}
+    return {(o, h): empirical([grids[o, h]], [1], phis[h], margin) for o, h in CELLS}
 
 
 def _grids(pools: Forecasts) -> Forecasts:
     return {cell: as_grid(density) for cell, density in pools.items()}
 
 
-def _together(grids: Forecasts, horizon: int, origins: pd.PeriodIndex) -> Density:
+def _average_forecast(grids: Forecasts, horizon: int, origins: pd.PeriodIndex) -> Density:
     return linear([grids[origin, horizon] for origin in origins], np.ones(len(origins)))
 
 
 def _transformed(
     grids: Forecasts, origin: pd.Period, horizon: int, earlier: pd.PeriodIndex, margin: Density
 ) -> Density:
-    return empirical([grids[origin, horizon]], [1], _together(grids, horizon, earlier), margin)
+    return empirical(
+        [grids[origin, horizon]], [1], _average_forecast(grids, horizon, earlier), margin
+    )
+
+
+_WHOLE_VINTAGE = GapVar(leave_out=(), min_rows=20)
+_FROM_1970 = _WHOLE_VINTAGE.model_copy(update={"start": str(SAMPLE_START)})
+LINEAR_POOLS = {
+    "LOP": _FROM_1970.model_copy(update={"store_parts": True}),
+    "LOP_one_lag": _FROM_1970.model_copy(update={"max_lags": 1}),
+    "LOP_whole_vintage": _WHOLE_VINTAGE,
+}
+WEIGHTED_POOLS = {"LOP_log_score": "log_score", "LOP_optimal_crps": "optimal_crps"}
+
+
+def _empirical(first: str = "1980Q1", **settings: object) -> Transform:
+    pool = Pool.model_validate({"method": "empirical", **settings})
+    return partial(recalibrated, pool=pool, first=pd.Period(first))
+
+
+# Each names a linear pool and its transform. All but the first two vary what the paper leaves open.
+TRANSFORMS: dict[str, tuple[str, Transform]] = {
+    "EtLOP": ("LOP", _empirical()),
+    "BLOP": ("LOP", partial(recalibrated, pool=Pool(method="beta_linear"))),
+    "literal": ("LOP", literal),
+    "pools_from_1990": ("LOP", _empirical("1990Q1")),
+    "rolling_40": ("LOP", _empirical(window="rolling")),
+    "gaussian_margin": ("LOP", _empirical(margin="gaussian")),
+    "fixed_bandwidth": ("LOP", partial(with_margin, adaptive=False)),
+    "revised_margin": ("LOP", partial(with_margin, revised=True)),
+    "log_score_weights": ("LOP_log_score", _empirical()),
+    "optimal_crps_weights": ("LOP_optimal_crps", _empirical()),
+    "one_lag": ("LOP_one_lag", _empirical()),
+    "whole_vintage": ("LOP_whole_vintage", _empirical()),
+    "whole_vintage_pools_from_1990": ("LOP_whole_vintage", _empirical("1990Q1")),
+    "hindsight": ("LOP", with_hindsight),
+    "whole_vintage_hindsight": ("LOP_whole_vintage", with_hindsight),
+}
+
+
+def all_forecasts(data: InflationData, options: Options) -> dict[str, Forecasts]:
+    """Return the forecasts of the linear pools, of UCSV and of every transform, by name."""
+    forecasts = data.members(LINEAR_POOLS, ORIGINS, options)
+    experts = {name: forecasts.pop(name) for name in list(forecasts) if "." in name}
+    weightings = [(data, experts, weights) for weights in WEIGHTED_POOLS.values()]
+    forecasts |= zip(WEIGHTED_POOLS, options.map(weighted_pool, weightings, "Weights"), strict=True)
+    forecasts |= data.members({"UCSV": Ucsv(outliers=False)}, SCORED_ORIGINS, options)
+    jobs = [(transform, data, forecasts[base]) for base, transform in TRANSFORMS.values()]
+    return forecasts | dict(zip(TRANSFORMS, options.map(_apply, jobs, "Pools"), strict=True))
+
+
+def _apply(job: tuple[Transform, InflationData, Forecasts]) -> Forecasts:
+    transform, data, pools = job
+    return transform(data, pools)

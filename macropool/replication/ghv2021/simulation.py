@@ -1,4 +1,4 @@
-"""Gneiting and Ranjan's (2013) three experts forecast a target that is skewed like inflation."""
+"""The paper's simulation: Gneiting and Ranjan's (2013) three experts, and a skewed target."""
 
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -22,7 +22,7 @@ _SLOPES = np.array([1, 1, 1.1])
 _VARIANCE = 2 + _SLOPES @ _SLOPES
 
 Shape = Literal["gaussian", "skewed", "unscaled"]
-"""Unscaled has inflation's distribution. Skewed has its shape, and the Gaussian's mean and sd."""
+"""An unscaled target has inflation's distribution. A skewed one keeps the normal's mean and sd."""
 
 _DESIGNS: list[tuple[Shape, int]] = [
     *(("skewed", size) for size in (100, 150, 200, 250, 500)),
@@ -30,7 +30,7 @@ _DESIGNS: list[tuple[Shape, int]] = [
     ("unscaled", 100),
 ]
 _PAPER_SAMPLES = 2000
-# By default each design gets as many samples as make up so many forecasts.
+# By default, each design's samples hold this many forecasts together.
 _SIMULATED_FORECASTS = 2000
 
 

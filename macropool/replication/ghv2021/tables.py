@@ -1,50 +1,37 @@
-"""The tables compare the empirically transformed pool (EtLOP) with the linear pool (LOP)."""
+"""The paper's tables, which compare the transformed pool (EtLOP) with the linear pool (LOP)."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from collections.abc import Iterator, Mapping
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
-from scipy import stats
 
 from macropool.arrays import Floats
 from macropool.data.archive import Archive
-from macropool.densities import Density
 from macropool.errors import SourceError
 from macropool.evaluation.calibration import rossi_sekhposyan
-from macropool.evaluation.events import brier_score
 from macropool.evaluation.pairwise import diebold_mariano, giacomini_white
 from macropool.models.base import generator
 from macropool.models.time_series.gap_var import GapVar
-from macropool.models.time_series.ucsv import Ucsv
 from macropool.pools.methods.adaptive_margin import adaptive_margin
-from macropool.pools.spec import Pool
 from macropool.replication.ghv2021 import figures
-from macropool.replication.ghv2021.forecasts import (
+from macropool.replication.ghv2021.data import (
     EVALUATED,
     HORIZONS,
     INFLATION,
-    MEAN_INFLATION,
     ORIGINS,
-    SAMPLE_START,
-    SCORED_ORIGINS,
-    SKEW_DRAWS,
-    Inflation,
-    literal,
-    pooled,
-    skew_p_value,
-    weighted,
-    with_hindsight,
-    with_margin,
+    InflationData,
 )
+from macropool.replication.ghv2021.forecasts import (
+    LINEAR_POOLS,
+    TRANSFORMS,
+    WEIGHTED_POOLS,
+    all_forecasts,
+)
+from macropool.replication.ghv2021.shapes import mean_shapes, normality, skew_tests
 from macropool.replication.ghv2021.simulation import simulate_designs, simulation_entries
-from macropool.replication.real_time import Forecasts
 from macropool.replication.study import Entry, Options, Result, Study, table_row
 from macropool.sources.base import Request
 
 Losses = Mapping[str, Floats]
-Transform = Callable[[Inflation, Forecasts], Forecasts]
 
 _COLUMNS = [f"h{horizon + 1}" for horizon in HORIZONS]
 _MEASURES = {
@@ -55,46 +42,12 @@ _MEASURES = {
     "CRPS_left": "crps_left",
 }
 
-_WHOLE_VINTAGE = GapVar(leave_out=(), min_rows=20)
-_FROM_1970 = _WHOLE_VINTAGE.model_copy(update={"start": str(SAMPLE_START)})
-_LINEAR_POOLS = {
-    "LOP": _FROM_1970.model_copy(update={"store_parts": True}),
-    "LOP_one_lag": _FROM_1970.model_copy(update={"max_lags": 1}),
-    "LOP_whole_vintage": _WHOLE_VINTAGE,
-}
-_WEIGHTED_POOLS = {"LOP_log_score": "log_score", "LOP_optimal_crps": "optimal_crps"}
-
-
-def _empirical(first: str = "1980Q1", **settings: object) -> Transform:
-    pool = Pool.model_validate({"method": "empirical", **settings})
-    return partial(pooled, pool=pool, first=pd.Period(first))
-
-
-# Each is a linear pool and its transform. All but the first two vary what the paper leaves open.
-_TRANSFORMS: dict[str, tuple[str, Transform]] = {
-    "EtLOP": ("LOP", _empirical()),
-    "BLOP": ("LOP", partial(pooled, pool=Pool(method="beta_linear"))),
-    "literal": ("LOP", literal),
-    "pools_from_1990": ("LOP", _empirical("1990Q1")),
-    "rolling_40": ("LOP", _empirical(window="rolling")),
-    "gaussian_margin": ("LOP", _empirical(margin="gaussian")),
-    "fixed_bandwidth": ("LOP", partial(with_margin, adaptive=False)),
-    "revised_margin": ("LOP", partial(with_margin, revised=True)),
-    "log_score_weights": ("LOP_log_score", _empirical()),
-    "optimal_crps_weights": ("LOP_optimal_crps", _empirical()),
-    "one_lag": ("LOP_one_lag", _empirical()),
-    "whole_vintage": ("LOP_whole_vintage", _empirical()),
-    "whole_vintage_pools_from_1990": ("LOP_whole_vintage", _empirical("1990Q1")),
-    "hindsight": ("LOP", with_hindsight),
-    "whole_vintage_hindsight": ("LOP_whole_vintage", with_hindsight),
-}
-
 
 def _compute(archive: Archive, options: Options) -> Result:
-    data = Inflation(archive)
+    data = InflationData(archive)
     if ORIGINS[-1] + HORIZONS[-1] not in data.outturns:
         raise SourceError("The study needs vintages of rtdsm:p up to 2021Q3. Fetch a newer file.")
-    forecasts = _forecasts(data, options)
+    forecasts = all_forecasts(data, options)
     losses = {name: data.scores(densities) for name, densities in forecasts.items()}
     inflation = data.vintage(EVALUATED[-1] + 2).iloc[:-1]
     margin = adaptive_margin(inflation)
@@ -106,8 +59,8 @@ def _compute(archive: Archive, options: Options) -> Result:
         *significance(losses["EtLOP"], losses["LOP"]),
         *_calibration(losses, options.seed),
         *normality(data),
-        *_shapes(nowcasts, outturns),
-        *_skew_tests(nowcasts),
+        *mean_shapes(nowcasts, outturns),
+        *skew_tests(nowcasts),
         *simulation_entries(simulated),
     ]
     images = {
@@ -129,21 +82,6 @@ def _compute(archive: Archive, options: Options) -> Result:
     return Result(entries, images, notes)
 
 
-def _forecasts(data: Inflation, options: Options) -> dict[str, Forecasts]:
-    forecasts = data.members(_LINEAR_POOLS, ORIGINS, options)
-    experts = {name: forecasts.pop(name) for name in list(forecasts) if "." in name}
-    weightings = [(data, experts, weights) for weights in _WEIGHTED_POOLS.values()]
-    forecasts |= zip(_WEIGHTED_POOLS, options.map(weighted, weightings, "Weights"), strict=True)
-    forecasts |= data.members({"UCSV": Ucsv(outliers=False)}, SCORED_ORIGINS, options)
-    jobs = [(transform, data, forecasts[base]) for base, transform in _TRANSFORMS.values()]
-    return forecasts | dict(zip(_TRANSFORMS, options.map(_apply, jobs, "Pools"), strict=True))
-
-
-def _apply(job: tuple[Transform, Inflation, Forecasts]) -> Forecasts:
-    transform, data, pools = job
-    return transform(data, pools)
-
-
 def _level(losses: Losses, measure: str) -> Floats:
     mean: Floats = losses[_MEASURES[measure]].mean(axis=1)
     return np.sqrt(mean) if measure == "RMSFE" else mean
@@ -157,10 +95,10 @@ def _accuracy(losses: Mapping[str, Losses]) -> Iterator[Entry]:
     for ending, name in tables.items():
         for measure in _MEASURES:
             yield from table_row(f"ratio{ending}", measure, _COLUMNS, ratio(name, "LOP", measure))
-    for name in ("EtLOP", *_LINEAR_POOLS, *_WEIGHTED_POOLS):
+    for name in ("EtLOP", *LINEAR_POOLS, *WEIGHTED_POOLS):
         yield from table_row("crps", name, _COLUMNS, _level(losses[name], "CRPS"))
     for measure in ("CRPS", "RMSFE"):
-        for name, (base, _) in _TRANSFORMS.items():
+        for name, (base, _) in TRANSFORMS.items():
             if name != "BLOP":
                 yield from table_row(
                     f"choices_{measure}", name, _COLUMNS, ratio(name, base, measure)
@@ -176,28 +114,6 @@ def significance(ours: Losses, benchmark: Losses) -> Iterator[Entry]:
             yield from table_row(table, measure, _COLUMNS, np.array(tests, dtype=float))
 
 
-def normality(data: Inflation) -> Iterator[Entry]:
-    """Apply the Shapiro-Wilk test in each round, to the paper's sample for F and to ours."""
-    samples: dict[str, list[list[float]]] = {
-        "vintages": [data.vintage(origin).dropna().tolist() for origin in EVALUATED],
-        "outturns": [[data.outturns[p][0] for p in data.published(o)] for o in EVALUATED],
-    }
-    for row, each in samples.items():
-        p_values = np.array([stats.shapiro(sample).pvalue for sample in each])
-        values = {"largest_p_value": p_values.max(), "rejected_at_1%": (p_values < 0.01).mean()}
-        yield from table_row("shapiro_wilk", row, values, values.values())
-
-
-def _skew_tests(nowcasts: Mapping[str, list[Density]]) -> Iterator[Entry]:
-    """Give the share of nowcasts whose skew is significant at 5%, by the test's sample size."""
-    early = EVALUATED.year <= 2005
-    for name, densities in nowcasts.items():
-        for draws in (100, SKEW_DRAWS):
-            skewed = np.array([skew_p_value(density, draws) < 0.05 for density in densities])
-            shares = {"to_2005": skewed[early].mean(), "from_2006": skewed[~early].mean()}
-            yield from table_row("skew_test", f"{name}_{draws}", shares, shares.values())
-
-
 def _calibration(losses: Mapping[str, Losses], seed: int) -> Iterator[Entry]:
     for name in ("EtLOP", "LOP", "LOP_whole_vintage", "BLOP", "UCSV"):
         tests = [
@@ -208,24 +124,8 @@ def _calibration(losses: Mapping[str, Losses], seed: int) -> Iterator[Entry]:
         yield from table_row("calibration_p_value", name, _COLUMNS, p_values)
 
 
-def _shapes(nowcasts: Mapping[str, list[Density]], y: Floats) -> Iterator[Entry]:
-    """Average the shapes of the nowcasts."""
-    early = EVALUATED.year <= 2005
-    for name, densities in nowcasts.items():
-        skews = np.array([density.skewness for density in densities])
-        values: dict[str, ArrayLike] = {
-            "width_90": [np.ptp(density.quantile([0.05, 0.95])) for density in densities],
-            "skew_to_2005": skews[early],
-            "skew_from_2006": skews[~early],
-            "prob_below_2.6": [density.cdf(MEAN_INFLATION) for density in densities],
-            "share_below_2.6": y <= MEAN_INFLATION,
-            "brier": list(map(partial(brier_score, below=MEAN_INFLATION), densities, y)),
-        }
-        yield from table_row("shape", name, values, [np.asarray(v).mean() for v in values.values()])
-
-
 STUDY = Study(
     "ghv2021",
-    Request(series=frozenset({INFLATION.series, _FROM_1970.output})),
+    Request(series=frozenset({INFLATION.series, GapVar().output})),
     _compute,
 )

@@ -1,4 +1,4 @@
-"""One regression for each of Welch and Goyal's predictors forecasts monthly excess returns."""
+"""Forecasts of monthly excess returns, one for each of Welch and Goyal's predictors."""
 
 from datetime import date
 
@@ -56,11 +56,11 @@ def equity_data(archive: Archive) -> tuple["pd.Series[float]", pd.DataFrame]:
 
 
 def equity_cases(
-    archive: Archive, options: Options, length: dict[str, int]
+    archive: Archive, options: Options, sampling: dict[str, int]
 ) -> dict[pd.Period, Case]:
     """Forecast each month with every regression, under the prior of the nowcasts."""
     returns, predictors = equity_data(archive)
-    settings = SpfNowcastSv.model_validate({"outliers": False, "standardize": False} | length)
+    settings = SpfNowcastSv.model_validate({"outliers": False, "standardize": False} | sampling)
     months = pd.period_range(FIRST_FORECAST, LAST_MONTH)
     jobs: list[_Job] = [
         (returns.loc[: month - 1], predictors.loc[:month], settings, options.seed)

@@ -1,4 +1,4 @@
-"""The tables split the variance of pooled nowcasts and of pooled forecasts of equity returns."""
+"""The draft's tables, which split the variance of pooled nowcasts and equity forecasts."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -19,6 +19,7 @@ from macropool.replication.kk2017.equity import EQUITY_SERIES, equity_cases
 from macropool.replication.panels import panels
 from macropool.replication.real_time import (
     LATE_SURVEY,
+    LATE_SURVEY_NOTE,
     PaperTarget,
     dated_outturns,
     member_forecasts,
@@ -34,22 +35,22 @@ TARGETS = (
 )
 # The survey has asked for the bill rate only since 1981Q3.
 FIRST_ORIGIN, FIRST_TBI_ORIGIN, LAST_ORIGIN = map(pd.Period, ("1985Q1", "1991Q3", "2013Q4"))
-# The chains share the draft's burn-in of 5,000.
-_FULL_LENGTH = {"draws": 20_000, "burn_in": 320}
+# The 16 chains together discard about as many sweeps as the draft's burn-in of 5,000.
+_FULL_SAMPLING = {"draws": 20_000, "burn_in": 320}
 # A mean over 14 members and 312 months needs few draws of each.
-_EQUITY_LENGTH = {"draws": 640, "extensions": 0}
+_EQUITY_SAMPLING = {"draws": 640, "extensions": 0}
 
 Cases = dict[pd.Period, Case]
 
 
-def nowcast_cases(archive: Archive, options: Options, length: dict[str, int]) -> dict[str, Cases]:
-    """Return each target's nowcasts. `length` holds the samplers' settings for their draws."""
+def nowcast_cases(archive: Archive, options: Options, sampling: dict[str, int]) -> dict[str, Cases]:
+    """Return each target's nowcasts. `sampling` sets the length of the samplers' chains."""
     models: dict[str, Model] = {
         "spf_nowcast_sv": SpfNowcastSv.model_validate(
-            {"outliers": False, "standardize": False} | length
+            {"outliers": False, "standardize": False} | sampling
         ),
         "bvar_sv": BvarSv.model_validate(
-            {"outliers": False, "first_months": ["rtdsm:ruc", "fred:TB3MS"]} | length
+            {"outliers": False, "first_months": ["rtdsm:ruc", "fred:TB3MS"]} | sampling
         ),
     }
     cases: dict[str, Cases] = {target.name: {} for target in TARGETS}
@@ -67,7 +68,7 @@ def nowcast_cases(archive: Archive, options: Options, length: dict[str, int]) ->
     return cases
 
 
-def pooled(cases: Cases) -> pd.DataFrame:
+def pool_measures(cases: Cases) -> pd.DataFrame:
     """Compute the draft's columns for each period, with equal weights."""
     rows = {}
     for period, case in cases.items():
@@ -88,7 +89,7 @@ def pooled(cases: Cases) -> pd.DataFrame:
 
 
 def _entries(study: str, cases: Mapping[str, Cases]) -> Iterator[Entry]:
-    tables = {row: pooled(each) for row, each in cases.items()}
+    tables = {row: pool_measures(each) for row, each in cases.items()}
     for row, table in tables.items():
         yield from table_row(study, row, table.columns, table.mean())
     for row, table in tables.items():
@@ -112,8 +113,8 @@ def _moments(cases: Cases) -> dict[str, pd.DataFrame]:
 
 
 def _compute(archive: Archive, options: Options) -> Result:
-    equity = equity_cases(archive, options, _FULL_LENGTH if options.full else _EQUITY_LENGTH)
-    nowcasts = nowcast_cases(archive, options, _FULL_LENGTH if options.full else {})
+    equity = equity_cases(archive, options, _FULL_SAMPLING if options.full else _EQUITY_SAMPLING)
+    nowcasts = nowcast_cases(archive, options, _FULL_SAMPLING if options.full else {})
     return Result(
         [*_entries("nowcast", nowcasts), *_entries("equity", {"returns": equity})],
         {
@@ -125,7 +126,7 @@ def _compute(archive: Archive, options: Options) -> Result:
             "bvar_sv stands in for a nowcasting model that the draft does not describe. It sees "
             "the quarter's first month of unemployment and the bill rate. That was added after "
             "LP beat CLP for TBI and UNE without it.",
-            f"The round of {LATE_SURVEY} is left out, because its survey was collected in August.",
+            LATE_SURVEY_NOTE,
             "The equity study uses revised data, as the draft does.",
         ],
     )

@@ -1,4 +1,4 @@
-"""These are the paper's figures 1 to 5."""
+"""The paper's figures 1 to 5."""
 
 import pandas as pd
 from matplotlib.figure import Figure

@@ -1,4 +1,4 @@
-"""In the paper's Monte Carlo, Y = X1 + X2 + U, and forecaster i knows Xi."""
+"""The paper's Monte Carlo study, in which Y = X1 + X2 + U and forecaster i knows Xi."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from macropool.replication.study import Entry, Options, table_row
 
 POOLS = ("LP", "CLP", "VULP")
 WEIGHTS = np.linspace(0, 1, 21).round(2)
-# A job has ten of the paper's samples.
+# Each job draws ten of the paper's samples, which hold this many observations together.
 _SAMPLES, _OBSERVATIONS = 10, 100_000
 # A pool's shape depends on the gap between the means alone. With the gaps on a lattice, each pool
 # is formed once for many observations. The rounding adds 0.2% to the gap's variance.
@@ -28,20 +28,20 @@ _LATTICE = 0.2
 class Design(NamedTuple):
     second_variance: float
     """This is the variance of X2. X1 and U have variance 1."""
-    degrees: int | None
-    """X1, X2 and both forecasts have a t distribution with these, or with None a normal one."""
+    degrees_of_freedom: int | None
+    """X1, X2 and both forecasts have a t distribution. With None they are normal."""
 
     @property
     def best_weight(self) -> float:
-        """This weight on the first forecast gives the least mean squared error."""
+        """Give the weight on the first forecast that has the least mean squared error."""
         return 1 / (1 + self.second_variance)
 
     def standard(self) -> Mixture:
         """Return the shape with mean 0 and variance 1. A t distribution is a mixture of normals."""
-        if self.degrees is None:
+        if self.degrees_of_freedom is None:
             return normal(0, 1)
         levels = (np.arange(_OBSERVATIONS) + 0.5) / _OBSERVATIONS
-        variances = 1 / gammaincinv(self.degrees / 2, levels)
+        variances = 1 / gammaincinv(self.degrees_of_freedom / 2, levels)
         return Mixture.from_draws(0, variances / variances.mean())
 
 

@@ -1,4 +1,4 @@
-"""The tables score the pools of two forecasts of US inflation."""
+"""The paper's tables, which score pools of two forecasts of US inflation."""
 
 from collections.abc import Iterator, Mapping
 
@@ -19,6 +19,7 @@ from macropool.replication.kk2022 import figures
 from macropool.replication.kk2022.simulation import simulate, simulation_entries
 from macropool.replication.real_time import (
     LATE_SURVEY,
+    LATE_SURVEY_NOTE,
     Forecasts,
     Outturns,
     PaperTarget,
@@ -47,9 +48,12 @@ COLUMNS = [f"h{horizon + 1}" for horizon in ROUND_HORIZONS]
 
 
 def members(full: bool) -> dict[str, Model]:
-    """Use the paper's priors, in percentage points. The chains share its burn-in of 5,000."""
-    length = {"draws": 10_000, "burn_in": 320} if full else {"draws": 2048}
-    settings = {"outliers": False, "standardize": False} | length
+    """Set up the two members with the paper's priors, which are in percentage points.
+
+    In a full run, the 16 chains together discard about as many sweeps as its burn-in of 5,000.
+    """
+    sampling = {"draws": 10_000, "burn_in": 320} if full else {"draws": 2048}
+    settings = {"outliers": False, "standardize": False} | sampling
     return {
         "spf_sv": SpfSv.model_validate(settings),
         "ucsv": Ucsv.model_validate(settings | {"first_releases": True}),
@@ -127,7 +131,7 @@ def _tests(table: pd.DataFrame) -> Iterator[Entry]:
 
 
 def _msfe_weights(by_weight: pd.DataFrame) -> list[Entry]:
-    """The squared error is a parabola in the weight."""
+    """Find the weight with the least mean squared error, which is a parabola in the weight."""
     errors = by_weight["squared_error"].xs("LP", level="pool").unstack("horizon")
     square, slope, _ = np.polyfit(errors.index, errors, 2)
     return table_row("msfe_weight", "spf_sv", COLUMNS, np.clip(-slope / (2 * square), 0, 1))
@@ -147,7 +151,7 @@ def _compute(archive: Archive, options: Options) -> Result:
             "h1 is the nowcast, and spf_sv is the paper's CMM.",
             "All tables but the _full ones leave out the first 9 + h origins. That the paper "
             "does so too is our inference: its text gives the whole sample.",
-            f"The round of {LATE_SURVEY} is left out, because its survey was collected in August.",
+            LATE_SURVEY_NOTE,
         ],
     )
 

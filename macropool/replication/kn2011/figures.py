@@ -1,4 +1,4 @@
-"""These are the paper's figures 2 to 4."""
+"""The paper's figures 2 to 4."""
 
 from collections.abc import Mapping
 
@@ -7,16 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from macropool.replication.kn2011.forecasts import STEPS
+from macropool.replication.panels import BLUE, GREEN, ORANGE, PURPLE, RED
 from macropool.replication.real_time import Forecasts, Outturns
 
-_COLOURS = {
-    "SPF": "#D55E00",
-    "CP": "#CC79A7",
-    "NPAR": "#0072B2",
-    "QREG": "#009E73",
-    "PAR": "#E69F00",
-    "E": "black",
-}
+_COLOURS = {"SPF": RED, "CP": PURPLE, "NPAR": BLUE, "QREG": GREEN, "PAR": ORANGE, "E": "black"}
 _EXAMPLES = {"TBILL": pd.Period("2000Q4"), "CPI": pd.Period("2008Q3")}
 
 

@@ -1,4 +1,4 @@
-"""The members forecast two quarters ahead, on revised data, with y_t known at t."""
+"""The members' forecasts two quarters ahead, on revised data, with y_t known at t."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -22,7 +22,7 @@ from macropool.replication.study import Options
 STEPS = 2
 ORIGINS = pd.period_range("1992Q1", "2009Q2", freq="Q")
 EVALUATED = pd.period_range("1999Q4", ORIGINS[-1])
-"""The forecasts of these origins are scored. The earlier ones only teach the weights."""
+"""The forecasts of these origins are scored. The earlier ones only serve to fit the weights."""
 TARGETS = {
     "GDP": PaperTarget(name="gdp", series="user:gdp", transform="log_growth", spf="RGDP"),
     "CPI": PaperTarget(name="cpi", series="user:cpi", transform="log_growth", spf="CPI"),
@@ -49,11 +49,13 @@ _VINTAGES = {
 }
 
 
-def revised(archive: Archive) -> Archive:
+def revised_data(archive: Archive) -> Archive:
     """Return the data of 2010, as if each revised value had come out a day after its period."""
     series = {name: held for name, held in archive.series.items() if name.startswith("shares:")}
     for name, (source, vintage) in _VINTAGES.items():
-        held = _only(archive.series[source], vintage) if source in archive.series else None
+        held = (
+            _single_vintage(archive.series[source], vintage) if source in archive.series else None
+        )
         if held is None:
             raise SourceError(
                 f"The study needs the vintage {vintage} of {source}, which the files lack. "
@@ -63,13 +65,12 @@ def revised(archive: Archive) -> Archive:
             name, held.frequency, held.periods, held.values, lag_days=1, revised=True
         )
     for name, whole in archive.series.items():
-        if name.startswith("fred_md:") and (held := _only(whole, _PANEL_VINTAGE)):
+        if name.startswith("fred_md:") and (held := _single_vintage(whole, _PANEL_VINTAGE)):
             series[name] = held
     return replace(archive, series=series)
 
 
-def _only(series: Revisions, name: str) -> Revisions | None:
-    """Return the series with just one of its vintages."""
+def _single_vintage(series: Revisions, name: str) -> Revisions | None:
     for vintage in series.vintages:
         if vintage.name == name:
             periods, values = series.snapshot(vintage.known_from)
@@ -82,8 +83,8 @@ def _only(series: Revisions, name: str) -> Revisions | None:
 def members(archive: Archive, options: Options) -> dict[str, dict[str, Forecasts]]:
     """Return the forecasts by target and member, two quarters ahead.
 
-    The surveys are the origin's. Its own value is first known in the round after it, so that round
-    makes the time-series forecasts.
+    The paper takes the origin's own value as known. That holds only in the next round, so the
+    time-series members run there, while the surveys are those of the origin.
     """
     models, targets = {**TIME_SERIES, NARROW: _NARROW}, list(TARGETS.values())
     later = member_forecasts(archive, targets, models, ORIGINS + 1, options)
@@ -98,7 +99,7 @@ def members(archive: Archive, options: Options) -> dict[str, dict[str, Forecasts
 
 
 def _survey(archive: Archive, target: Target, name: str) -> Forecasts:
-    """Leave out the rounds that lack the survey. The tables name a member that is incomplete."""
+    """Give a survey member's forecasts, in the rounds that have the survey."""
     found = {}
     for origin in ORIGINS:
         with suppress(Skip):

@@ -1,4 +1,4 @@
-"""The tables score five members and their pools by the log density at the outturn."""
+"""The paper's tables, which score five members and their pools by the log density."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -21,7 +21,7 @@ from macropool.replication.kn2011.forecasts import (
     TARGETS,
     TIME_SERIES,
     members,
-    revised,
+    revised_data,
 )
 from macropool.replication.real_time import Forecasts, Outturns, dated_outturns, pool_forecasts
 from macropool.replication.study import Entry, Options, Result, Study
@@ -34,7 +34,7 @@ _SPA_BLOCK = 2
 
 
 def _compute(archive: Archive, options: Options) -> Result:
-    data = revised(archive)
+    data = revised_data(archive)
     return tabulate(data, members(data, options), options.seed)
 
 
@@ -52,7 +52,7 @@ def tabulate(data: Archive, forecasts: Mapping[str, Mapping[str, Forecasts]], se
 
 
 def _last_day(period: pd.Period) -> date:
-    """The paper counts a quarter's value as known, and its forecast as made, on this day."""
+    """Give the day on which the paper counts a quarter's value as known and makes its forecast."""
     return period.end_time.date()
 
 
@@ -92,15 +92,15 @@ def _losses(forecasts: Mapping[str, Forecasts], names: list[str], known: Outturn
 
 def _entries(column: str, losses: pd.DataFrame, members: list[str], seed: int) -> list[Entry]:
     """Give the paper's tables 1 to 3. Shares and p-values are in percent."""
-    rivals, overlap = [*members, *_WEIGHTINGS], STEPS - 1
+    compared, overlap = [*members, *_WEIGHTINGS], STEPS - 1
     spa = superior_predictive_ability(
-        losses[rivals], overlap, generator(seed, column), draws=_SPA_DRAWS, block=_SPA_BLOCK
+        losses[compared], overlap, generator(seed, column), draws=_SPA_DRAWS, block=_SPA_BLOCK
     )
     additions = [name for name in losses.columns if name.startswith("TS+")]
     tests = [diebold_mariano(losses[name], losses["TS"], overlap) for name in additions]
     tables = [
-        ("mls", [*rivals, NARROW], -1, losses[[*rivals, NARROW]].mean()),
-        ("spa", rivals, 100, [test.p_value for test in spa]),
+        ("mls", [*compared, NARROW], -1, losses[[*compared, NARROW]].mean()),
+        ("spa", compared, 100, [test.p_value for test in spa]),
         ("best", members, 100, [share.statistic for share in best_shares(losses[members])]),
         ("worst", members, 100, [share.statistic for share in worst_shares(losses[members])]),
         ("dmls", additions, 1, [test.mean_difference for test in tests]),
