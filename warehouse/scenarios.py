@@ -1,4 +1,4 @@
-"""A stored outlook under conditions, in the form in which `show` and Python give any forecast."""
+"""A stored headline under a scenario's conditions, laid out like any other forecast."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ from macropool.warehouse.database import Database
 from macropool.warehouse.lookup import Found, Horizon
 from macropool.warehouse.paths import read_paths
 
-_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+_LEVELS = {"q05": 0.05, "q25": 0.25, "q50": 0.5, "q75": 0.75, "q95": 0.95}
 
 
 class Conditional(NamedTuple):
@@ -27,7 +27,7 @@ class Conditional(NamedTuple):
     """Its draws, with a column for each of those periods."""
 
 
-def conditions_of(given: str | Sequence[str]) -> list[Condition]:
+def parse_conditions(given: str | Sequence[str]) -> list[Condition]:
     return [Condition.parse(text) for text in ([given] if isinstance(given, str) else given)]
 
 
@@ -35,14 +35,14 @@ def conditional(
     database: Database, found: Found, given: str | Sequence[str], day: date | None
 ) -> Conditional:
     """Condition a headline on the outlooks that stood on `day`, or else on its own date."""
-    conditions = conditions_of(given)
+    conditions = parse_conditions(given)
     if found.model != "headline":
         raise UsageError(f"Only the headline has paths to condition, and this is {found.model}.")
     targets = [found.target, *(one.target for one in conditions)]
     scenario = read_paths(database, day or found.when.as_of, targets).draw(conditions)
     paths = scenario.paths[found.target].rename(columns=str).dropna(axis=1, how="all")
     rows = [
-        _given(row, paths[row.target_period])
+        _with_draws(row, paths[row.target_period])
         for row in found.horizons
         if row.target_period in paths
     ]
@@ -50,8 +50,11 @@ def conditional(
     return Conditional(conditions, scenario, replace(found, horizons=rows), draws)
 
 
-def _given(row: Horizon, draws: "pd.Series[float]") -> Horizon:
-    # A value that is set has no spread but for rounding.
+def _with_draws(row: Horizon, draws: "pd.Series[float]") -> Horizon:
+    # A period that a condition sets to a number varies only by rounding.
+    """Replace a row's moments and quantiles by those of the draws."""
     sd = float(draws.std()) if draws.std() > 1e-9 * row.sd else 0.0
-    numbers = (float(draws.mean()), sd, *np.nanquantile(draws, _LEVELS).tolist())
-    return Horizon._make((*row[:2], *numbers, *row[-2:]))
+    quantiles = np.nanquantile(draws, [*_LEVELS.values()]).tolist()
+    return row._replace(
+        mean=float(draws.mean()), sd=sd, **dict(zip(_LEVELS, quantiles, strict=True))
+    )

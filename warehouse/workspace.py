@@ -20,16 +20,17 @@ from macropool.warehouse.lookup import Found, find_forecast
 from macropool.warehouse.paths import read_paths
 from macropool.warehouse.queries import Parameters, execute, explained_sql_errors
 from macropool.warehouse.rows import densities_of
-from macropool.warehouse.scenarios import conditional, conditions_of
+from macropool.warehouse.scenarios import conditional, parse_conditions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 class Workspace:
-    """Each call reads the file as last published and holds nothing open.
+    """A reader of a workspace's results. Each call reads the file as last published.
 
-    Where `origin` and `model` are left out, they are the newest round and the headline.
+    Nothing is held open between calls. `origin`, such as "2024Q1", is by default the newest round,
+    and `model` is by default the headline.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -39,7 +40,7 @@ class Workspace:
         return f"open_workspace({str(self._layout.root)!r})"
 
     def sql(self, query: str, parameters: Parameters = None) -> pd.DataFrame:
-        """Any query on the views. `?` and `$name` in it take the parameters."""
+        """Run a query on the views. Each `?` or `$name` in it takes one of the `parameters`."""
         with open_published(self._layout) as database, explained_sql_errors():
             return execute(database, query, parameters).df()
 
@@ -58,20 +59,20 @@ class Workspace:
         model: str | None = None,
         given: str | Sequence[str] = (),
     ) -> pd.DataFrame:
-        """Give the same for the outlook that stood on a day, by default the newest.
+        """Give the moments and quantiles of the outlook that stood on a day, by default the last.
 
         Its horizons run to 8, and from -1 while the last quarter is unpublished. `given` holds
         conditions, as in `paths`.
         """
-        day, chances = day_of(as_of) or date.max, {}
+        day, probabilities = day_of(as_of) or date.max, {}
         with open_published(self._layout) as database:
             found = find_forecast(database, target, None, model, day)
             if given:
                 _, scenario, found, _ = conditional(database, found, given, day)
-                chances = _chances(scenario)
-            chart = _chart(database, found)
+                probabilities = _probabilities(scenario)
+            chart = _chart_arguments(database, found)
         table = OutlookTable(_table(found).assign(as_of=pd.Timestamp(found.when.as_of)))
-        table.attrs.update(chances, chart=chart)
+        table.attrs.update(probabilities, chart=chart)
         return table
 
     def paths(
@@ -84,9 +85,9 @@ class Workspace:
         """
         with open_published(self._layout) as database:
             stored = read_paths(database, day_of(as_of) or date.max)
-        scenario = stored.draw(conditions_of(given))
+        scenario = stored.draw(parse_conditions(given))
         table = pd.concat((stored.long(*one) for one in scenario.paths.items()), ignore_index=True)
-        table.attrs.update(_chances(scenario) if given else {})
+        table.attrs.update(_probabilities(scenario) if given else {})
         return table
 
     def changes(self, target: str, *, since: date | str | None = None) -> pd.DataFrame:
@@ -109,7 +110,7 @@ class Workspace:
         model: str | None = None,
         as_of: date | str | None = None,
     ) -> Density:
-        """Give the very density that was pooled and scored: a round's, or with `as_of` a day's."""
+        """Give the stored density of a round at one horizon, or with `as_of` that of an outlook."""
         with open_published(self._layout) as database:
             found = find_forecast(database, target, origin, model, day_of(as_of))
             rows = database.table("one_density", **found.cell)
@@ -134,11 +135,11 @@ class Workspace:
 
         with open_published(self._layout) as database:
             found = find_forecast(database, target, origin, model, day_of(as_of))
-            chart = _chart(database, found)
+            chart = _chart_arguments(database, found)
         return fan_chart(_table(found).set_index("target_period"), **chart)
 
 
-def _chart(database: Database, found: Found) -> dict[str, Any]:
+def _chart_arguments(database: Database, found: Found) -> dict[str, Any]:
     pseudo = "" if all(row.real_time for row in found.horizons) else ", pseudo-real-time"
     return {
         "outturns": dict(database.rows("target_outturns", target=found.target)),
@@ -152,13 +153,13 @@ def _table(found: Found) -> pd.DataFrame:
     return table.assign(origin=found.when.origin, model=found.model).set_index("horizon")
 
 
-def _chances(scenario: Scenario) -> dict[Any, object]:
+def _probabilities(scenario: Scenario) -> dict[Any, object]:
     percentiles = {str(one): share for one, share in scenario.percentiles.items()}
     return {"probability": scenario.probability, "percentiles": percentiles}
 
 
 def open_workspace(folder: str | Path | None = None) -> Workspace:
-    """By default `MACROPOOL_WORKSPACE`, or else ./workspace."""
+    """Open the workspace in `folder`, by default `MACROPOOL_WORKSPACE` or else ./workspace."""
     layout = Layout.at(folder)
     with open_published(layout):
         return Workspace(layout)

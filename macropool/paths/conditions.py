@@ -1,4 +1,4 @@
-"""What a scenario assumes, such as "unemployment 2026Q4 > 6", and why some cannot be assumed."""
+"""The conditions of a scenario, such as "unemployment 2026Q4 > 6", and their checks."""
 
 import math
 import re
@@ -21,7 +21,7 @@ class Condition(NamedTuple):
     target: str
     period: pd.Period
     relation: str
-    """One of =, < and >."""
+    """It is =, < or >."""
     value: float
 
     @classmethod
@@ -41,14 +41,14 @@ class Condition(NamedTuple):
 
 
 def natural_bounds(series: str, transform: str) -> tuple[float, float]:
-    """Give the values that a target cannot pass, whatever its densities' tails say."""
+    """Give the bounds that hold by definition, such as 0 and 100 for an unemployment rate."""
     if transform in ("annualized_growth", "year_over_year", "annual_growth"):
         return -100, math.inf
     is_share = series in _UNEMPLOYMENT_RATES and transform != "log_growth"
     return (0, 100) if is_share else (-math.inf, math.inf)
 
 
-def check(
+def check_conditions(
     conditions: Sequence[Condition],
     periods: Mapping[str, pd.PeriodIndex],
     bounds: Mapping[str, tuple[float, float]],
@@ -70,7 +70,11 @@ def check(
         if not _can_hold([one], low, high):
             limit = f"below {low:g}" if one.value <= low else f"above {high:g}"
             raise UsageError(f'"{one}" is impossible: {one.target} cannot be {limit}.')
-        alike = [other for other in conditions if other[:2] == one[:2]]
+        alike = [
+            other
+            for other in conditions
+            if (other.target, other.period) == (one.target, one.period)
+        ]
         if not _can_hold(alike, low, high):
             raise UsageError(
                 f"{quoted(alike)} is impossible: the conditions contradict each other."

@@ -3,14 +3,15 @@
 from typing import Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import FiniteFloat, NonNegativeInt, PositiveInt, model_validator
 
-from macropool.arrays import Flags, Floats
+from macropool.arrays import Floats
 from macropool.settings import Settings
 
 
 class Event(Settings):
-    """A target beyond a threshold, for some periods in a row."""
+    """An event happens if a target is beyond a threshold for some periods in a row."""
 
     target: str
     """The target whose paths are read."""
@@ -36,24 +37,18 @@ class Event(Settings):
         return self
 
     def probability(self, paths: Floats) -> float:
-        """Give the share of paths that hold the event. They are draws by horizons 0 to `within`."""
-        return float(self._has_run(self._counts(paths)).mean())
-
-    def base_rate(self, history: Floats) -> float | None:
-        """Give the share of a history's whole windows that held the event, or None without any."""
-        if len(history) <= self.within:
-            return None
-        windows = np.lib.stride_tricks.sliding_window_view(history, self.within + 1)
-        whole = windows[np.isfinite(windows).all(axis=1)]
-        return self.probability(whole) if len(whole) else None
-
-    def _counts(self, values: Floats) -> Flags:
-        if values.shape[-1] != self.within + 1:
-            raise ValueError(f"expected horizons 0 to {self.within}, found shape {values.shape}")
+        """Give the share of `paths`, draws by horizons 0 to `within`, that hold the event."""
+        if paths.shape[-1] != self.within + 1:
+            raise ValueError(f"expected horizons 0 to {self.within}, found shape {paths.shape}")
         low = -np.inf if self.above is None else self.above
         high = np.inf if self.below is None else self.below
-        return (low < values) & (values < high)
+        runs = sliding_window_view((low < paths) & (paths < high), self.consecutive, axis=-1)
+        return float(runs.all(axis=-1).any(axis=-1).mean())
 
-    def _has_run(self, counts: Flags) -> Flags:
-        runs = np.lib.stride_tricks.sliding_window_view(counts, self.consecutive, axis=-1)
-        return np.asarray(runs.all(axis=-1).any(axis=-1))
+    def base_rate(self, history: Floats) -> float | None:
+        """Give the event's frequency in a history's windows without gaps, or None without any."""
+        if len(history) <= self.within:
+            return None
+        windows = sliding_window_view(history, self.within + 1)
+        whole = windows[np.isfinite(windows).all(axis=1)]
+        return self.probability(whole) if len(whole) else None

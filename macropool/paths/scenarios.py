@@ -9,12 +9,11 @@ from scipy import special
 
 from macropool.arrays import Flags, Floats
 from macropool.errors import UsageError
-from macropool.paths.conditions import Condition, check, quoted
+from macropool.paths.conditions import Condition, check_conditions, quoted
 from macropool.paths.joint import DRAWS, JointForecast
 
-RAREST = 0.001
-"""Below this probability, the answer would rest on tails that no data have tested."""
-
+# Below this probability, the answer would rest on tails that no data have tested.
+_RAREST = 0.001
 _BATCH = 25_000
 _MOST_BATCHES = 16
 _FEWEST_DRAWS, _ENOUGH_DRAWS = 200, 1000
@@ -29,7 +28,7 @@ class Scenario:
     paths: Mapping[str, pd.DataFrame]
     """Each target's draws by periods."""
     probability: float | None
-    """That of all conditions with < or >, given those with =. None if all have =."""
+    """The probability of the inequalities, given the equalities. It is None if there are none."""
     percentiles: Mapping[Condition, float]
     """For each condition with =, the forecast's probability of a lower value."""
 
@@ -47,39 +46,42 @@ def scenario(
     copula's conditional normal distribution.
     """
     conditions = list(dict.fromkeys(conditions))
-    check(conditions, joint.periods, bounds or {})
-    equal = [one for one in conditions if one.relation == "="]
-    unequal = [one for one in conditions if one.relation != "="]
-    usual = joint.draw(rng) if any(one.target in joint.derived for one in conditions) else {}
-    lower = {one: _percentile(joint, one, usual) for one in conditions}
-    if any(not RAREST < lower[one] < 1 - RAREST for one in equal):
-        raise _too_rare(equal)
-    windows = {
-        one: _NEAR * usual[one.target][one.period].std()
-        for one in equal
+    check_conditions(conditions, joint.periods, bounds or {})
+    equalities = [one for one in conditions if one.relation == "="]
+    inequalities = [one for one in conditions if one.relation != "="]
+    any_derived = any(one.target in joint.derived for one in conditions)
+    unconditional = joint.draw(rng) if any_derived else {}
+    percentiles = {one: _percentile(joint, one, unconditional) for one in conditions}
+    if any(not _RAREST < percentiles[one] < 1 - _RAREST for one in equalities):
+        raise _too_rare(equalities)
+    tolerances = {
+        one: _NEAR * unconditional[one.target][one.period].std()
+        for one in equalities
         if one.target in joint.derived
     }
-    fixed = _fixed_scores(joint, [one for one in equal if one not in windows])
-    read = sorted({c for one in (*unequal, *windows) for c in _columns_read(joint, one)} - {*fixed})
+    fixed = _fixed_scores(joint, [one for one in equalities if one not in tolerances])
+    sampled = [*inequalities, *tolerances]
+    read = sorted({column for one in sampled for column in _columns_read(joint, one)} - {*fixed})
     given, start = [*fixed, *read], np.tile([*fixed.values()], (_BATCH, 1))
     met, candidates = np.empty((0, len(given))), 0
     for batch in range(1, _MOST_BATCHES + 1):
-        scores = _extended(joint, start, [*fixed], read, rng)
-        near = _meets(joint, [*windows], scores, windows)
-        met = np.concatenate([met, scores[:, given][near & _meets(joint, unequal, scores, {})]])
+        scores = _draw_given(joint, start, [*fixed], read, rng)
+        near = _meets(joint, [*tolerances], scores, tolerances)
+        accepted = near & _meets(joint, inequalities, scores, {})
+        met = np.concatenate([met, scores[:, given][accepted]])
         candidates += int(near.sum())
         # The rarer the conditions, the fewer distinct paths will do, so that the answer is prompt.
         if len(met) >= max(DRAWS / batch, _ENOUGH_DRAWS):
             break
-    if len(met) < max(_FEWEST_DRAWS, RAREST * candidates):
+    if len(met) < max(_FEWEST_DRAWS, _RAREST * candidates):
         raise _too_rare(conditions)
     rest = sorted({*range(len(joint.correlation))} - {*given})
-    scores = _extended(joint, met[np.arange(DRAWS) % len(met)], given, rest, rng)
-    probability = len(met) / candidates if unequal else None
-    if len(conditions) == 1 and unequal and not usual:
+    scores = _draw_given(joint, met[np.arange(DRAWS) % len(met)], given, rest, rng)
+    probability = len(met) / candidates if inequalities else None
+    if len(conditions) == 1 and inequalities and not any_derived:
         # One quarter's probability is its published density's, with no sampling error.
-        probability = abs((unequal[0].relation == ">") - lower[unequal[0]])
-    return Scenario(joint.paths(scores), probability, {one: lower[one] for one in equal})
+        probability = abs((inequalities[0].relation == ">") - percentiles[inequalities[0]])
+    return Scenario(joint.paths(scores), probability, {one: percentiles[one] for one in equalities})
 
 
 def _fixed_scores(joint: JointForecast, conditions: Sequence[Condition]) -> dict[int, float]:
@@ -87,12 +89,12 @@ def _fixed_scores(joint: JointForecast, conditions: Sequence[Condition]) -> dict
     fixed = {_column(joint, one): _probit(joint, one) for one in conditions}
     scores = np.array([*fixed.values()])
     distance = scores @ np.linalg.solve(joint.correlation[[*fixed]][:, [*fixed]], scores)
-    if fixed and special.chdtrc(len(fixed), distance) < RAREST:
+    if fixed and special.chdtrc(len(fixed), distance) < _RAREST:
         raise _too_rare(conditions)
     return fixed
 
 
-def _extended(
+def _draw_given(
     joint: JointForecast,
     values: Floats,
     given: list[int],
@@ -113,52 +115,53 @@ def _meets(
     joint: JointForecast,
     conditions: Sequence[Condition],
     scores: Floats,
-    windows: Mapping[Condition, float],
+    tolerances: Mapping[Condition, float],
 ) -> Flags:
     met = np.ones(len(scores), dtype=bool)
     for one in conditions:
         if one.target in joint.quarterly:
             gap = scores[:, _column(joint, one)] - _probit(joint, one)
         else:
-            gap = joint.values(one.target, scores)[:, _place(joint, one)] - one.value
+            gap = joint.values(one.target, scores)[:, _period_position(joint, one)] - one.value
         if one.relation == "=":
-            met &= np.abs(gap) <= windows[one]
+            met &= np.abs(gap) <= tolerances[one]
         else:
             met &= gap > 0 if one.relation == ">" else gap < 0
     return met
 
 
 def _percentile(
-    joint: JointForecast, condition: Condition, usual: Mapping[str, pd.DataFrame]
+    joint: JointForecast, condition: Condition, unconditional: Mapping[str, pd.DataFrame]
 ) -> float:
     if condition.target in joint.quarterly:
         return float(special.ndtr(_probit(joint, condition)))
-    draws = usual[condition.target][condition.period]
+    draws = unconditional[condition.target][condition.period]
     if draws.isna().all():
         raise UsageError(f'"{condition}" has no paths: the history that it needs has a gap.')
     return float((draws < condition.value).mean())
 
 
-def _place(joint: JointForecast, condition: Condition) -> int:
+def _period_position(joint: JointForecast, condition: Condition) -> int:
     return int(condition.period.ordinal - joint.periods[condition.target][0].ordinal)
 
 
 def _column(joint: JointForecast, condition: Condition) -> int:
-    return joint.columns[condition.target][_place(joint, condition)]
+    return joint.columns[condition.target][_period_position(joint, condition)]
 
 
 def _columns_read(joint: JointForecast, condition: Condition) -> list[int]:
+    """List the normal scores that a condition reads: its own, and those of any parent target."""
     derived = joint.derived.get(condition.target)
     return [_column(joint, condition), *(joint.columns[derived.parent] if derived else ())]
 
 
 def _probit(joint: JointForecast, condition: Condition) -> float:
-    margin = joint.quarterly[condition.target].margins[_place(joint, condition)]
+    margin = joint.quarterly[condition.target].margins[_period_position(joint, condition)]
     return float(margin.probit_of(np.array([condition.value]))[0])
 
 
 def _too_rare(conditions: Sequence[Condition]) -> UsageError:
     return UsageError(
-        f"{quoted(conditions)} is too rare to estimate: hardly one path in {1 / RAREST:,.0f} "
+        f"{quoted(conditions)} is too rare to estimate: hardly one path in {1 / _RAREST:,.0f} "
         "goes there. Try a value nearer to the forecast, or fewer conditions."
     )
