@@ -5,6 +5,17 @@ from typing import Literal, NamedTuple
 
 from macropool.errors import UsageError, suggestion
 from macropool.warehouse.database import Database
+from macropool.warehouse.targets import forget_forecasts
+
+# A target also has the tables of `forget_forecasts`. Others' forecasts of it stay.
+_TABLES = {
+    "target": ("targets", "history", "omitted", "paths", "events"),
+    "series": ("series", "vintages", "revisions"),
+    "model": (
+        *("outside_forecasts", "cells", "forecasts", "scores"),
+        *("leaderboard", "comparisons", "calibration"),
+    ),
+}
 
 
 class Removable(NamedTuple):
@@ -29,12 +40,15 @@ def find_removable(database: Database, name: str) -> list[Removable]:
 
 
 def remove(database: Database, items: Sequence[Removable]) -> None:
-    """Remove all of the items, or none."""
+    """Remove all of the items, or none, with whatever would tell a later run that they exist."""
     with database.transaction():
         for kind, name, _ in items:
-            for (table,) in database.rows("result_tables", column=kind):
-                # A target's row has the column `series` too, and goes only with the target.
-                if (kind, table) != ("series", "targets"):
-                    database.clear(table, **{kind: name})
-            if kind == "model":
-                database.clear("outside_forecasts", model=name)
+            if kind == "target":
+                forget_forecasts(database, name)
+                database.run("set_paths_basis", basis=None)
+            elif kind == "model":
+                database.run("forget_evaluation", model=name)
+            elif name.startswith("demo:"):
+                database.clear("downloads", source="demo")
+            for table in _TABLES[kind]:
+                database.clear(table, **{kind: name})

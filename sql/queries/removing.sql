@@ -1,21 +1,16 @@
--- name: result_tables
--- What was issued stays, and so do others' forecasts of a target.
-SELECT table_name FROM duckdb_columns()
-WHERE database_name = current_database() AND schema_name = 'store' AND column_name = $column
-  AND table_name NOT LIKE 'issued%' AND table_name NOT LIKE 'outside%'
-  AND table_oid IN (SELECT table_oid FROM duckdb_tables());
-
 -- name: removable
+-- The kind, the name and the number of rows of all that goes with this name.
 SELECT 'target', target, (SELECT count(*) FROM store.forecasts f WHERE f.target = t.target)
 FROM store.targets t
-WHERE target = $name OR $name = 'demo' AND series LIKE 'demo:%' OR series IN ('user:' || $name, $name)
-      AND series LIKE 'user:%'
+WHERE target = $name
+   OR series LIKE 'user:%' AND series IN ($name, 'user:' || $name)
+   OR series LIKE 'demo:%' AND $name = 'demo'
 UNION ALL
 SELECT 'series', series, count(*) FROM store.revisions
-WHERE series = 'user:' || $name OR series = $name AND series LIKE 'user:%'
+WHERE series LIKE 'user:%' AND series IN ($name, 'user:' || $name)
    OR starts_with(series, 'shares:' || replace($name, 'shares:', '') || '.')
       AND ($name LIKE 'shares:%' OR $name NOT IN (SELECT target FROM store.targets))
-   OR $name = 'demo' AND series LIKE 'demo:%'
+   OR series LIKE 'demo:%' AND $name = 'demo'
 GROUP BY series
 UNION ALL
 SELECT 'model', model, count(*) FROM store.outside_forecasts WHERE model = $name GROUP BY model
@@ -25,3 +20,8 @@ ORDER BY ALL;
 SELECT target FROM store.targets
 UNION SELECT series FROM store.series WHERE series LIKE 'user:%'
 UNION SELECT model FROM store.outside_forecasts;
+
+-- name: forget_evaluation
+-- The targets that an imported model forecasts are evaluated again by the next run.
+DELETE FROM store.evaluated
+WHERE target IN (SELECT target FROM store.outside_forecasts WHERE model = $model);

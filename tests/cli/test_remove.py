@@ -71,3 +71,29 @@ def test_show_says_why_there_is_no_forecast(cli, workspace, tmp_path):
     stages(workspace, targets=["short"], models=["ar"])
     assert "user:short is too short" in cli("show", "short").err
     assert 'user:shorts is not stored. Did you mean "user:short"?' in cli("show", "lost").err
+
+
+def test_a_removed_target_gets_its_paths_back(cli, workspace):
+    configure(workspace, SMALL + "[pools.headline]\n")
+    for _ in range(2):
+        stages(workspace, scored=False)
+        assert value(workspace, "SELECT count(DISTINCT target) FROM paths") == 2
+        cli("remove", "tbill")
+
+
+def test_a_removed_rival_can_return_to_the_leaderboard(cli, workspace, tmp_path):
+    (tmp_path / "staff.csv").write_text("origin,horizon,mean,sd\n2004Q1,0,4,1\n2004Q2,0,4,1\n")
+    for _ in range(2):
+        cli("import", tmp_path / "staff.csv", "--target", "tbill", "--rival")
+        stages(workspace)
+        assert value(workspace, "SELECT count(*) FROM leaderboard WHERE model = 'staff'") == 1
+        cli("remove", "staff")
+
+
+def test_the_removed_data_of_the_demo_are_read_again(cli, workspace):
+    for _ in range(2):
+        configure(workspace, SMALL + '[targets.own]\nseries = "demo:cpi"\nmodels = ["ar"]\n')
+        stages(workspace, targets=["own"], models=["ar"], first="2009Q1", scored=False)
+        assert value(workspace, "SELECT count(*) FROM outlooks WHERE target = 'own'") > 0
+        configure(workspace, SMALL)
+        assert cli("remove", "demo").code == 0
