@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
-from xml.etree.ElementTree import Element, SubElement
+from urllib.parse import urlencode
 
-from fredapi import Fred
+import fredapi
 
 from macropool.sources.base import Validators
 from macropool.sources.http.transport import Transport
@@ -18,21 +17,17 @@ _ROWS_A_REPLY = 100_000
 _DATES_A_REPLY = 10_000
 
 Transcript = tuple[bytes, Validators]
+"""The replies on one series form a JSON list, whose validator is the newest vintage in it."""
 
 
-class Api(Fred):  # type: ignore[misc]
-    """This is fredapi behind our own transport, as by itself it has no timeout, retries or paging.
-
-    Observations are ours alone, as fredapi drops the day on which a value ceased to be current.
-    """
+class Api:
+    """fredapi finds the key. The requests are ours, since it has no timeout, retries or paging."""
 
     def __init__(
         self, url: str, key_file: Path | None, transport: Transport, seconds_apart: float
     ) -> None:
-        """The key is in the file, or else in FRED_API_KEY."""
-        super().__init__(api_key_file=key_file)
-        self.api_key: str = self.api_key.strip()
-        self.root_url = url
+        self._key: str = fredapi.Fred(api_key_file=key_file).api_key.strip()
+        self._url = url
         self._transport = transport
         self._seconds_apart = seconds_apart
         self._next_request = 0.0
@@ -41,11 +36,15 @@ class Api(Fred):  # type: ignore[misc]
     def vintage_dates(self, series: str) -> list[date]:
         """Return the days of a series' vintages, and start a new transcript."""
         self._replies = []
-        return sorted(moment.date() for moment in self.get_series_vintage_dates(series))
+        query = {"series_id": series}
+        days = self._pages("series/vintagedates", query, "vintage_dates", _DATES_A_REPLY)
+        if not days:
+            raise ValueError("it lists no vintage")
+        return sorted(map(date.fromisoformat, days))
 
     def transcript(self, series: str, vintages: Sequence[date], at_once: int) -> Transcript:
         """Return the replies that describe the series in these vintages, as one JSON list."""
-        self.get_series_info(series)
+        self._reply("series", {"series_id": series}, "seriess")
         starts = vintages[::at_once]
         ends = [*(start - timedelta(days=1) for start in starts[1:]), vintages[-1]]
         for start, end in zip(starts, ends, strict=True):
@@ -56,22 +55,9 @@ class Api(Fred):  # type: ignore[misc]
     def latest(self, series: str) -> Transcript:
         """Return the replies that describe the series as it stands today, as one JSON list."""
         self._replies = []
-        self.get_series_info(series)
+        self._reply("series", {"series_id": series}, "seriess")
         self._pages("series/observations", {"series_id": series}, "observations", _ROWS_A_REPLY)
         return b"[%b]" % b",\n".join(self._replies), Validators()
-
-    def _Fred__fetch_data(self, url: str) -> Element:
-        """This is fredapi's one way to the network. It expects the XML form of a reply."""
-        path, _, query = url.removeprefix(f"{self.root_url}/").partition("?")
-        parameters = dict(parse_qsl(query))
-        root = Element("reply")
-        if path == "series":
-            for series in self._reply(path, parameters, "seriess")["seriess"]:
-                SubElement(root, "series", series)
-        else:
-            for day in self._pages(path, parameters, "vintage_dates", _DATES_A_REPLY):
-                SubElement(root, "vintage_date").text = day
-        return root
 
     def _pages(self, path: str, parameters: dict[str, str], key: str, limit: int) -> list[Any]:
         items: list[Any] = []
@@ -85,10 +71,11 @@ class Api(Fred):  # type: ignore[misc]
                 raise ValueError(f"it stopped after {len(items)} of {reply['count']} rows")
 
     def _reply(self, path: str, parameters: dict[str, str], key: str) -> dict[str, Any]:
-        query = urlencode(parameters | {"file_type": "json", "api_key": self.api_key})
+        """Make one request, and add it to the transcript. Its reply has a list under `key`."""
+        query = urlencode(parameters | {"file_type": "json", "api_key": self._key})
         time.sleep(max(0, self._next_request - time.monotonic()))
         self._next_request = time.monotonic() + self._seconds_apart
-        content = self._transport.content(f"{self.root_url}/{path}?{query}", self.api_key)
+        content = self._transport.content(f"{self._url}/{path}?{query}", self._key)
         reply: dict[str, Any] = json.loads(content)
         if not isinstance(reply[key], list):
             raise ValueError(f'"{key}" is no list')
