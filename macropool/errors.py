@@ -20,6 +20,17 @@ class SourceError(MacropoolError):
     """A file could not be fetched or read. The message names the file, the place and the remedy."""
 
 
+class Refusal(SourceError):
+    """A file is refused as a whole. The two arguments are the place and the problem."""
+
+    def __str__(self) -> str:
+        return f"{self.cause}. Nothing was stored from this file: mend it or fetch it again."
+
+    @property
+    def cause(self) -> str:
+        return ": ".join(self.args)
+
+
 class Skip(Exception):
     """A forecast cannot be made from what was known; the message is the reason."""
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple, get_args
 
 from macropool.atomic_write import replacing
-from macropool.config.loading import NAME, load_config, read_text
+from macropool.config.loading import NAME, load_config
 from macropool.config.schema import Config
-from macropool.config.template import imported_table, toml_table
+from macropool.config.toml_text import imported_table, read_text, toml_table
 from macropool.data.records import OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
@@ -73,7 +73,7 @@ def import_file(
         lines.append(f"The file has {len(own)} series. --column takes one, by its code or label.")
     lines += _remarks_on_forecasts(layout, records, config)
     if dry_run:
-        lines += map(_first_and_last, own.values())
+        lines += map(_first_and_last_values, own.values())
         lines += [f"Would add the target {target.name} to {layout.config}." for target in added]
         return Outcome([*lines, "This was a dry run: nothing was stored."], [])
     lines = _shortened(lines)
@@ -89,7 +89,11 @@ def import_file(
         close_run(run)
     lines += ["This file had been imported before."] if not fresh else []
     lines += [f"Added the target {target.name} to {layout.config}." for target in added]
-    lines += [_offer(one) for one in added if one.transform in ("annualized_growth", "log_growth")]
+    lines += [
+        _year_over_year_hint(one)
+        for one in added
+        if one.transform in ("annualized_growth", "log_growth")
+    ]
     touched = [record.target for record in records if isinstance(record, OutsideForecasts)]
     touched += [name for name, target in run.config.targets.items() if target.series in own]
     if own and not touched:
@@ -100,7 +104,7 @@ def import_file(
     return Outcome(lines, list(dict.fromkeys(touched)))
 
 
-def _first_and_last(series: Revisions) -> str:
+def _first_and_last_values(series: Revisions) -> str:
     values = series.as_of(series.known_from.max().item())
     ends = (f"{values.index[at]} = {values.iloc[at]:.10g}" for at in (0, -1) if len(values))
     return f"Values of {series.series}: {' ... '.join(ends)}"
@@ -113,7 +117,7 @@ def _shortened(lines: list[str]) -> list[str]:
     return [line for line in lines if line not in hidden] + more
 
 
-def _offer(parent: Target) -> str:
+def _year_over_year_hint(parent: Target) -> str:
     table = {"of": parent.name, "transform": "year_over_year"}
     text = toml_table(f'targets."{parent.name}_yoy"', table)
     return f"For its rate over a year too, add:\n{textwrap.indent(text.rstrip(), '  ')}"
@@ -144,12 +148,9 @@ def _remarks_on_forecasts(layout: Layout, records: Sequence[Record], config: Con
 
 
 def _check_model_names(records: Sequence[Record], config: Config) -> None:
+    taken = {*config.member_names, *config.pools, *(config.disabled - config.switched)}
     for record in records:
-        if isinstance(record, OutsideForecasts) and (
-            record.model
-            in {*config.member_names, *config.pools, *(config.disabled - config.switched)}
-            or "." in record.model
-        ):
+        if isinstance(record, OutsideForecasts) and (record.model in taken or "." in record.model):
             raise UsageError(
                 f'"{record.model}" cannot name imported forecasts: it is taken, or has a dot. '
                 "Choose another with --name."

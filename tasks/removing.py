@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from macropool.atomic_write import replacing
-from macropool.config.loading import load_config, read_text
+from macropool.config.loading import load_config
 from macropool.config.schema import Config
-from macropool.config.template import imported_table
+from macropool.config.toml_text import imported_table, read_text
 from macropool.errors import UsageError
 from macropool.tasks.options import Options
 from macropool.tasks.report import write_report

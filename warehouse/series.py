@@ -48,12 +48,12 @@ def store_series(database: Database, batch: Sequence[Revisions]) -> list[str]:
     batch = [incoming for incoming in batch if len(incoming.release_dates)]
     if not batch:
         return []
-    editions = newest_releases(database)
-    stored = read_series(database, [one.series for one in batch], *_window(database, batch))
+    newest_stored = newest_releases(database)
+    stored = read_series(database, [one.series for one in batch], *_affected_days(database, batch))
     outdated, removed, added, merged_batch = [], [], [], []
     for incoming in batch:
         held = stored.get(incoming.series)
-        older = held is not None and _is_older(incoming, held, editions[incoming.series])
+        older = held is not None and _is_older(incoming, held, newest_stored[incoming.series])
         merged = merge(held, incoming, older=older)
         merged_batch.append(merged)
         added.append(merged if held is None else _not_in(merged, held))
@@ -62,20 +62,20 @@ def store_series(database: Database, batch: Sequence[Revisions]) -> list[str]:
     if removed:
         database.run_with(_revision_rows(removed), "delete_revisions")
     database.insert("revisions", _revision_rows(added))
-    _describe(database, merged_batch)
+    _store_descriptions(database, merged_batch)
     return outdated
 
 
-def _edition(revisions: Revisions) -> date:
+def _newest_release(revisions: Revisions) -> date:
     newest: date = revisions.release_dates[-1].item()
     return newest
 
 
-def _is_older(incoming: Revisions, held: Revisions, edition: date) -> bool:
+def _is_older(incoming: Revisions, held: Revisions, newest_stored: date) -> bool:
     """Without vintages the last period tells a copy's age, since its dates change with the lag."""
     if not incoming.vintages and not held.vintages:
         return bool(incoming.periods[-1] < held.periods[-1])
-    return not _is_panel(incoming) and _edition(incoming) < edition
+    return not _is_panel(incoming) and _newest_release(incoming) < newest_stored
 
 
 def _is_panel(revisions: Revisions) -> bool:
@@ -83,11 +83,11 @@ def _is_panel(revisions: Revisions) -> bool:
     return any(vintage.code is not None for vintage in revisions.vintages)
 
 
-def _window(database: Database, batch: Sequence[Revisions]) -> tuple[date, date]:
+def _affected_days(database: Database, batch: Sequence[Revisions]) -> tuple[date, date]:
     """The days whose rows a merge can touch. This bounds the memory that a panel takes."""
     if not all(map(_is_panel, batch)):
         return date.min, date.max
-    last = max(map(_edition, batch))
+    last = max(map(_newest_release, batch))
     following = [
         next((vintage.known_from for vintage in held if vintage.known_from > last), last)
         for held in _vintages(database, [one.series for one in batch]).values()
@@ -121,14 +121,14 @@ def _revision_rows(batch: Sequence[Revisions]) -> pa.Table:
     )
 
 
-def _describe(database: Database, batch: Sequence[Revisions]) -> None:
+def _store_descriptions(database: Database, batch: Sequence[Revisions]) -> None:
     info = pa.Table.from_pylist(
         [
             {
                 "series": one.series,
                 "frequency": one.frequency,
                 "dating": one.dating,
-                "edition": _edition(one),
+                "edition": _newest_release(one),
             }
             for one in batch
         ]

@@ -20,10 +20,7 @@ Probabilities = Mapping[str, Sequence[float | None]]
 
 def describe(found: Found, probabilities: Probabilities) -> str:
     unit = f", {found.unit}" if found.unit else ""
-    lines = [
-        f"{found.label}{unit}",
-        f"{found.title}{_age(found)}",
-    ]
+    lines = [f"{found.label}{unit}", f"{found.title}{_age(found)}"]
     if not all(row.real_time for row in found.horizons):
         lines.append("Pseudo-real-time: revised data stand in for the vintages of the time.")
     lines += ["", numbers_and_fan(found.horizons, probabilities)]

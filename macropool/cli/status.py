@@ -19,17 +19,17 @@ if TYPE_CHECKING:
 
 def status_of(layout: Layout) -> tuple[str, bool]:
     """Return the text, and whether the last run went well."""
-    writer = last_run(layout)
+    run = last_run(layout)
     sections, healthy = [], True
-    if writer is None or layout.published.exists() or writer.state == "finished":
+    if run is None or layout.published.exists() or run.state == "finished":
         with open_published(layout) as database:
             sections = list(_sections(database, _config(layout)))
             healthy = database.rows("last_status") != [("failed",)]
     verdict = "The last run succeeded." if healthy else "The last run failed in part; see above."
-    if writer is not None and writer.state == "running":
-        verdict = f"{writer} is running now."
-    elif writer is not None and writer.state == "stopped":
-        verdict, healthy = f"The last run failed. {writer}: {writer.message}", False
+    if run is not None and run.state == "running":
+        verdict = f"{run} is running now."
+    elif run is not None and run.state == "stopped":
+        verdict, healthy = f"The last run failed. {run}: {run.message}", False
     log = "" if healthy else f"\nThe log is {layout.log}."
     return "\n\n".join([*sections, verdict + log]), healthy
 

@@ -1,10 +1,7 @@
 """Reading macropool.toml and laying it over the defaults."""
 
-import codecs
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +9,7 @@ from pydantic import ValidationError
 
 from macropool.config.messages import explain
 from macropool.config.schema import Config, General
+from macropool.config.toml_text import Table, packaged, read_toml
 from macropool.data.targets import Target, Variable
 from macropool.errors import UsageError, suggestion
 from macropool.models.base import Model
@@ -23,18 +21,10 @@ from macropool.pools.spec import DEFAULT_POOLS, Pool
 from macropool.settings import Settings
 from macropool.sources.registry import SOURCES
 
-Table = dict[str, Any]
 Kind = TypeVar("Kind", bound=Settings)
 
-SECTIONS = ("targets", "events", "models", "pools", "sources")
+_SECTIONS = ("targets", "events", "models", "pools", "sources")
 NAME = re.compile(r"\w[\w.-]*")
-_COMMENT_ALONE = re.compile(r"""([^"'#\x80-\uffff]|"[ !#-~]*"|'[ -&(-~]*')*#""")
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 def load_config(path: Path) -> Config:
@@ -46,47 +36,22 @@ def demo_config() -> Config:
     return _Reader(Path("demo.toml"), packaged("demo.toml")).config()
 
 
-def packaged(name: str) -> Table:
-    return tomllib.loads(files("macropool.config").joinpath(name).read_text("utf-8"))
+def _without(table: Table, *keys: str) -> Table:
+    return {key: item for key, item in table.items() if key not in keys}
 
 
-def read_toml(path: Path) -> Table:
-    try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise UsageError(
-            f'{path} is not valid TOML: {error}. Text goes in straight quotes, as in key = "text".'
-        ) from None
+def _has_other_series(default: Table, table: Table) -> bool:
+    return "series" in table and table["series"] != default.get("series")
 
 
-def read_text(path: Path) -> str:
-    """As editors save it: with any byte-order mark and any line ending."""
-    if not path.exists():
-        return ""
-    content = path.read_bytes()
-    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
-    try:
-        text = content.decode(next(marked, "utf-8-sig"))
-    except UnicodeDecodeError:
-        # In a comment, the legacy encoding that an editor chose makes no difference.
-        text = content.decode("cp1252", "replace")
-        for number, line in enumerate(text.splitlines(), start=1):
-            if not line.isascii() and not _COMMENT_ALONE.match(line):
-                raise UsageError(f"{path}, line {number}: not UTF-8. Save it as UTF-8.") from None
-    if "\0" in text:
-        raise UsageError(f"{path} is not UTF-8 text. Save it as UTF-8.")
-    return re.sub(r"\r+\n?", "\n", text)
-
-
-def _over(default: Table, table: Table) -> Table:
+def _laid_over(default: Table, table: Table) -> Table:
     """What a default target says of its series holds for no other series."""
-    moved = table.get("series", default.get("series")) != default.get("series")
-    dropped = {"feeds", "seasonal"} if moved else set()
+    dropped = {"feeds", "seasonal"} if _has_other_series(default, table) else set()
     changed = {key for key in table if table[key] != default.get(key)}
     dropped |= {"lower", "upper"} if changed & {"series", "transform", "of"} else set()
     # A parent that the file names also gives the series.
     dropped |= {"series"} if "of" in table else set()
-    return {key: item for key, item in default.items() if key not in dropped} | table
+    return _without(default, *dropped) | table
 
 
 class _Reader:
@@ -94,14 +59,14 @@ class _Reader:
         self._path = path
         self._document = document
         self._context: Table = {}
-        self._disabled: dict[str, set[str]] = {section: set() for section in SECTIONS}
+        self._disabled: dict[str, set[str]] = {section: set() for section in _SECTIONS}
         self._switched: frozenset[str] = frozenset()
 
     def config(self) -> Config:
-        top = {key: value for key, value in self._document.items() if key not in SECTIONS}
+        top = _without(self._document, *_SECTIONS)
         general = self._validated(General, top, None)
-        packed = packaged("defaults.toml")
-        default_targets = packed["targets"]
+        built_in = packaged("defaults.toml")
+        default_targets = built_in["targets"]
         tables = self._section("targets", default_targets, general.default_targets)
         tables = dict(self._with_parents(tables, default_targets))
         self._context["targets"] = default_targets | tables
@@ -123,18 +88,14 @@ class _Reader:
             name: self._validated(self._known(name, SOURCES, "source"), table, f"sources.{name}")
             for name, table in self._section("sources", {name: {} for name in SOURCES}).items()
         }
-        disabled, events = (
-            frozenset(self._disabled["models"]),
-            self._events(packed["events"], targets),
-        )
         return Config(
             general,
             targets,
             models,
             pools,
             sources,
-            disabled,
-            events=events,
+            frozenset(self._disabled["models"]),
+            events=self._events(built_in["events"], targets),
             switched=self._switched,
         )
 
@@ -151,12 +112,8 @@ class _Reader:
             own = written.get(name, {})
             if "of" not in table:
                 yield name, table
-            elif (
-                "series" in own
-                and "of" not in own
-                and own["series"] != defaults[name].get("series")
-            ):
-                yield name, {key: item for key, item in table.items() if key != "of"}
+            elif "series" in own and "of" not in own and _has_other_series(defaults[name], own):
+                yield name, _without(table, "of")
             elif (reason := self._obstacle(table, tables)) is None:
                 parent = tables[table["of"]]
                 shared = {key: parent[key] for key in ("series", "outturn") if key in parent}
@@ -166,7 +123,7 @@ class _Reader:
                     f"targets.{name}", f'it cannot follow from "{table["of"]}": {reason}'
                 )
             elif "series" in table:
-                yield name, {key: item for key, item in table.items() if key != "of"}
+                yield name, _without(table, "of")
 
     def _obstacle(self, table: Table, tables: Mapping[str, Table]) -> str | None:
         name = str(table["of"])
@@ -251,7 +208,7 @@ class _Reader:
             for key in nested:
                 tables[f"{name}.{key}"] = defaults[f"{name}.{key}"] | table.pop(key)
             if table or not nested:
-                tables[name] = _over(defaults.get(name, {}), table)
+                tables[name] = _laid_over(defaults.get(name, {}), table)
         for name, table in tables.items():
             enabled = table.get("enabled", True)
             if not isinstance(enabled, bool):
@@ -260,7 +217,7 @@ class _Reader:
                 self._known(name, {**defaults, name: {}} if len(table) > 1 else defaults, "name")
                 self._disabled[section].add(name)
         return {
-            name: {key: value for key, value in table.items() if key != "enabled"}
+            name: _without(table, "enabled")
             for name, table in tables.items()
             if name not in self._disabled[section]
         }
@@ -274,7 +231,7 @@ class _Reader:
         try:
             return kind.model_validate(table, context=self._context)
         except ValidationError as error:
-            others = ("enabled",) if place else SECTIONS
+            others = ("enabled",) if place else _SECTIONS
             raise self._error(place, explain(error, [*kind.model_fields, *others])) from None
         except UsageError as error:
             raise self._error(place, str(error)) from None

@@ -1,6 +1,5 @@
 """The commented macropool.toml, made from the settings themselves, and additions to it."""
 
-import json
 import textwrap
 from collections.abc import Collection, Iterator
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
-from macropool.config.loading import packaged
 from macropool.config.schema import General
+from macropool.config.toml_text import packaged, toml_table, toml_value
 from macropool.data.targets import Target
 from macropool.models.registry import MODELS
 from macropool.paths.events import Event
@@ -42,16 +41,6 @@ def template() -> str:
     return "\n".join(block for block in blocks if block)
 
 
-def toml_table(header: str, table: dict[str, Any]) -> str:
-    return "".join([f"[{header}]\n", *(f"{key} = {_toml(item)}\n" for key, item in table.items())])
-
-
-def imported_table(target: Target) -> str:
-    """Write the table by which an import makes its series a target."""
-    keys = {"series": target.series, "transform": target.transform}
-    return toml_table(f'targets."{target.name}"', keys)
-
-
 def _block(
     header: str | None,
     kind: type[Settings],
@@ -73,7 +62,7 @@ def _settings(
             yield _comment(f"{key}: {field.description}")
         else:
             yield _comment(field.description or key)
-            yield f"# {key} = {_toml(to_jsonable_python(value))}\n"
+            yield f"# {key} = {toml_value(to_jsonable_python(value))}\n"
 
 
 def _own_fields_first(kind: type[Settings]) -> list[tuple[str, FieldInfo]]:
@@ -82,12 +71,3 @@ def _own_fields_first(kind: type[Settings]) -> list[tuple[str, FieldInfo]]:
 
 def _comment(text: str) -> str:
     return textwrap.fill(text, 98, initial_indent="## ", subsequent_indent="## ") + "\n"
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = (f"{key} = {_toml(item)}" for key, item in value.items() if item is not None)
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)

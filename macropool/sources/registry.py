@@ -12,13 +12,5 @@ from macropool.sources.zew import Zew
 
 # In the order of ingest: the survey's release dates come first, as they date the rtdsm vintages.
 SOURCES: dict[str, type[Source]] = {
-    "spf": Spf,
-    "rtdsm": Rtdsm,
-    "fred": Fred,
-    "fred_md": FredMd,
-    "fred_qd": FredQd,
-    "sce": Sce,
-    "zew": Zew,
-    "goyal_welch": GoyalWelch,
-    "demo": Demo,
+    kind.name: kind for kind in (Spf, Rtdsm, Fred, FredMd, FredQd, Sce, Zew, GoyalWelch, Demo)
 }

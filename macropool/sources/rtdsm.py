@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from macropool.data.revisions import Frequency, Revisions, Vintage
+from macropool.data.revisions import Revisions, Vintage
+from macropool.errors import Refusal
 from macropool.sources.base import Fetched, RawFile, Request
 from macropool.sources.http.transport import Transport
 from macropool.sources.mirror import Mirror, read_all
@@ -18,10 +19,10 @@ from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missin
 from macropool.tabular.cells import text_of
 from macropool.tabular.date_columns import read_dates
 from macropool.tabular.date_formats import full_years
-from macropool.tabular.sheet import Sheet, refusal
+from macropool.tabular.sheet import Sheet
 from macropool.tabular.workbook import Workbook
 from macropool.time.calendar import Calendar
-from macropool.time.spans import month_end
+from macropool.time.spans import Frequency, month_end
 
 log = logging.getLogger(__name__)
 
@@ -74,7 +75,7 @@ class Rtdsm(Publisher):
     def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         named = re.fullmatch(_FILE, file.name, re.IGNORECASE)
         if not named:
-            raise refusal(file.name, "expected a name such as pQvQd.xlsx")
+            raise Refusal(file.name, "expected a name such as pQvQd.xlsx")
         series, vintage_frequency, data_frequency = (part.upper() for part in named.groups())
         frequency: Frequency = "Q" if data_frequency == "Q" else "M"
         sheet, header = Workbook(file.name, file.content).table("date")

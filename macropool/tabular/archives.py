@@ -4,10 +4,9 @@ import gzip
 import io
 import re
 
-from macropool.errors import UsageError
+from macropool.errors import Refusal, UsageError
 from macropool.tabular import limits
 from macropool.tabular.hints import Hints
-from macropool.tabular.sheet import refusal
 from macropool.tabular.workbook import ZIP_MARK
 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
@@ -38,7 +37,7 @@ def _member(file: str, names: list[str], hints: Hints) -> tuple[str, Hints]:
             return name, hints._replace(sheet=None)
     tables = [name for name in tables if not _ABOUT_THE_DATA.search(name)] or tables
     if not tables:
-        raise refusal(file, "the archive holds no CSV, Excel or Stata file")
+        raise Refusal(file, "the archive holds no CSV, Excel or Stata file")
     if len(tables) > 1:
         shown = ", ".join(tables[:8]) + ", ..." * (len(tables) > 8)
         raise UsageError(f"{file} holds the files {shown}. Choose one with --sheet.")

@@ -1,7 +1,7 @@
 """A cell holds text, a number or a date. An empty one holds `""` or NaN."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,14 @@ def text_of(cell: object) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else "" if math.isnan(cell) else str(cell)
     return " ".join(str(cell).split())
+
+
+def unmerged(texts: Iterable[str]) -> list[str]:
+    """Fill each empty text with the one before it, as a merged cell has text only at its start."""
+    filled: list[str] = []
+    for text in texts:
+        filled.append(text or (filled[-1] if filled else ""))
+    return filled
 
 
 def each(test: Callable[[object], bool], cells: Cells) -> Flags:

@@ -11,12 +11,12 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from macropool.errors import UsageError
+from macropool.errors import Refusal, UsageError
 from macropool.tabular.date_formats import parse_date
 from macropool.tabular.hints import Hints
 from macropool.tabular.limits import check_is_data, check_size
 from macropool.tabular.numbers import is_number
-from macropool.tabular.sheet import Sheet, refusal
+from macropool.tabular.sheet import Sheet
 
 _DELIMITERS = "\t;|,"
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
@@ -35,10 +35,10 @@ def decode(file: str, content: bytes, encoding: str | None = None) -> str:
         raise UsageError(f'--encoding: "{encoding}" is unknown. Try cp1252 or utf-8.') from None
     except UnicodeError as error:
         if encoding:
-            raise refusal(file, f"not in the --encoding {encoding} ({error})") from None
+            raise Refusal(file, f"not in the --encoding {encoding} ({error})") from None
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise refusal(file, "expected text in UTF-8, found binary data")
+        raise Refusal(file, "expected text in UTF-8, found binary data")
     return text.removeprefix("\ufeff").removesuffix("\x1a")
 
 
@@ -106,7 +106,7 @@ def _rows(file: str, text: str, delimiter: str) -> list[list[str]]:
             has_data = any(map(parse_date, cells[:1])) or is_number(cells[-1])
             if reader.line_num > done + 1 or has_data or not _PROSE.search(lines[done]):
                 problem = f"a quotation mark is out of place, or this is no table ({error})"
-                raise refusal(f"{file}, line {done + 1}", problem) from None
+                raise Refusal(f"{file}, line {done + 1}", problem) from None
             rows.append([lines[done]])
             done += 1
 
@@ -129,11 +129,11 @@ def _refuse_cut_rows(file: str, rows: list[list[str]], *, ends_whole: bool) -> N
     for line, row in data:
         if len(row) != width:
             problem = f"expected {width} cells as on line {data[0][0]}, found {len(row)}"
-            raise refusal(f"{file}, line {line}", problem)
+            raise Refusal(f"{file}, line {line}", problem)
     numbers = [_DECIMALS.fullmatch(row[-1]) for _, row in data[-_ROWS_THAT_SHOW_A_FORMAT - 1 :]]
     decimals = [len(number[1]) for number in numbers if number]
     if ends_whole or len(decimals) <= _ROWS_THAT_SHOW_A_FORMAT or data[-1][0] != len(rows):
         return
     if len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]:
         problem = "the last number looks cut short; if it is whole, add a line break after it"
-        raise refusal(f"{file}, line {len(rows)}", problem)
+        raise Refusal(f"{file}, line {len(rows)}", problem)

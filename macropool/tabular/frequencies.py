@@ -5,7 +5,7 @@ import numpy as np
 from macropool.arrays import Dates
 from macropool.tabular.hints import FrequencyName
 from macropool.tabular.sheet import Sheet
-from macropool.time.spans import Frequency
+from macropool.time.spans import MONTHS_A_PERIOD, Frequency, period_starts
 
 FREQUENCY_NAMES: dict[Frequency, FrequencyName] = {
     "D": "daily",
@@ -14,7 +14,6 @@ FREQUENCY_NAMES: dict[Frequency, FrequencyName] = {
     "Q": "quarterly",
     "Y": "yearly",
 }
-_MONTHS: dict[Frequency, int] = {"M": 1, "Q": 3, "Y": 12}
 
 
 def spacing(days: Dates, unit: str = "D") -> Frequency | None:
@@ -34,15 +33,7 @@ def spacing(days: Dates, unit: str = "D") -> Frequency | None:
     # A year that starts in April is a fiscal year, which no calendar year can stand for.
     if usual < 20 or (steps % max(step, 1)).any() or (step == 12 and 0 < months[0] % 12 < 11):
         return None
-    return next((code for code, length in _MONTHS.items() if length == step), None)
-
-
-def period_starts(days: Dates, frequency: Frequency) -> Dates:
-    """Give the first day of the month, quarter or year for which each day stands."""
-    if frequency not in _MONTHS:
-        return days
-    months = days.astype("datetime64[M]").astype(np.int64)
-    return (months - months % _MONTHS[frequency]).astype("datetime64[M]").astype("datetime64[D]")
+    return next((code for code, length in MONTHS_A_PERIOD.items() if length == step), None)
 
 
 def frequency_of(sheet: Sheet, days: Dates) -> Frequency:

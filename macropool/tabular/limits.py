@@ -6,8 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from macropool.errors import SourceError
-from macropool.tabular.sheet import refusal
+from macropool.errors import Refusal, SourceError
 
 MEGABYTE = 1_000_000
 MOST_BYTES = 100 * MEGABYTE
@@ -29,25 +28,25 @@ def is_web_page(content: bytes) -> bool:
 
 def check_is_data(file: str, content: bytes) -> None:
     if not content or content.isspace():
-        raise refusal(file, "the file is empty")
+        raise Refusal(file, "the file is empty")
     if is_web_page(content):
-        raise refusal(file, "this is a web page, not the data")
+        raise Refusal(file, "this is a web page, not the data")
     if content.startswith(b"%PDF"):
-        raise refusal(file, "this is a PDF; download the data as CSV or Excel")
+        raise Refusal(file, "this is a PDF; download the data as CSV or Excel")
 
 
 def check_bytes(file: str, size: int, what: str = "it is") -> None:
     if size > MOST_BYTES:
         limit = MOST_BYTES // MEGABYTE
-        raise refusal(file, f"{what} larger than the limit of {limit} MB; download fewer series")
+        raise Refusal(file, f"{what} larger than the limit of {limit} MB; download fewer series")
 
 
 def check_size(file: str, rows: int, columns: int) -> None:
     if rows > MOST_ROWS:
-        raise refusal(file, f"it has {rows:,} rows, and the limit is {MOST_ROWS:,}")
+        raise Refusal(file, f"it has {rows:,} rows, and the limit is {MOST_ROWS:,}")
     if rows * columns > MOST_CELLS:
         size = f"{rows:,} rows by {columns:,} columns"
-        raise refusal(file, f"its cells span {size}, and the limit is {MOST_CELLS:,} cells")
+        raise Refusal(file, f"its cells span {size}, and the limit is {MOST_CELLS:,} cells")
 
 
 @contextmanager
@@ -59,7 +58,7 @@ def unpacking(file: str, kind: str) -> Iterator[None]:
         failed = isinstance(error, Exception) or type(error).__name__ == "PanicException"
         if isinstance(error, SourceError) or not failed:
             raise
-        raise refusal(file, f"not {kind}, or damaged or cut short ({error})") from None
+        raise Refusal(file, f"not {kind}, or damaged or cut short ({error})") from None
 
 
 def open_zip(file: str, content: bytes, kind: str = "a zip archive") -> zipfile.ZipFile:
@@ -68,5 +67,5 @@ def open_zip(file: str, content: bytes, kind: str = "a zip archive") -> zipfile.
         archive = zipfile.ZipFile(io.BytesIO(content))
     size = sum(member.file_size for member in archive.infolist())
     if size > max(_ALWAYS_SAFE_BYTES, _MOST_EXPANSION * len(content)):
-        raise refusal(file, f"it would unpack to {size // MEGABYTE} MB, too much for its size")
+        raise Refusal(file, f"it would unpack to {size // MEGABYTE} MB, too much for its size")
     return archive

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from macropool.arrays import Flags, Floats, Integers
-from macropool.errors import SourceError
+from macropool.errors import Refusal, SourceError
 from macropool.tabular.cells import Cells, text_of
 from macropool.tabular.hints import DecimalMark, Hints
 from macropool.tabular.numbers import is_ambiguous, read_number, shown_decimals
@@ -20,22 +20,10 @@ Positions = Sequence[int] | Integers
 
 SAMPLED_ROWS = 120
 SAMPLED_COLUMNS = 20
+"""A sheet's layout and decimal mark are judged from so many of its rows and columns."""
+HEADER_ROWS = 40
+"""The header of a user's table is looked for this far down, and may be this deep."""
 _TITLE_ROWS = 30
-
-
-class Refusal(SourceError):
-    """A file is refused whole. The arguments are the place and the problem."""
-
-    def __str__(self) -> str:
-        return f"{self.cause}. Nothing was stored from this file: mend it or fetch it again."
-
-    @property
-    def cause(self) -> str:
-        return ": ".join(self.args)
-
-
-def refusal(place: str, problem: str) -> SourceError:
-    return Refusal(place, problem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +60,7 @@ class Sheet:
 
     def error(self, problem: str, row: int | None = None, column: int = 0) -> SourceError:
         place = self.file if self.name is None else f"{self.file}, sheet {self.name}"
-        return refusal(place if row is None else f"{place}, {self.place(row, column)}", problem)
+        return Refusal(place if row is None else f"{place}, {self.place(row, column)}", problem)
 
     def unexpected(self, expected: str, row: int, column: int) -> SourceError:
         found = text_of(self.cells[row, column])

@@ -8,9 +8,10 @@ from zipfile import ZipFile
 import numpy as np
 from python_calamine import CalamineWorkbook
 
+from macropool.errors import Refusal
 from macropool.tabular import limits
 from macropool.tabular.hints import Hints
-from macropool.tabular.sheet import Sheet, refusal
+from macropool.tabular.sheet import Sheet
 
 ZIP_MARK = b"PK\x03\x04"
 _KIND = "an Excel workbook"
@@ -34,7 +35,7 @@ class Workbook:
                     _check_extent(file, archive)
                 # Calamine verifies no checksum, so a flipped bit could pass for another number.
                 if damaged := archive.testzip():
-                    raise refusal(file, f"the workbook is damaged in its part {damaged}")
+                    raise Refusal(file, f"the workbook is damaged in its part {damaged}")
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self.names = self._book.sheet_names
 
@@ -51,14 +52,14 @@ class Workbook:
         for sheet in self.sheets():
             if (header := sheet.find_header(*first_labels)) is not None:
                 return sheet, header
-        raise refusal(self.file, f'no sheet has a header row that starts with "{first_labels[0]}"')
+        raise Refusal(self.file, f'no sheet has a header row that starts with "{first_labels[0]}"')
 
 
 def _check_extent(file: str, archive: ZipFile) -> None:
     """A worksheet is read as a rectangle, so one stray cell far out can cost gigabytes."""
     if sum(part.file_size for part in archive.infolist()) > limits.MOST_UNZIPPED_BYTES:
         limit = limits.MOST_UNZIPPED_BYTES // limits.MEGABYTE
-        raise refusal(file, f"it would unzip to more than the limit of {limit} MB")
+        raise Refusal(file, f"it would unzip to more than the limit of {limit} MB")
     for part in archive.namelist():
         rows, last = 0, b""
         for cell in _FILLED_CELL.finditer(archive.read(part) if "worksheets/" in part else b""):

@@ -1,16 +1,6 @@
 import pytest
 
-from macropool.config.loading import load_config
 from macropool.errors import UsageError
-
-
-@pytest.fixture
-def load(tmp_path):
-    def loaded(text):
-        (tmp_path / "macropool.toml").write_text(text, "utf-8")
-        return load_config(tmp_path / "macropool.toml").with_imported([])
-
-    return loaded
 
 
 def members(config, name):

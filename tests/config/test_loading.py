@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macropool.config.loading import load_config
 from macropool.config.template import template
 from macropool.errors import UsageError
 
@@ -24,17 +23,6 @@ method = "centered"
 weights = "log_score"
 members = ["ucsv", "spf_sv"]
 """
-
-
-@pytest.fixture(scope="module")
-def load(tmp_path_factory):
-    path = tmp_path_factory.mktemp("config") / "macropool.toml"
-
-    def loaded(text, encoding="utf-8"):
-        path.write_bytes(text.encode(encoding))
-        return load_config(path).with_imported([])
-
-    return loaded
 
 
 def test_settings_are_laid_over_the_defaults(load):

@@ -1,14 +1,10 @@
 """Small files, imported as the command would."""
 
-import io
-from datetime import date
-
-import xlsxwriter
-
 from macropool.data.targets import Target
 from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.reader import read_import
 from macropool.time.calendar import Calendar
+from tests.sources import files
 
 TARGETS = {
     "gdp": Target(name="gdp", series="user:Output", transform="log_growth"),
@@ -36,12 +32,4 @@ def rows(series):
 
 def workbook(**sheets):
     """Each sheet is a list of rows."""
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        day = book.add_format({"num_format": "yyyy-mm-dd"})
-        for name, cells in sheets.items():
-            sheet = book.add_worksheet(name)
-            for row, line in enumerate(cells):
-                for column, cell in enumerate(line):
-                    sheet.write(row, column, cell, day if isinstance(cell, date) else None)
-    return content.getvalue()
+    return files.workbook(sheets)

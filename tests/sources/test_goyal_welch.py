@@ -1,5 +1,3 @@
-"""The SCE, the ZEW, and Goyal and Welch's workbook."""
-
 import pytest
 
 from macropool.errors import SourceError

@@ -1,5 +1,3 @@
-"""The real-time data set and FRED's downloads."""
-
 import pytest
 
 from macropool.errors import SourceError

@@ -1,5 +1,3 @@
-"""The SCE, the ZEW, and Goyal and Welch's workbook."""
-
 from datetime import date
 
 import pytest

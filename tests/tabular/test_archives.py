@@ -1,22 +1,17 @@
 import gzip
-import io
-import zipfile
 
 import pytest
 
 from macropool.errors import SourceError, UsageError
 from macropool.tabular import limits
 from tests.exchange.reading import workbook
+from tests.sources import files
 
 TABLE = b"date,value\n2024Q1,1.5\n"
 
 
 def zipped(**members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, member in members.items():
-            archive.writestr(".".join(name.rsplit("_", 1)), member)
-    return content.getvalue()
+    return files.zipped({".".join(name.rsplit("_", 1)): one for name, one in members.items()})
 
 
 @pytest.mark.parametrize(

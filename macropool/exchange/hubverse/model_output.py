@@ -3,9 +3,8 @@
 import json
 from pathlib import Path
 
-from macropool.errors import UsageError
+from macropool.errors import Refusal, UsageError
 from macropool.tabular.limits import MEGABYTE
-from macropool.tabular.sheet import refusal
 
 MOST_HUB_FILES = 50_000
 MOST_HUB_BYTES = 1000 * MEGABYTE
@@ -19,7 +18,7 @@ def model_output(folder: Path) -> list[Path]:
         try:
             folder /= json.loads(admin.read_bytes()).get("model_output_dir", "model-output")
         except (OSError, ValueError, TypeError, AttributeError) as error:
-            raise refusal(str(admin), f"not a hub's settings ({error})") from None
+            raise Refusal(str(admin), f"not a hub's settings ({error})") from None
     elif (folder / "model-output").is_dir():
         folder /= "model-output"
     paths = sorted(

@@ -27,23 +27,25 @@ def find_start(sheet: Sheet, filled: Integers) -> tuple[int, int] | None:
     if not counts.any():
         return None
     best = int(np.argmax(counts >= 0.7 * counts.max()))
-    anchor, candidates = int(columns[best]), rows[dated[:, best]]
+    date_column, candidates = int(columns[best]), rows[dated[:, best]]
     for row in candidates:
-        if any(map(is_number, np.delete(sheet.cells[row], anchor))):
-            return int(row), anchor
-    return (int(candidates[-1]), anchor) if labelled[best] and len(candidates) > 1 else None
+        if any(map(is_number, np.delete(sheet.cells[row], date_column))):
+            return int(row), date_column
+    return (int(candidates[-1]), date_column) if labelled[best] and len(candidates) > 1 else None
 
 
-def find_header(sheet: Sheet, above: Integers, anchor: int) -> int | None:
+def find_header(sheet: Sheet, above: Integers, date_column: int) -> int | None:
     """Of the last block of text rows, take the lowest that labels a date, or else the lowest."""
     block: list[int] = []
     for row in above[:SAMPLED_ROWS][::-1].tolist():
         if block and row < block[-1] - 1:
             break
-        if not looks_like_date(sheet.cells[row, anchor]) and (block or _labels(sheet, row, anchor)):
+        if not looks_like_date(sheet.cells[row, date_column]) and (
+            block or _has_labels(sheet, row, date_column)
+        ):
             block.append(row)
-    block = [row for row in block if _labels(sheet, row, anchor)]
-    block = [row for row in block if not _is_metadata(sheet, row, anchor)] or block
+    block = [row for row in block if _has_labels(sheet, row, date_column)]
+    block = [row for row in block if not _is_metadata(sheet, row, date_column)] or block
     labelled = [row for row in block if any(map(_is_date_label, sheet.cells[row]))]
     wordy = [
         row
@@ -53,15 +55,15 @@ def find_header(sheet: Sheet, above: Integers, anchor: int) -> int | None:
     return next(iter(labelled + wordy), None)
 
 
-def _labels(sheet: Sheet, row: int, anchor: int) -> bool:
+def _has_labels(sheet: Sheet, row: int, date_column: int) -> bool:
     """Tell whether the row has something to say of any column but the dates."""
-    return any(label for column, label in enumerate(sheet.labels(row)) if column != anchor)
+    return any(label for column, label in enumerate(sheet.labels(row)) if column != date_column)
 
 
-def _is_metadata(sheet: Sheet, row: int, anchor: int) -> bool:
+def _is_metadata(sheet: Sheet, row: int, date_column: int) -> bool:
     """Tell a row such as "Release date, 2024-05-01" from one that labels a column of such days."""
     texts = sheet.labels(row)
-    label, others = texts[anchor] or texts[0], list(filter(None, texts[anchor + 1 :]))
+    label, others = texts[date_column] or texts[0], list(filter(None, texts[date_column + 1 :]))
     if is_label(VINTAGE, label):
         return all(map(looks_like_date, others))
     return is_label(METADATA, label) and not any(is_label(f"{DATE}|{YEAR}", text) for text in texts)

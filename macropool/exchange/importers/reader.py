@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from macropool.data.records import Record
 from macropool.data.targets import Target
-from macropool.errors import SourceError, UsageError, suggestion
+from macropool.errors import Refusal, SourceError, UsageError, suggestion
 from macropool.exchange.hubverse.model_output import model_output
 from macropool.exchange.importers.forecasts.layouts import fewest_sheets, find_forecasts
-from macropool.exchange.importers.forecasts.reader import Forecasts, describe, holds_forecasts
+from macropool.exchange.importers.forecasts.reader import ForecastReader, describe, holds_forecasts
 from macropool.exchange.importers.labels import is_label
 from macropool.exchange.importers.names import listed
 from macropool.exchange.importers.options import ImportOptions, Kind
@@ -24,11 +24,11 @@ from macropool.sources.base import RawFile
 from macropool.tabular import limits
 from macropool.tabular.archives import unpacked
 from macropool.tabular.files import read_sheets
-from macropool.tabular.sheet import Refusal, Sheet, refusal
+from macropool.tabular.sheet import Sheet
 from macropool.time.calendar import Calendar
 
 _MOST_LAG_DAYS = 3650
-_ABOUT = "index|contents|notes?|read_?me|meta_?data.*|summary|about|info(rmation)?"
+_SHEETS_OF_NOTES = "index|contents|notes?|read_?me|meta_?data.*|summary|about|info(rmation)?"
 _GARBLED = re.compile(r"[^ -~]{3}|[ÃÂ][^ -~]|[‰ƒ•¹²³¶]|\ufffd")
 _FLAGS_OF: dict[str, tuple[Kind, ...]] = {
     "target": ("forecasts", "shares"),
@@ -38,7 +38,7 @@ _FLAGS_OF: dict[str, tuple[Kind, ...]] = {
 }
 
 
-class Imported(NamedTuple):
+class FileContents(NamedTuple):
     records: list[Record]
     files: list[RawFile]
     """One file was read, or all of a hub's model output."""
@@ -48,7 +48,7 @@ class Imported(NamedTuple):
 
 def read_import(
     path: Path, options: ImportOptions, targets: Mapping[str, Target], calendar: Calendar
-) -> Imported:
+) -> FileContents:
     """Read all of a file or a hub, or raise an error that says what to change."""
     _check_values(options, targets)
     if options.rival and options.kind is None:
@@ -61,7 +61,7 @@ def read_import(
 
 def _read(
     path: Path, options: ImportOptions, targets: Mapping[str, Target], calendar: Calendar
-) -> Imported:
+) -> FileContents:
     if path.is_dir():
         _check_flags(options, "forecasts")
         tables = ((file, _table(file, options)) for file in map(_read_file, model_output(path)))
@@ -74,7 +74,7 @@ def _read(
         return _read_forecasts(path, [(file, table)], options, targets, calendar)
     series = list((read_shares if kind == "shares" else read_series)(table, targets, calendar))
     notes = table.notes + _encoding_notes(table, [each.series for each in series])
-    return Imported([*series], [file], list(dict.fromkeys(notes)))
+    return FileContents([*series], [file], list(dict.fromkeys(notes)))
 
 
 def _check_values(options: ImportOptions, targets: Mapping[str, Target]) -> None:
@@ -104,13 +104,15 @@ def _table(file: RawFile, options: ImportOptions) -> Table:
     sheets = read_sheets(file.name, *unpacked(file.name, file.content, options.hints))
     tables = [table for sheet in sheets if (table := _find_table(sheet, options))]
     if not tables:
-        raise refusal(
+        raise Refusal(
             file.name,
             "found no column of dates, nor a row of them, with numbers beside it; "
             "write dates like 2024-01-31, 2024-01, 2024Q1 or 2024",
         )
     # A sheet of notes or contents can hold dates and numbers too.
-    tables = [table for table in tables if not is_label(_ABOUT, table.sheet.name)] or tables
+    tables = [
+        table for table in tables if not is_label(_SHEETS_OF_NOTES, table.sheet.name)
+    ] or tables
     tables = [table for table in tables if len(table.rows) > 1] or tables
     tables = fewest_sheets(tables, options)
     if len(tables) > 1:
@@ -155,7 +157,7 @@ def _encoding_notes(table: Table, names: Iterable[str]) -> list[str]:
         return []
     for name in filter(_GARBLED.search, names):
         problem = f'the file is not UTF-8, and "{name}" looks garbled; give its --encoding'
-        raise refusal(table.sheet.file, problem)
+        raise Refusal(table.sheet.file, problem)
     return ["The file is not UTF-8, and was read as Windows-1252 (--encoding)."]
 
 
@@ -165,8 +167,8 @@ def _read_forecasts(
     options: ImportOptions,
     targets: Mapping[str, Target],
     calendar: Calendar,
-) -> Imported:
-    forecasts, files = Forecasts(targets, calendar), []
+) -> FileContents:
+    forecasts, files = ForecastReader(targets, calendar), []
     notes: dict[str, None] = {}
     guessed: list[Table] = []
     for file, table in tables:
@@ -177,7 +179,7 @@ def _read_forecasts(
     records = list(forecasts.records(options.name, options.rival))
     if not records:
         wanted = f" of {options.target}" if options.target else ""
-        raise refusal(path.name, f"found no forecast{wanted} at a horizon from -1 to 8")
+        raise Refusal(path.name, f"found no forecast{wanted} at a horizon from -1 to 8")
     models = {record.model for record in records}
     notes |= {note: None for table in guessed for note in _encoding_notes(table, models)}
-    return Imported([*records], files, [*describe(records), *forecasts.notes(), *notes])
+    return FileContents([*records], files, [*describe(records), *forecasts.notes(), *notes])

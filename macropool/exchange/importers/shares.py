@@ -13,6 +13,7 @@ from macropool.errors import UsageError
 from macropool.exchange.importers.labels import DATE, VINTAGE
 from macropool.exchange.importers.names import as_configured, counted, key_of, stored_name
 from macropool.exchange.importers.table import Table
+from macropool.tabular.cells import unmerged
 from macropool.tabular.date_columns import read_periods
 from macropool.tabular.date_formats import looks_like_date
 from macropool.tabular.sheet import Sheet
@@ -48,7 +49,7 @@ def read_shares(
     if answer_row is None:
         raise table.error('expected columns called "up", "same" and "down"')
     dates = table.column(VINTAGE, DATE)
-    dates = table.anchor if dates is None else dates
+    dates = table.date_column if dates is None else dates
     [dated] = read_periods([table.line(dates)])
     table.refuse(dated.units == "Y", dates, "the survey's day, month or quarter")
     days = dated.known_from(calendar)
@@ -122,10 +123,7 @@ def _variables(table: Table, answer_row: int, columns: list[int]) -> dict[int, s
     """A merged cell has its text in its first column only."""
     for row in (answer_row - 1, answer_row + 1):
         if row in _text_rows(table) and _names_variables(table.sheet, row, columns):
-            labels, current, variables = table.sheet.labels(row), "", {}
-            for column in range(columns[-1] + 1):
-                variables[column] = current = labels[column] or current
-            return variables
+            return dict(enumerate(unmerged(table.sheet.labels(row))))
     return dict.fromkeys(columns, "")
 
 

@@ -20,10 +20,7 @@ from macropool.exchange.importers.options import ImportOptions
 from macropool.tabular.cells import each, text_of
 from macropool.tabular.date_columns import A_DATE, DateLine
 from macropool.tabular.date_formats import looks_like_date, part_of_year
-from macropool.tabular.numbers import (
-    is_missing,
-    is_number,
-)
+from macropool.tabular.numbers import is_missing, is_number
 from macropool.tabular.sheet import SAMPLED_ROWS, Positions, Sheet
 
 _SUMMARY = re.compile(r"((grand )?total|sum|mean|average|median)\b", re.IGNORECASE)
@@ -31,12 +28,12 @@ _SUMMARY = re.compile(r"((grand )?total|sum|mean|average|median)\b", re.IGNORECA
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Every row has a date in the `anchor` column."""
+    """Every row has a date in the `date_column` column."""
 
     sheet: Sheet
     options: ImportOptions
     header: int | None
-    anchor: int
+    date_column: int
     rows: Integers
     undated: Integers
     """These rows below the header have no date."""
@@ -50,15 +47,13 @@ class Table:
         start = find_start(sheet, filled)
         if start is None:
             return None
-        first, anchor = start
-        header = find_header(sheet, filled[filled < first], anchor)
+        first, date_column = start
+        header = find_header(sheet, filled[filled < first], date_column)
         below = filled if header is None else filled[filled > header]
-        dated = each(looks_like_date, sheet.cells[below, anchor])
-        return (
-            cls(sheet, options, header, anchor, below[dated], below[~dated])
-            if dated.any()
-            else None
-        )
+        dated = each(looks_like_date, sheet.cells[below, date_column])
+        if not dated.any():
+            return None
+        return cls(sheet, options, header, date_column, below[dated], below[~dated])
 
     def check_undated_rows(self) -> None:
         """A row without a date may be metadata, a note or a closing total, but no observation."""
@@ -66,17 +61,17 @@ class Table:
             cells = self.sheet.labels(row)
             if cells == self.labels or cells[0].startswith("# ") or not any(map(is_number, cells)):
                 continue
-            label = cells[self.anchor]
+            label = cells[self.date_column]
             words = re.fullmatch(r"\D+", label) and part_of_year(label) is None
-            above = row < self.rows[0] and not any(map(looks_like_date, cells[: self.anchor]))
+            above = row < self.rows[0] and not any(map(looks_like_date, cells[: self.date_column]))
             key = self.sheet.is_turned and (words or not label)
             if above and (key or is_label(METADATA, label or cells[0])):
                 continue
             footnote = not any(map(is_number, cells[1:])) and any(" " in cell for cell in cells)
             closing = row > self.rows[-1] and (words or footnote or any(map(_SUMMARY.match, cells)))
             if not (closing or (above and words)):
-                raise self.sheet.unexpected(A_DATE, row, self.anchor)
-            place = self.sheet.place(row, self.anchor)
+                raise self.sheet.unexpected(A_DATE, row, self.date_column)
+            place = self.sheet.place(row, self.date_column)
             self.notes.append(
                 f'"{(label or cells[0])[:40]}" ({place}) has no date, and is left out.'
             )
@@ -164,7 +159,7 @@ class Table:
         """Say which columns were not read. Numbers under no label are a row that has slipped."""
         unused = sorted(set(range(len(self.labels))).difference(used))
         for column in unused:
-            if column > self.anchor and not self.labels[column] and self.has_numbers(column):
+            if column > self.date_column and not self.labels[column] and self.has_numbers(column):
                 row = self.rows[np.argmax(each(is_number, self.sheet.cells[self.rows, column]))]
                 problem = "this number has no label above it; a decimal comma needs quotation marks"
                 raise self.sheet.error(problem, row, column)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from macropool.arrays import Dates, Floats
-from macropool.data.revisions import Frequency, Revisions, Vintage, row_keys, split_keys
+from macropool.data.revisions import Revisions, Vintage, row_keys, split_keys
+from macropool.errors import Refusal
 from macropool.tabular.delimited import decode
-from macropool.tabular.sheet import refusal
+from macropool.time.spans import Frequency
 
 _FREQUENCIES: dict[str, Frequency] = {"D": "D", "W": "W", "M": "M", "Q": "Q", "A": "Y"}
 _ONE_DAY = np.timedelta64(1, "D")
@@ -25,19 +26,19 @@ def read_replies(file: str, content: bytes) -> Revisions:
         return _revisions(file, json.loads(decode(file, content)))
     except (ValueError, LookupError, TypeError) as error:
         problem = f"not the replies of FRED's API, or damaged ({type(error).__name__}: {error})"
-        raise refusal(file, problem) from None
+        raise Refusal(file, problem) from None
 
 
 def _revisions(file: str, replies: Sequence[Reply]) -> Revisions:
     (about,) = [series for reply in replies if "seriess" in reply for series in reply["seriess"]]
     frequency = _FREQUENCIES.get(about["frequency_short"])
     if frequency is None:
-        raise refusal(file, f'{about["id"]} is "{about["frequency"]}", which is not supported')
+        raise Refusal(file, f'{about["id"]} is "{about["frequency"]}", which is not supported')
     pages = [reply for reply in replies if "observations" in reply]
     _refuse_missing_pages(file, pages)
     rows = [row for page in pages for row in page["observations"]]
     if not rows:
-        raise refusal(file, f"{about['id']} has no observations")
+        raise Refusal(file, f"{about['id']} has no observations")
     first, last = _days(pages, "realtime_start").min(), _days(pages, "realtime_end").max()
     series = f"fred:{about['id'].upper()}"
     every = Revisions(series, frequency, "vintages", *_with_withdrawals(rows, last))
@@ -73,7 +74,7 @@ def _refuse_missing_pages(file: str, pages: Sequence[Reply]) -> None:
         received[page["realtime_start"], page["count"]] += len(page["observations"])
     for (start, count), rows in received.items():
         if rows != count:
-            raise refusal(file, f"it has {rows} of the {count} rows of the vintages from {start}")
+            raise Refusal(file, f"it has {rows} of the {count} rows of the vintages from {start}")
 
 
 def _days(items: Sequence[Reply], key: str) -> Dates:

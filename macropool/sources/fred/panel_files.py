@@ -15,13 +15,13 @@ import numpy as np
 
 from macropool.arrays import Dates, Floats, Integers
 from macropool.data.revisions import Revisions, Vintage
-from macropool.errors import SourceError
+from macropool.errors import Refusal
 from macropool.tabular.cells import text_of
 from macropool.tabular.date_columns import read_dates
 from macropool.tabular.delimited import number_sheet, text_sheet
 from macropool.tabular.limits import open_zip, unpacking
-from macropool.tabular.sheet import Sheet, refusal
-from macropool.time.spans import month_end
+from macropool.tabular.sheet import Sheet
+from macropool.time.spans import MONTHS_A_PERIOD, month_end, period_starts
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,6 @@ VINTAGE_FILE = re.compile(
     re.IGNORECASE,
 )
 _HEADER = "sasdate"
-_MONTHS_A_PERIOD = {"M": 1, "Q": 3}
 _LONGEST_DELAY_MONTHS = 12
 _ABSENT = 0
 """The transform code of a series in a vintage that lacks it."""
@@ -61,7 +60,7 @@ class VintageName(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Member:
+class _VintageFile:
     place: str
     name: VintageName
     read: Callable[[int], bytes]
@@ -91,9 +90,8 @@ def corrections(files: Iterable[str]) -> set[str]:
     return {name.label for name in map(vintage_name, files) if name and name.corrected}
 
 
-def warn_of_bad_vintage(error: SourceError) -> None:
-    problem = str(error).partition(". Nothing was stored")[0]
-    log.warning("%s. This vintage is left out, and the one before it stands in.", problem)
+def warn_of_bad_vintage(error: Refusal) -> None:
+    log.warning("%s. This vintage is left out, and the one before it stands in.", error.cause)
 
 
 def read_panel(
@@ -101,7 +99,7 @@ def read_panel(
     content: bytes,
     source: str,
     frequency: PanelFrequency,
-    others: Collection[str],
+    stored: Collection[str],
     corrected: Collection[str],
     window: tuple[date, date],
 ) -> Iterator[Revisions]:
@@ -111,11 +109,11 @@ def read_panel(
     `corrected` vintages are read only from a correction. Reading starts after the `window`'s
     first day, and ends with the first vintage past its second.
     """
-    members = _members(file, content)
-    members = [one for one in members if one.name.corrected or one.name.label not in corrected]
-    names = sorted(_column_names(members).union(others))
-    members = [one for one in members if one.name.day > window[0]]
-    readable = _tables(members, frequency, window[1])
+    files = _vintage_files(file, content)
+    files = [one for one in files if one.name.corrected or one.name.label not in corrected]
+    names = sorted(_column_names(files).union(stored))
+    files = [one for one in files if one.name.day > window[0]]
+    readable = _tables(files, frequency, window[1])
     while tables := list(islice(readable, _VINTAGES_AT_ONCE)):
         periods = np.unique(np.concatenate([table.periods for table in tables]))
         rows = [np.searchsorted(periods, table.periods) for table in tables]
@@ -133,56 +131,59 @@ def read_panel(
             yield Revisions.from_triangle(series, frequency, periods, vintages, triangle)
 
 
-def _members(file: str, content: bytes) -> list[_Member]:
-    """Return one member for each vintage, in order of time."""
+def _vintage_files(file: str, content: bytes) -> list[_VintageFile]:
+    """Return one file for each vintage, in order of time."""
     if name := vintage_name(file):
-        return [_Member(file, name, lambda size: content if size < 0 else content[:size])]
+        return [_VintageFile(file, name, lambda size: content if size < 0 else content[:size])]
     archive = open_zip(file, content)
-    members = [
-        _Member(f"{file}, {path}", name, partial(_unpack, f"{file}, {path}", archive, path))
+    files = [
+        _VintageFile(f"{file}, {path}", name, partial(_unpack, f"{file}, {path}", archive, path))
         for path in archive.namelist()
         if (name := vintage_name(path))
     ]
-    if not members:
-        raise refusal(file, "the archive holds no vintage such as 2016-01.csv")
-    return list({one.name.label: one for one in sorted(members, key=lambda m: m.name)}.values())
+    if not files:
+        raise Refusal(file, "the archive holds no vintage such as 2016-01.csv")
+    return list({one.name.label: one for one in sorted(files, key=lambda f: f.name)}.values())
 
 
 def _unpack(place: str, archive: ZipFile, path: str, size: int) -> bytes:
-    with unpacking(place, "a packed table"), archive.open(path) as member:
-        return member.read(size)
+    with unpacking(place, "a packed table"), archive.open(path) as packed:
+        return packed.read(size)
 
 
-def _column_names(members: Sequence[_Member]) -> set[str]:
+def _column_names(files: Sequence[_VintageFile]) -> set[str]:
     names: set[str] = set()
-    for member in members:
-        with suppress(SourceError):  # Reading the whole table reports it.
-            first_line = member.read(_HEADER_BYTES).partition(b"\n")[0]
+    for vintage in files:
+        with suppress(Refusal):  # Reading the whole table reports it.
+            first_line = vintage.read(_HEADER_BYTES).partition(b"\n")[0]
             plain = first_line.startswith(f"{_HEADER},".encode())
-            sheet = text_sheet(member.place, first_line if plain else member.read(-1))
+            sheet = text_sheet(vintage.place, first_line if plain else vintage.read(-1))
             names.update(sheet.columns(sheet.header(_HEADER)))
     return names
 
 
-def _tables(members: Sequence[_Member], frequency: PanelFrequency, last: date) -> Iterator[_Table]:
+def _tables(
+    files: Sequence[_VintageFile], frequency: PanelFrequency, last: date
+) -> Iterator[_Table]:
     """Yield the vintages that can be read. The file is refused only if none can."""
     errors = []
-    for member in members:
+    for vintage in files:
         try:
-            yield _table(member, frequency)
-        except SourceError as error:
-            errors.append(SourceError(str(error)))
+            yield _table(vintage, frequency)
+        except Refusal as error:
+            # A copy has no traceback, which would keep the whole table in memory.
+            errors.append(Refusal(*error.args))
         else:
-            if member.name.day > last:
+            if vintage.name.day > last:
                 break
-    if errors and len(errors) == len(members):
+    if errors and len(errors) == len(files):
         raise errors[0]
     for fault in errors:
         warn_of_bad_vintage(fault)
 
 
-def _table(member: _Member, frequency: PanelFrequency) -> _Table:
-    sheet = number_sheet(member.place, member.read(-1))
+def _table(vintage: _VintageFile, frequency: PanelFrequency) -> _Table:
+    sheet = number_sheet(vintage.place, vintage.read(-1))
     header = sheet.header(_HEADER)
     columns = sheet.columns(header)
     positions = list(columns.values())
@@ -199,15 +200,15 @@ def _table(member: _Member, frequency: PanelFrequency) -> _Table:
     filled = ~np.isnan(values).all(axis=1)
     if not filled.any():
         raise sheet.error("every value is missing")
-    periods = _periods(sheet, rows[filled], frequency, member.name)
+    periods = _periods(sheet, rows[filled], frequency, vintage.name)
     numbers = {label: number for number, label in enumerate(columns)}
-    return _Table(member.name, periods, numbers, codes.astype(np.int64), values[filled])
+    return _Table(vintage.name, periods, numbers, codes.astype(np.int64), values[filled])
 
 
 def _periods(sheet: Sheet, rows: Integers, frequency: PanelFrequency, name: VintageName) -> Dates:
     """FRED-QD dates a quarter by its last month."""
     months = read_dates(sheet, rows).astype("datetime64[M]")
-    step = _MONTHS_A_PERIOD[frequency]
+    step = MONTHS_A_PERIOD[frequency]
     if len(jumps := np.flatnonzero(np.abs(np.diff(months).astype(np.int64)) != step)):
         unit = "month" if frequency == "M" else "quarter"
         raise sheet.unexpected(f"a row for each {unit}", rows[jumps[0] + 1], 0)
@@ -217,4 +218,4 @@ def _periods(sheet: Sheet, rows: Integers, frequency: PanelFrequency, name: Vint
         cause = "wrongly named" if delay < 0 else "cut short or wrongly named"
         problem = f"the data of vintage {name.label} end on {text_of(sheet.cells[last, 0])}"
         raise sheet.error(f"{problem}, so the file is {cause}", last)
-    return (months.astype(np.int64) // step * step).astype("datetime64[M]").astype("datetime64[D]")
+    return period_starts(months, frequency)

@@ -12,7 +12,7 @@ from zipfile import BadZipFile, ZipFile
 import pandas as pd
 
 from macropool.data.revisions import Revisions
-from macropool.errors import SourceError
+from macropool.errors import Refusal
 from macropool.sources.base import Fetched, RawFile, Request, ids_of
 from macropool.sources.fred.panel_files import (
     VINTAGE_FILE,
@@ -84,7 +84,7 @@ class _Panel(Publisher):
                 corrected,
                 request.window,
             )
-        except SourceError as error:
+        except Refusal as error:
             # Only the publisher can mend a downloaded vintage, and it may never do so.
             if vintage_name(file.name) is None or not file.address.startswith(("http:", "https:")):
                 raise

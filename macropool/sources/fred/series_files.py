@@ -7,25 +7,26 @@ from datetime import date
 import numpy as np
 
 from macropool.arrays import Dates, Floats
-from macropool.data.revisions import Frequency, Revisions, Vintage
+from macropool.data.revisions import Revisions, Vintage
 from macropool.tabular.date_columns import read_dates
 from macropool.tabular.delimited import text_sheet
 from macropool.tabular.frequencies import frequency_of
 from macropool.tabular.sheet import Sheet
 from macropool.tabular.workbook import Workbook, is_workbook
+from macropool.time.spans import Frequency
 
 _DATE_LABELS = ("observation_date", "date")
 _VINTAGE_LABEL = re.compile(r"(\w+)_((?:19|20)\d{6})")
 
 
-Dater = Callable[[str, Frequency, Dates, Floats], Iterable[Revisions]]
+DateValues = Callable[[str, Frequency, Dates, Floats], Iterable[Revisions]]
 """It dates the values of a series that has no vintages, given its id, frequency and periods."""
 
 
-def read_fred(file: str, content: bytes, dated: Dater) -> list[Revisions]:
+def read_fred(file: str, content: bytes, date_values: DateValues) -> list[Revisions]:
     """Return every series of a CSV file or workbook, named as in `fred:GDPC1`.
 
-    Columns such as GDPC1_20240125 are vintages. Any other goes through `dated`.
+    Columns such as GDPC1_20240125 are vintages. Any other goes through `date_values`.
     """
     sheet, header = _find_table(file, content)
     columns = sheet.columns(header)
@@ -44,7 +45,7 @@ def read_fred(file: str, content: bytes, dated: Dater) -> list[Revisions]:
         if np.isnan(values).all():
             continue
         if stamp is None:
-            series += dated(name, frequency, periods, values)
+            series += date_values(name, frequency, periods, values)
             continue
         try:
             day = date.fromisoformat(stamp)

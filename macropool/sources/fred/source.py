@@ -15,9 +15,9 @@ import numpy as np
 from pydantic import Field
 
 from macropool.arrays import Dates, Floats
-from macropool.data.revisions import Frequency, Revisions, last_days
+from macropool.data.revisions import Revisions
 from macropool.data.snapshots import APART, snapshot
-from macropool.errors import SourceError, UsageError
+from macropool.errors import Refusal, SourceError, UsageError
 from macropool.sources.base import Failed, Fetched, RawFile, Request, Unchanged, Validators, ids_of
 from macropool.sources.fred.api import Api, Transcript
 from macropool.sources.fred.api_replies import read_replies
@@ -27,8 +27,8 @@ from macropool.sources.http.redaction import redacted
 from macropool.sources.http.transport import Transport, is_absent
 from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import Publisher, Url, missing
-from macropool.tabular.sheet import refusal
 from macropool.time.periods import USUAL_LAG_DAYS
+from macropool.time.spans import Frequency, last_days
 
 log = logging.getLogger(__name__)
 
@@ -83,9 +83,9 @@ class Fred(Publisher):
             # A file under a requested name is passed on even if wrong, to be refused aloud.
             if held or own & wanted:
                 served |= held | own
-                yield self._taken(file, held | own, request)
+                yield self._with_purpose(file, held | own, request)
         for series in sorted(wanted - served):
-            yield self._taken(
+            yield self._with_purpose(
                 missing(self._keyless_url(series), f"{series}.csv"), [series], request
             )
 
@@ -94,7 +94,9 @@ class Fred(Publisher):
         needed = _requested(request.essentials())
         wanted = sorted(needed) + sorted(_requested(request) - needed)
         # An unrevised series is real-time from its start, long before ALFRED's first vintage.
-        revised = [one for one in wanted if self._is_revised(one) or self._held(one, request)]
+        revised = [
+            one for one in wanted if self._is_revised(one) or self._complete_until(one, request)
+        ]
         api = self._api(transport) if revised else None
         keyless_failed = False
         for series in wanted:
@@ -107,9 +109,9 @@ class Fred(Publisher):
                         log.warning("fred: %s failed, so the API is asked.", fetched.address)
                         fetched, keyless_failed = None, True
             if fetched is None and api is not None:
-                fetched = self._ask(series, _LATEST, partial(api.latest, series))
+                fetched = self._api_file(series, _LATEST, partial(api.latest, series))
             if fetched is not None:
-                yield self._taken(fetched, [series], request)
+                yield self._with_purpose(fetched, [series], request)
 
     def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
         dated = partial(self._dated, file)
@@ -124,10 +126,10 @@ class Fred(Publisher):
         ids = ids_of(self.name, {revisions.series.removesuffix(APART) for revisions in series})
         is_graph = re.fullmatch(_GRAPH, file.name, re.IGNORECASE)
         if not is_graph and not any(_is_named_for(name, file.name) for name in ids):
-            raise refusal(file.name, f"it holds {', '.join(ids)}, not the series of its name")
+            raise Refusal(file.name, f"it holds {', '.join(ids)}, not the series of its name")
         yield from series
 
-    def _taken(self, file: Fetched, ids: Iterable[str], request: Request) -> Fetched:
+    def _with_purpose(self, file: Fetched, ids: Iterable[str], request: Request) -> Fetched:
         """Mark each id as wanted for its history, for a snapshot, or for both."""
         series, feeds = (
             {name.upper() for name in part} for part in (request.series, request.feeds)
@@ -171,7 +173,7 @@ class Fred(Publisher):
 
     def _vintages(self, series: str, api: Api | None, request: Request) -> Fetched | None:
         """Fetch the vintages from the newest stored one on; None if the keyless file has to do."""
-        held = self._held(series, request)
+        held = self._complete_until(series, request)
         if api is None:
             if held:
                 log.warning("fred:%s gets no vintage after %s: set FRED_API_KEY.", series, held)
@@ -184,13 +186,15 @@ class Fred(Publisher):
             since = [day for day in days if day >= (held or date.min)]
             return api.transcript(series, since, self.vintages_per_request)
 
-        fetched = self._ask(series, _REPLIES, new_vintages)
+        fetched = self._api_file(series, _REPLIES, new_vintages)
         if isinstance(fetched, Failed) and "not exist in ALFRED" in str(fetched.error):
             log.warning("ALFRED has no vintages of fred:%s: its newest values are used.", series)
             return None
         return fetched
 
-    def _ask(self, series: str, ending: str, replies: Callable[[], Transcript | None]) -> Fetched:
+    def _api_file(
+        self, series: str, ending: str, replies: Callable[[], Transcript | None]
+    ) -> Fetched:
         """Turn the API's replies into a file; None stands for nothing new."""
         name, address = series + ending, self._api_address(series, ending)
         try:
@@ -199,14 +203,14 @@ class Fred(Publisher):
             return Failed(name, address, error)
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             problem = f"FRED's reply cannot be read ({type(error).__name__}: {error})"
-            return Failed(name, address, refusal(f"{self.name}: {address}", problem))
+            return Failed(name, address, Refusal(f"{self.name}: {address}", problem))
         return RawFile(name, address, *answer) if answer else Unchanged(name, address)
 
     def _api_address(self, series: str, ending: str) -> str:
         address = redacted(f"{self.api_url}/series/observations?series_id={quote(series)}")
         return address if ending == _REPLIES else f"{address}#latest"
 
-    def _held(self, series: str, request: Request) -> date | None:
+    def _complete_until(self, series: str, request: Request) -> date | None:
         """Return the API's vintage up to which none is missing. A file's vintages may have gaps."""
         newest = request.newest.get(f"fred:{series}")
         asked = request.validators.get(self._api_address(series, _REPLIES), Validators()).etag

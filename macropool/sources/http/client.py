@@ -21,7 +21,7 @@ from macropool.tabular.limits import MEGABYTE, is_web_page
 
 LONGEST_BACKOFF = 30
 _CA_VARIABLES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_DIR")
-_PASSING_STATUSES = (408, 500, 502, 503, 504)
+_TRANSIENT_STATUSES = (408, 500, 502, 503, 504)
 _LONGEST_RETRY_AFTER = 120
 _TIMEOUTS_A_FILE = 90
 _SHARE_TO_CONNECT = 0.25
@@ -47,18 +47,18 @@ class Limits(Settings):
 class Fault(Enum):
     ABSENT = auto()
     """The server has no such file."""
-    LASTING = auto()
+    PERMANENT = auto()
     """Asking again for this file would not help."""
-    PASSING = auto()
+    TRANSIENT = auto()
     RATE_LIMIT = auto()
-    SILENCE = auto()
+    TIMEOUT = auto()
     NO_CONNECTION = auto()
-    BARRED = auto()
+    UNUSABLE_HOST = auto()
     """Asking this host for anything would not help."""
 
 
 @dataclass(frozen=True)
-class Setback:
+class FailedAttempt:
     """A failed attempt is kept as text, since httpx's exceptions hold the URL and its key."""
 
     fault: Fault
@@ -85,13 +85,15 @@ class Client:
         if self._client is not None:
             self._client.close()
 
-    def attempt(self, url: str, stored: Validators) -> Reply | Setback:
+    def attempt(self, url: str, stored: Validators) -> Reply | FailedAttempt:
         conditions = {"If-None-Match": stored.etag, "If-Modified-Since": stored.last_modified}
         headers = [(name.encode(), value.encode()) for name, value in conditions.items() if value]
         try:
             self._client = self._client or self._new_client()
         except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
-            return Setback(Fault.BARRED, f"the proxy or CA bundle variables are wrong ({error})")
+            return FailedAttempt(
+                Fault.UNUSABLE_HOST, f"the proxy or CA bundle variables are wrong ({error})"
+            )
         answered = False
         try:
             with self._client.stream("GET", url, headers=headers) as response:
@@ -100,57 +102,61 @@ class Client:
                     return Reply(None, stored)
                 return self._receive(response)
         except (httpx.UnsupportedProtocol, httpx.InvalidURL, httpx.TooManyRedirects) as error:
-            return Setback(Fault.LASTING, str(error).rstrip("."))
+            return FailedAttempt(Fault.PERMANENT, str(error).rstrip("."))
         except httpx.HTTPError as error:
-            return _network_setback(error, answered=answered)
+            return _network_failure(error, answered=answered)
 
     def _new_client(self) -> httpx.Client:
         redact_http_logs()
         seconds = self.limits.timeout
         return httpx.Client(
-            verify=_authorities(),
+            verify=_ssl_context(),
             timeout=httpx.Timeout(seconds, connect=_SHARE_TO_CONNECT * seconds),
             follow_redirects=True,
             headers={"User-Agent": self.limits.user_agent or _USER_AGENT},
             event_hooks={"response": [_refuse_downgrade]},
         )
 
-    def _receive(self, response: httpx.Response) -> Reply | Setback:
+    def _receive(self, response: httpx.Response) -> Reply | FailedAttempt:
         if response.status_code != httpx.codes.OK:
-            return _status_setback(response)
+            return _status_failure(response)
         deadline = time.monotonic() + _TIMEOUTS_A_FILE * self.limits.timeout
         body = bytearray()
         for chunk in response.iter_bytes():
             body += chunk
             if len(body) > self.limits.max_megabytes * MEGABYTE:
                 problem = f"the file is larger than max_megabytes = {self.limits.max_megabytes:g}"
-                return Setback(Fault.LASTING, problem)
+                return FailedAttempt(Fault.PERMANENT, problem)
             if time.monotonic() > deadline:
                 problem = "the download is too slow; a larger timeout allows it more time"
-                return Setback(Fault.LASTING, problem)
+                return FailedAttempt(Fault.PERMANENT, problem)
         content = bytes(body)
         if is_web_page(content):
-            return Setback(Fault.ABSENT, "the server sent a web page in place of the file")
+            return FailedAttempt(Fault.ABSENT, "the server sent a web page in place of the file")
         if not content or _may_be_cut(response, content):
-            return Setback(Fault.PASSING, "the download was cut short")
+            return FailedAttempt(Fault.TRANSIENT, "the download was cut short")
         headers = response.headers
         return Reply(content, Validators(headers.get("ETag"), headers.get("Last-Modified")))
 
 
-def _network_setback(error: httpx.HTTPError, *, answered: bool) -> Setback:
+def _network_failure(error: httpx.HTTPError, *, answered: bool) -> FailedAttempt:
     timed_out = isinstance(error, httpx.TimeoutException)
     detail = "timed out" if timed_out else str(error).rstrip(".")
     if "CERTIFICATE_VERIFY_FAILED" in detail:
         remedy = "if your network has its own authority, set SSL_CERT_FILE to its CA bundle"
-        return Setback(Fault.BARRED, f"the certificate is not trusted ({detail}); {remedy}")
+        return FailedAttempt(
+            Fault.UNUSABLE_HOST, f"the certificate is not trusted ({detail}); {remedy}"
+        )
     if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout | httpx.ProxyError):
         remedy = "check the network and any proxy"
-        return Setback(Fault.NO_CONNECTION, f"the server cannot be reached ({detail}); {remedy}")
+        return FailedAttempt(
+            Fault.NO_CONNECTION, f"the server cannot be reached ({detail}); {remedy}"
+        )
     problem = "the download was cut short" if answered else "no answer from the server"
-    return Setback(Fault.SILENCE if timed_out else Fault.PASSING, f"{problem} ({detail})")
+    return FailedAttempt(Fault.TIMEOUT if timed_out else Fault.TRANSIENT, f"{problem} ({detail})")
 
 
-def _authorities() -> ssl.SSLContext:
+def _ssl_context() -> ssl.SSLContext:
     for variable in _CA_VARIABLES:
         if place := os.environ.get(variable):
             if Path(place).is_dir():
@@ -176,18 +182,18 @@ def _may_be_cut(response: httpx.Response, content: bytes) -> bool:
     return not framed and content.isascii() and not content.endswith((b"\n", b"}", b">"))
 
 
-def _status_setback(response: httpx.Response) -> Setback:
+def _status_failure(response: httpx.Response) -> FailedAttempt:
     status = response.status_code
     problem = f"the server answered {status} {response.reason_phrase}{_explanation(response)}"
     if status in (httpx.codes.NOT_FOUND, httpx.codes.GONE):
-        return Setback(Fault.ABSENT, problem)
+        return FailedAttempt(Fault.ABSENT, problem)
     limited = status == httpx.codes.TOO_MANY_REQUESTS
-    if not limited and status not in _PASSING_STATUSES:
-        return Setback(Fault.LASTING, problem)
+    if not limited and status not in _TRANSIENT_STATUSES:
+        return FailedAttempt(Fault.PERMANENT, problem)
     wait = _retry_after(response.headers.get("Retry-After", ""))
     if wait > _LONGEST_RETRY_AFTER:
-        return Setback(Fault.BARRED, f"{problem} and asks for a pause of {wait:.0f} s")
-    return Setback(Fault.RATE_LIMIT if limited else Fault.PASSING, problem, wait)
+        return FailedAttempt(Fault.UNUSABLE_HOST, f"{problem} and asks for a pause of {wait:.0f} s")
+    return FailedAttempt(Fault.RATE_LIMIT if limited else Fault.TRANSIENT, problem, wait)
 
 
 def _explanation(response: httpx.Response) -> str:

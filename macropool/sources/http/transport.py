@@ -6,18 +6,23 @@ from urllib.parse import urlsplit
 
 from macropool.errors import SourceError
 from macropool.sources.base import Failed, RawFile, Request, Unchanged, Validators
-from macropool.sources.http.client import LONGEST_BACKOFF, Client, Fault, Reply, Setback
+from macropool.sources.http.client import LONGEST_BACKOFF, Client, FailedAttempt, Fault, Reply
 from macropool.sources.http.redaction import redacted
 
 # The multiple of `retries` that a fault deserves. A rate limit always lifts, so it earns most.
-_PATIENCE = {Fault.PASSING: 1, Fault.SILENCE: 1, Fault.NO_CONNECTION: 1, Fault.RATE_LIMIT: 4}
+_RETRY_MULTIPLES = {
+    Fault.TRANSIENT: 1,
+    Fault.TIMEOUT: 1,
+    Fault.NO_CONNECTION: 1,
+    Fault.RATE_LIMIT: 4,
+}
 # How much a file that is given up tells against its host. Any proper answer clears the count.
 _STRIKES = {
-    Fault.PASSING: 1,
+    Fault.TRANSIENT: 1,
     Fault.RATE_LIMIT: 3,
-    Fault.SILENCE: 3,
+    Fault.TIMEOUT: 3,
     Fault.NO_CONNECTION: 6,
-    Fault.BARRED: 6,
+    Fault.UNUSABLE_HOST: 6,
 }
 _STRIKES_TO_GIVE_UP = 6
 
@@ -77,26 +82,26 @@ class Transport:
             problem = f"was not tried, as an earlier file failed: {self._unreachable[host]}"
             raise Unreachable(self._message(url, problem), host)
         failures = 0
-        while isinstance(outcome := self._client.attempt(url, stored), Setback):
-            if failures >= _PATIENCE.get(outcome.fault, 0) * self._client.limits.retries:
+        while isinstance(outcome := self._client.attempt(url, stored), FailedAttempt):
+            if failures >= _RETRY_MULTIPLES.get(outcome.fault, 0) * self._client.limits.retries:
                 problem = outcome.problem.replace(secret, "***") if secret else outcome.problem
-                raise self._error(url, host, Setback(outcome.fault, problem), failures + 1)
+                raise self._error(url, host, FailedAttempt(outcome.fault, problem), failures + 1)
             backoff = min(self._client.limits.backoff * 2**failures, LONGEST_BACKOFF)
             time.sleep(max(backoff, outcome.wait))
             failures += 1
         self._strikes[host] = 0
         return outcome
 
-    def _error(self, url: str, host: str, setback: Setback, attempts: int) -> SourceError:
-        strikes = _STRIKES.get(setback.fault)
+    def _error(self, url: str, host: str, failure: FailedAttempt, attempts: int) -> SourceError:
+        strikes = _STRIKES.get(failure.fault)
         self._strikes[host] = self._strikes.get(host, 0) + strikes if strikes else 0
         tries = f" after {attempts} attempts" if attempts > 1 else ""
-        problem = f"failed{tries}: {setback.problem}"
+        problem = f"failed{tries}: {failure.problem}"
         if self._strikes[host] >= _STRIKES_TO_GIVE_UP:
-            self._unreachable[host] = redacted(setback.problem)
+            self._unreachable[host] = redacted(failure.problem)
             problem += f". No other file of {host} is tried for this source"
             return Unreachable(self._message(url, problem), host)
-        kind = Absent if setback.fault is Fault.ABSENT else SourceError
+        kind = Absent if failure.fault is Fault.ABSENT else SourceError
         return kind(self._message(url, problem))
 
     def _message(self, url: str, problem: str) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 
 from macropool.arrays import Dates
 from macropool.data.revisions import Revisions
+from macropool.errors import Refusal
 from macropool.tabular.cells import text_of
 from macropool.tabular.date_columns import read_months
-from macropool.tabular.sheet import Sheet, refusal
+from macropool.tabular.sheet import Sheet
 from macropool.tabular.workbook import Workbook
 
 _RELEASE_DAY = 15
@@ -83,7 +84,7 @@ def read_charts(book: Workbook) -> Iterator[Revisions]:
                 del pending[name]
                 yield _series(f"sce:{name}", sheet, header, column, restated=restated)
     if absent := [name for name in _REQUIRED if name in pending]:
-        raise refusal(book.file, f"found no column for sce:{absent[0]} in any sheet")
+        raise Refusal(book.file, f"found no column for sce:{absent[0]} in any sheet")
 
 
 def _header(sheet: Sheet) -> int | None:

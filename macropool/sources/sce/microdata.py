@@ -10,6 +10,7 @@ from macropool.sources.sce.charts import release_days
 from macropool.tabular.date_columns import read_months
 from macropool.tabular.sheet import Sheet
 from macropool.tabular.workbook import Workbook
+from macropool.time.spans import quarter_ordinals
 
 log = logging.getLogger(__name__)
 
@@ -38,10 +39,9 @@ def read_microdata(book: Workbook, lag_months: int) -> Histograms:
         message = "%s: %d of %d answers have no weight or do not add up to 100, and are left out."
         log.warning(message, book.file, left_out, np.count_nonzero(totals))
     answer = np.repeat(np.flatnonzero(usable), len(bins))
-    month_numbers = months.astype(np.int64)
     known_from = release_days(months + np.timedelta64(lag_months, "M"))
     table = {
-        "origin": pd.PeriodIndex.from_ordinals(month_numbers[answer] // 3, freq="Q"),
+        "origin": pd.PeriodIndex.from_ordinals(quarter_ordinals(months)[answer], freq="Q"),
         "forecaster": pd.array(users[answer], dtype="Int64"),
         "target_period": pd.array((months + np.timedelta64(12, "M")).astype(str), "str")[answer],
         "bin_low": np.resize(_EDGES[:-1], len(answer)),

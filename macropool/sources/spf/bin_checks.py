@@ -17,7 +17,7 @@ _POINT_VARIABLES = {
     "PRCPCE": "COREPCE",
 }
 _LEVELS_OF_GROWTH = ("RGDP", "PGDP")
-_FAR = 0.6
+_LARGEST_GAP = 0.6
 """Percentage points."""
 _MOST_IN_OPEN_BINS = 0.25
 _FIRST_CHECKED = pd.Period("1992Q1")
@@ -31,7 +31,7 @@ def warn_of_wrong_bins(archive: Archive) -> None:
             means = _histogram_means(archive.histograms["spf", variable])
             points = _annual_forecasts(archive.points["spf", point_variable], point_variable)
             gaps = (means - points).abs().groupby(level="origin").mean()
-            if len(far := gaps[(gaps > _FAR) & (gaps.index >= _FIRST_CHECKED)]):
+            if len(far := gaps[(gaps > _LARGEST_GAP) & (gaps.index >= _FIRST_CHECKED)]):
                 log.warning(
                     "The SPF's %s histograms of %s have means up to %.1f points from its %s "
                     "forecasts. If the survey has new bins, add them under [sources.spf] bins.",

@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
+from macropool.errors import Refusal
 from macropool.tabular.delimited import decode
-from macropool.tabular.sheet import refusal
 from macropool.time.calendar import Calendar, SurveyDates
 
 _ROW_START = re.compile(r"(\d{4})?[\s:]*Q\d\b|.*\d/\d+/\d")
@@ -27,10 +27,10 @@ def read_release_dates(file: str, content: bytes) -> Calendar:
         try:
             previous, dates = _row(line, previous)
         except ValueError as error:
-            raise refusal(f"{file}, line {number}", f'{error}, found "{line[:60]}"') from None
+            raise Refusal(f"{file}, line {number}", f'{error}, found "{line[:60]}"') from None
         surveys[previous] = dates
     if not surveys:
-        raise refusal(file, 'found no row such as "1991 Q1  2/16/91  2/21/91"')
+        raise Refusal(file, 'found no row such as "1991 Q1  2/16/91  2/21/91"')
     return Calendar(surveys)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from macropool.data.records import Record
 from macropool.data.spf import TBOND_PARTS
+from macropool.errors import Refusal
 from macropool.sources.base import Failed, Fetched, File, RawFile, Request
 from macropool.sources.http.transport import Transport, file_name, is_absent
 from macropool.sources.mirror import Mirror, read_all
@@ -13,7 +14,6 @@ from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missin
 from macropool.sources.spf.bins import BinEra, bin_table
 from macropool.sources.spf.release_dates import read_release_dates
 from macropool.sources.spf.tables import SurveyTable
-from macropool.tabular.sheet import refusal
 from macropool.tabular.workbook import Workbook
 
 log = logging.getLogger(__name__)
@@ -108,7 +108,7 @@ class Spf(Publisher):
                     found = True
                     yield self._record(table)
         if not found:
-            raise refusal(file.name, "no sheet holds forecasts under YEAR and QUARTER")
+            raise Refusal(file.name, "no sheet holds forecasts under YEAR and QUARTER")
 
     def serves(self, file: File, request: Request) -> bool:
         if single := _variable_in(file.name):

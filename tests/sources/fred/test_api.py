@@ -14,6 +14,7 @@ from macropool.sources.base import Failed, Unchanged
 from macropool.sources.fred.api import Api
 from macropool.sources.fred.api_replies import read_replies
 from macropool.sources.fred.source import Fred
+from tests.exchange.reading import rows as rows_of
 from tests.sources.fred_api import KEY, LATEST, FredApi, Series
 from tests.sources.reading import known, load, wanting
 from tests.sources.server import Answer
@@ -42,11 +43,6 @@ def history(source, request):
     (file,) = source.fetch(request)
     (revisions,) = source.parse(file, wanting())
     return file, revisions
-
-
-def rows_of(revisions):
-    columns = (revisions.periods.astype(str), revisions.known_from.astype(str), revisions.values)
-    return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
 def test_all_of_a_series_beyond_freds_limits_arrives_with_no_revision_at_the_seams(server):

@@ -26,7 +26,7 @@ _LEVEL_LABEL = re.compile(
 )
 
 
-class Form(NamedTuple):
+class DensityForm(NamedTuple):
     name: str
     columns: list[int]
     used: Flags
@@ -35,7 +35,7 @@ class Form(NamedTuple):
     """This makes a density, or a point, from the positions of one forecast's rows."""
 
 
-def read_form(table: Table, one_a_row: bool) -> Form:
+def read_density_form(table: Table, one_a_row: bool) -> DensityForm:
     """`one_a_row` says that most forecasts have a single row, so their values are no samples."""
     if table.options.column is not None and "mode" not in table.keys:
         return _points(table, *table.chosen([[label] for label in table.labels]))
@@ -82,7 +82,7 @@ def _level(key: str) -> float | None:
     return number if fraction else number / 100 if number <= 100 else None
 
 
-def _hubverse(table: Table, kind: int, value: int) -> Form:
+def _hubverse(table: Table, kind: int, value: int) -> DensityForm:
     index = table.column("output_type_id")
     if index is None:
         raise table.error('expected a column "output_type_id" beside this', kind)
@@ -100,7 +100,7 @@ def _hubverse(table: Table, kind: int, value: int) -> Form:
     long = {"quantile": _long_quantiles, "sample": _long_samples}.get(best)
     form = long(table.within(rows), index, value) if long else _points(table.within(rows), value)
     used = np.isin(np.arange(len(kinds)), rows[form.used])
-    return Form(
+    return DensityForm(
         f"hubverse {form.name}" if long else form.name,
         [kind, index, value],
         used,
@@ -108,7 +108,7 @@ def _hubverse(table: Table, kind: int, value: int) -> Form:
     )
 
 
-def _long_quantiles(table: Table, level: int, value: int) -> Form:
+def _long_quantiles(table: Table, level: int, value: int) -> DensityForm:
     levels, values = (table.numbers([column])[:, 0] for column in (level, value))
     levels = levels / 100 if np.median(levels) > 1 else levels
     table.refuse(~((levels >= 0) & (levels <= 1)), level, "a level between 0 and 1")
@@ -117,10 +117,10 @@ def _long_quantiles(table: Table, level: int, value: int) -> Form:
     def density(part: Integers) -> Density:
         return _grid(table, levels[part], values[part], table.rows[part], np.full(len(part), value))
 
-    return Form("quantiles", [level, value], np.full(len(values), True), density)
+    return DensityForm("quantiles", [level, value], np.full(len(values), True), density)
 
 
-def _wide_quantiles(table: Table, labelled: dict[int, float]) -> Form:
+def _wide_quantiles(table: Table, labelled: dict[int, float]) -> DensityForm:
     columns, levels = np.array(list(labelled)), np.array(list(labelled.values()))
     if not levels.min() < 0.5 < levels.max():
         problem = "expected quantiles on both sides of the median, labelled like q05 and q95"
@@ -128,13 +128,13 @@ def _wide_quantiles(table: Table, labelled: dict[int, float]) -> Form:
     values = table.numbers(columns)
 
     def density(part: Integers) -> Density:
-        row = _only(table, part)
+        row = _only_row(table, part)
         given = ~np.isnan(values[row])
         rows = np.full(given.sum(), table.rows[row])
         return _grid(table, levels[given], values[row, given], rows, columns[given])
 
     name = f"quantiles at {listed([f'{level:g}' for level in sorted(levels)])}"
-    return Form(name, list(labelled), np.isfinite(values).sum(axis=1) > 0, density)
+    return DensityForm(name, list(labelled), np.isfinite(values).sum(axis=1) > 0, density)
 
 
 def _grid(
@@ -149,7 +149,7 @@ def _grid(
         raise table.sheet.error(str(error), rows[at], columns[at]) from None
 
 
-def _normal(table: Table, mean: int, spread: int) -> Form:
+def _normal(table: Table, mean: int, spread: int) -> DensityForm:
     means, spreads = table.numbers([mean, spread]).T
     used = ~(np.isnan(means) & np.isnan(spreads))
     table.refuse(used & np.isnan(means), mean, "a mean")
@@ -158,13 +158,13 @@ def _normal(table: Table, mean: int, spread: int) -> Form:
     sds = np.sqrt(spreads) if what == "variance" else spreads
 
     def density(part: Integers) -> Density:
-        row = _only(table, part)
+        row = _only_row(table, part)
         return normal(means[row], sds[row])
 
-    return Form(f"normal, from mean and {what}", [mean, spread], used, density)
+    return DensityForm(f"normal, from mean and {what}", [mean, spread], used, density)
 
 
-def _two_piece(table: Table) -> Form | None:
+def _two_piece(table: Table) -> DensityForm | None:
     """Read a mode with an uncertainty and a skew, or with the sd of each half."""
     mode, mean = table.column("mode"), table.column("mean")
     left = table.column(f"({_SD})_?(1|left|low(er)?)")
@@ -195,34 +195,34 @@ def _two_piece(table: Table) -> Form | None:
         table.refuse(missed, columns[2], "a skew that is the mean less the mode")
 
     def density(part: Integers) -> Density:
-        row = _only(table, part)
+        row = _only_row(table, part)
         given = float(first[row]), float(second[row])
         return two_piece_normal(modes[row], *(given if halves else half_sds(*given)))
 
     implied = [at for at in (mean, table.column("median")) if at is not None]
-    return Form("two-piece normal", [*columns, *implied], used, density)
+    return DensityForm("two-piece normal", [*columns, *implied], used, density)
 
 
-def _points(table: Table, column: int) -> Form:
+def _points(table: Table, column: int) -> DensityForm:
     values = table.numbers([column])[:, 0]
 
     def point(part: Integers) -> float:
-        return float(values[_only(table, part[:1] if np.ptp(values[part]) == 0 else part)])
+        return float(values[_only_row(table, part[:1] if np.ptp(values[part]) == 0 else part)])
 
-    return Form(POINTS, [column], ~np.isnan(values), point)
+    return DensityForm(POINTS, [column], ~np.isnan(values), point)
 
 
-def _wide_samples(table: Table, columns: list[int]) -> Form:
+def _wide_samples(table: Table, columns: list[int]) -> DensityForm:
     values = table.numbers(columns)
 
     def density(part: Integers) -> Density:
-        draws = values[_only(table, part)]
+        draws = values[_only_row(table, part)]
         return _smoothed(table, draws[~np.isnan(draws)], part[0], columns[0])
 
-    return Form("samples", columns, np.isfinite(values).sum(axis=1) > 0, density)
+    return DensityForm("samples", columns, np.isfinite(values).sum(axis=1) > 0, density)
 
 
-def _long_samples(table: Table, index: int | None, value: int) -> Form:
+def _long_samples(table: Table, index: int | None, value: int) -> DensityForm:
     values = table.numbers([value])[:, 0]
     table.refuse(np.isnan(values), value, "a sample")
 
@@ -233,7 +233,7 @@ def _long_samples(table: Table, index: int | None, value: int) -> Form:
         return _smoothed(table, values[part], part[0], value)
 
     columns = [value] if index is None else [index, value]
-    return Form("samples", columns, np.full(len(values), True), density)
+    return DensityForm("samples", columns, np.full(len(values), True), density)
 
 
 def _smoothed(table: Table, draws: Floats, position: int, column: int) -> Density:
@@ -246,7 +246,7 @@ def _smoothed(table: Table, draws: Floats, position: int, column: int) -> Densit
     return from_samples(np.sort(draws))
 
 
-def _only(table: Table, part: Integers) -> int:
+def _only_row(table: Table, part: Integers) -> int:
     if len(part) > 1:
         problem = "this row repeats the model, target, origin and horizon of an earlier one"
         raise table.sheet.error(problem, table.rows[part[1]])

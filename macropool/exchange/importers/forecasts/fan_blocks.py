@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from macropool.errors import UsageError
-from macropool.exchange.importers.forecasts.tidy import HEADER_ROWS, Column, tidy_table
+from macropool.exchange.importers.forecasts.tidy import Column, tidy_table
 from macropool.exchange.importers.names import key_of, listed
 from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.table import Table
 from macropool.tabular.cells import each, text_of
 from macropool.tabular.date_formats import parse_date, part_of_year
 from macropool.tabular.numbers import is_missing
-from macropool.tabular.sheet import SAMPLED_COLUMNS, Sheet
+from macropool.tabular.sheet import HEADER_ROWS, SAMPLED_COLUMNS, Sheet
 
 _PARAMETER = re.compile(r"(?:(?P<scenario>.+)_)?(?P<name>mode|median|mean|uncertainty|skew)(ness)?")
 _SPREAD = ("uncertainty", "skew")

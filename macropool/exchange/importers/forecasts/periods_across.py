@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Integers
-from macropool.exchange.importers.forecasts.tidy import HEADER_ROWS, Column, tidy_table
+from macropool.exchange.importers.forecasts.tidy import Column, tidy_table
 from macropool.exchange.importers.forecasts.timing import (
     DATED,
     HORIZON,
@@ -22,7 +22,8 @@ from macropool.tabular.cells import each, text_of
 from macropool.tabular.date_columns import DateLine, read_periods
 from macropool.tabular.date_formats import parse_date
 from macropool.tabular.numbers import is_missing
-from macropool.tabular.sheet import Sheet
+from macropool.tabular.sheet import HEADER_ROWS, Sheet
+from macropool.time.spans import quarter_ordinals
 
 RECONSTRUCTED = "reconstructed"
 
@@ -118,7 +119,7 @@ def _quarters(sheet: Sheet, rows: Integers, column: int) -> Integers:
     line = DateLine(sheet, rows, column, np.array(cells, dtype=object))
     [periods] = read_periods([line])
     line.refuse(periods.units == "Y", "a quarter")
-    return periods.starts.astype("datetime64[M]").astype(np.int64) // 3
+    return quarter_ordinals(periods.starts)
 
 
 def _matching(pattern: str, keys: Sequence[str]) -> list[int]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from macropool.data.records import OutsideForecast, OutsideForecasts
 from macropool.data.targets import Target
 from macropool.errors import UsageError, suggestion
-from macropool.exchange.importers.forecasts.density_columns import POINTS, read_form
+from macropool.exchange.importers.forecasts.density_columns import POINTS, read_density_form
 from macropool.exchange.importers.forecasts.periods_across import RECONSTRUCTED
 from macropool.exchange.importers.forecasts.timing import (
     DATED,
@@ -55,14 +55,14 @@ def holds_forecasts(table: Table) -> bool:
 
 
 @dataclass
-class Forecasts:
+class ForecastReader:
     """All the tables of one import. Of forecasts that count from one day, the newest stands."""
 
     targets: Mapping[str, Target]
     calendar: Calendar
     _newest: dict[_Key, tuple[date, OutsideForecast]] = field(default_factory=dict)
     _forms: dict[str, None] = field(default_factory=dict)
-    _secret: bool = False
+    _is_tealbook: bool = False
     _superseded: int = 0
     _out_of_range: int = 0
 
@@ -83,12 +83,14 @@ class Forecasts:
         parts: dict[tuple[str, str, int, int, date | None, date], list[int]] = {}
         for position, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
             parts.setdefault(key, []).append(position)
-        form = read_form(table, one_a_row=2 * sum(len(p) == 1 for p in parts.values()) > len(parts))
+        form = read_density_form(
+            table, one_a_row=2 * sum(len(p) == 1 for p in parts.values()) > len(parts)
+        )
         hindsight = table.column(RECONSTRUCTED)
         table.leave_out([target, model, hindsight, *timing.columns, *form.columns])
         _refuse_other_tasks(table)
         self._forms[form.name] = None
-        self._secret |= table.column(TEALBOOK) is not None
+        self._is_tealbook |= table.column(TEALBOOK) is not None
         for key, positions in parts.items():
             if len(part := np.compress(form.used[positions], positions)):
                 row = table.rows[part[0]]
@@ -105,7 +107,7 @@ class Forecasts:
             grouped.setdefault(key[:2], []).append(self._newest[key][1])
         for (model, target), forecasts in grouped.items():
             stored = stored_name(model, name, several=several)
-            yield OutsideForecasts(stored, target, forecasts, rival or self._secret)
+            yield OutsideForecasts(stored, target, forecasts, rival or self._is_tealbook)
 
     def notes(self) -> list[str]:
         counts = {
@@ -119,7 +121,7 @@ class Forecasts:
                 "Point forecasts get a density from their own past errors, and are skipped until "
                 "enough of those are known."
             )
-        if self._secret:
+        if self._is_tealbook:
             notes.append("The Tealbook is published five years late, so it can only be a rival.")
         return notes + [f"Forecasts {what}: {count}." for what, count in counts.items() if count]
 

@@ -9,9 +9,6 @@ from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.table import Table
 from macropool.tabular.sheet import Sheet
 
-HEADER_ROWS = 40
-"""A header is looked for this far down."""
-
 Column = tuple[str, ArrayLike, ArrayLike]
 """A label, and the row and the column that each of its cells has in the file."""
 

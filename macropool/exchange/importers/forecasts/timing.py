@@ -10,6 +10,7 @@ from macropool.exchange.importers.table import Table
 from macropool.tabular.date_columns import Periods, read_periods
 from macropool.time.calendar import Calendar, mid_quarter
 from macropool.time.forecast_date import quarter_of
+from macropool.time.spans import quarter_ordinals
 
 ORIGIN = "origin|round|(origin|survey)_(period|quarter)"
 TEALBOOK = "(gb|tb|greenbook|tealbook)_?date"
@@ -52,7 +53,7 @@ def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
     dated = read_periods([table.line(column) for column in columns])
     for column, origin in zip(origins, dated, strict=False):
         table.refuse(origin.units == "Y", column, "the quarter or the date of the forecast")
-    own = _quarters(dated[0].starts)
+    own = quarter_ordinals(dated[0].starts)
     made = dated[len(origins) - 1].known_from(calendar)
     rounds = np.maximum(own, _first_rounds(table, made, calendar, len(origins) > 1))
     # A forecast for a later round than its date suggests must stay out of the rounds before.
@@ -115,10 +116,6 @@ def _closing_days(rounds: Integers, calendar: Calendar) -> Dates:
     return np.array([calendar.as_of(origin) for origin in origins], "datetime64[D]")[positions]
 
 
-def _quarters(days: Dates) -> Integers:
-    return days.astype("datetime64[M]").astype(np.int64) // 3
-
-
 def _first_rounds(table: Table, made: Dates, calendar: Calendar, stated: bool) -> Integers:
     """Find the first round that had not closed on each day.
 
@@ -143,7 +140,7 @@ def _first_rounds(table: Table, made: Dates, calendar: Calendar, stated: bool) -
 def _target_periods(table: Table, dated: Periods, annual: Flags, column: int) -> Integers:
     table.refuse(annual & (dated.units == "Q"), column, "a year, for a calendar-year target")
     table.refuse(~annual & (dated.units == "Y"), column, "a quarter, for a quarterly target")
-    quarters = _quarters(dated.starts)
+    quarters = quarter_ordinals(dated.starts)
     return np.where(annual, quarters // 4, quarters)
 
 

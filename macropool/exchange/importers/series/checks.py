@@ -11,7 +11,7 @@ from macropool.errors import UsageError
 
 FEWEST_QUARTERS = 24
 """The benchmark has four lags, and is fitted to at least 20 quarters."""
-_WILD = 0.15
+_LARGEST_USUAL_CHANGE = 0.15
 """A level seldom moves by this much in logs in a typical year."""
 
 
@@ -44,7 +44,11 @@ def warnings(series: Revisions, target: Target) -> Iterator[str]:
                 f"growth. It may be a rate already. {remedy}"
             )
         # Prices under high inflation change as much, but they hardly ever fall.
-        elif len(changes) and np.mean(changes < 0) > 0.25 and np.median(abs(changes)) > _WILD:
+        elif (
+            len(changes)
+            and np.mean(changes < 0) > 0.25
+            and np.median(abs(changes)) > _LARGEST_USUAL_CHANGE
+        ):
             yield (
                 f"{series.series} swings by about {100 * np.median(np.abs(changes)):.0f}% a year, "
                 f"so it may be a rate already, and its growth meaningless. {remedy}"

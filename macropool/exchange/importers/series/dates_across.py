@@ -3,26 +3,24 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from macropool.arrays import Integers
 from macropool.exchange.importers import labels
 from macropool.exchange.importers.labels import is_label
 from macropool.exchange.importers.series.split_dates import with_whole_dates
-from macropool.tabular.cells import Cells, each, text_of
+from macropool.tabular.cells import Cells, each, text_of, unmerged
 from macropool.tabular.date_columns import DateLine, read_periods
 from macropool.tabular.date_formats import looks_like_date, parse_date
 from macropool.tabular.numbers import is_number
-from macropool.tabular.sheet import SAMPLED_COLUMNS, SAMPLED_ROWS, Sheet
+from macropool.tabular.sheet import HEADER_ROWS, SAMPLED_COLUMNS, SAMPLED_ROWS, Sheet
 
-_HEADER_ROWS = 40
 _FOOTNOTE = re.compile(r"(?i)(data )?(sources?|(foot)?notes?|quelle|stand) ?:|\u00a9|how to cite")
 _EUROSTAT_FLAG = re.compile(r" [a-z]+ *$")
 
 
 def with_dates_down(sheet: Sheet, notes: list[str]) -> Sheet:
     """Turn a sheet that has a row of periods and no column of them."""
-    top, every = sheet.filled_rows[:_HEADER_ROWS], np.arange(sheet.cells.shape[1])
+    top, every = sheet.filled_rows[:HEADER_ROWS], np.arange(sheet.cells.shape[1])
     head = with_whole_dates(sheet.take(top[None, :], every[:, None])).cells.T
     dated = [_date_columns(cells) for cells in head]
     if not any(map(len, dated)):
@@ -44,8 +42,7 @@ def with_dates_down(sheet: Sheet, notes: list[str]) -> Sheet:
     turned.cells[columns, 0] = head[at, columns]
     _drop_projections(turned, columns, notes)
     if len(grouped):
-        names = pd.Series(turned.cells[columns, -1])
-        turned.cells[columns, -1] = names.mask(names == "").ffill().fillna("")
+        turned.cells[columns, -1] = unmerged(turned.cells[columns, -1])
     return _with_keys_apart(turned, columns)
 
 

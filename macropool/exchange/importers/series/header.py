@@ -13,12 +13,12 @@ from macropool.exchange.importers.labels import is_label
 from macropool.exchange.importers.names import folded
 from macropool.exchange.importers.series.keys import names_of
 from macropool.exchange.importers.table import Table
-from macropool.tabular.cells import text_of
+from macropool.tabular.cells import text_of, unmerged
 from macropool.tabular.date_columns import DateLine
 from macropool.tabular.date_formats import looks_like_date, parse_date
 from macropool.tabular.numbers import is_number
+from macropool.tabular.sheet import HEADER_ROWS
 
-_MOST_ROWS = 40
 _SERIES_CODE = "series_?(id|code|key)|cdid|mnemonic|ticker"
 _DATE_WORDS = ".*(date|day|week|month|quarter|year|period)"
 _SDMX_KEY = re.compile(r"\w+(\.\w+){3,}")
@@ -29,7 +29,7 @@ _NAMED_VINTAGE = re.compile(
 )
 
 
-class Columns(NamedTuple):
+class SeriesColumns(NamedTuple):
     """A series has one column, or one for each of its vintages."""
 
     names: list[str]
@@ -49,7 +49,7 @@ class Header:
     def __init__(self, table: Table, date: int, columns: Sequence[int]) -> None:
         self._table, self._columns = table, list(columns)
         cells, filled = table.sheet.cells, table.sheet.filled_rows
-        rows: list[int] = filled[filled < table.rows[0]][-_MOST_ROWS:].tolist()
+        rows: list[int] = filled[filled < table.rows[0]][-HEADER_ROWS:].tolist()
         label = table.labels[date]
         stated = is_label(labels.ANY_DATE, label) and not is_label(labels.METADATA, label)
         self._stated = table.header if stated else None
@@ -61,12 +61,12 @@ class Header:
         corner = date if 0 in columns else 0
         self._labels = {r: text_of(cells[r, date]) or text_of(cells[r, corner]) for r in rows}
 
-    def series(self, *, triangles: bool) -> list[Columns]:
+    def series(self, *, triangles: bool) -> list[SeriesColumns]:
         row = self._vintage_row() if triangles else None
         if row is not None:
             return self._triangles(row)
         return [
-            Columns([name, *(line[at] for line in self._texts.values())], [self._columns[at]])
+            SeriesColumns([name, *(line[at] for line in self._texts.values())], [self._columns[at]])
             for at, name in enumerate(self._names())
         ]
 
@@ -78,8 +78,7 @@ class Header:
         for row in sorted(ranks, key=ranks.__getitem__):
             if row in fit and self._names_each(row):
                 return self._texts[row]
-        # A merged cell has its text in its first column only.
-        lines = [self._texts[row] if sheet.is_turned else _carried(self._texts[row]) for row in fit]
+        lines = [self._texts[row] if sheet.is_turned else unmerged(self._texts[row]) for row in fit]
         names = names_of(lines or [[""] * len(self._columns)])
         others = [self._texts[row] for row in rows if row not in fit]
         if sheet.is_turned:
@@ -128,7 +127,7 @@ class Header:
         both = (cells[:, 1:] != "") & (cells[:, :-1] != "")
         return bool(2 * np.sum(both & (cells[:, 1:] == cells[:, :-1])) > np.sum(both) > 10)
 
-    def _triangles(self, row: int) -> list[Columns]:
+    def _triangles(self, row: int) -> list[SeriesColumns]:
         sheet, days = self._table.sheet, self._release_days(row)
         found = []
         for at, (column, text) in enumerate(zip(self._columns, self._texts[row], strict=True)):
@@ -144,7 +143,7 @@ class Header:
             else:
                 found.append((name, row, date))
         names, rows, dates = (np.array(field, dtype=object) for field in zip(*found, strict=True))
-        keys = [_carried(self._texts[at]) for at in self._texts if at != row and self._is_key(at)]
+        keys = [unmerged(self._texts[at]) for at in self._texts if at != row and self._is_key(at)]
         if sheet.is_turned or len(set(zip(names, dates, strict=True))) < len(dates):
             names = np.array(names_of([names.tolist(), *keys]), dtype=object)
         triangles = []
@@ -152,7 +151,7 @@ class Header:
             own = np.flatnonzero(names == name)
             columns = [self._columns[at] for at in own]
             line = DateLine(sheet, rows[own].astype(np.int64), columns, dates[own])
-            triangles.append(Columns([name, *(key[own[0]] for key in keys)], columns, line))
+            triangles.append(SeriesColumns([name, *(key[own[0]] for key in keys)], columns, line))
         return triangles
 
     def _is_key(self, row: int) -> bool:
@@ -190,10 +189,3 @@ def _days_in(texts: list[str]) -> list[int]:
     dates = [parse_date(text) for text in texts if looks_like_date(text)]
     days = [date for date in dates if date is None or date.unit in ("D", "any order")]
     return [date.day if date and date.unit == "D" else 0 for date in days]
-
-
-def _carried(texts: list[str]) -> list[str]:
-    carried = [""]
-    for text in texts:
-        carried.append(text or carried[-1])
-    return carried[1:]

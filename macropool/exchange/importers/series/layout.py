@@ -23,7 +23,7 @@ from macropool.tabular.numbers import is_number
 _DATE_LABELS = ("(observation_|obs_)?date", labels.DATE, labels.MONTH, labels.QUARTER, labels.YEAR)
 
 
-class Part(NamedTuple):
+class SeriesCells(NamedTuple):
     """One series lies at some positions among the table's rows, in some columns of the sheet."""
 
     names: list[str]
@@ -39,21 +39,21 @@ def _is_dated(cell: object) -> bool:
     return looks_like_date(cell) or (is_number(cell) and len(text_of(cell)) >= len("202401"))
 
 
-class Layout:
+class SeriesLayout:
     """A table has a column of periods, and may have columns of vintages and of their last days."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
         dates = [at for pattern in _DATE_LABELS for at in self._labelled(pattern)]
         dates = [at for at in dates if looks_like_date(self._cells(at)[0])]
-        self.date = (dates or [table.anchor])[0]
+        self.date = (dates or [table.date_column])[0]
         self.until = table.column("realtime_end(_date)?")
         vintages = self._vintage_columns()
         self.periods, *published = read_periods([*map(table.line, [self.date, *vintages[:1]])])
         self.published = published[0] if published else None
         self._used = {self.date, self.until, *vintages}
 
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[SeriesCells]:
         """Find the file's series, or the one that `--column` names, and read their values."""
         table = self.table
         free = [at for at in range(len(table.labels)) if at not in self._used]
@@ -78,7 +78,9 @@ class Layout:
         table.leave_out(set(range(len(table.labels))) - numeric | {*keys, *columns})
         return parts
 
-    def _parts(self, columns: list[int], keys: list[int], texts: list[int]) -> Iterator[Part]:
+    def _parts(
+        self, columns: list[int], keys: list[int], texts: list[int]
+    ) -> Iterator[SeriesCells]:
         """Each column of values, or each triangle, gives a series for each combination of keys."""
         table = self.table
         wide = Header(table, self.date, columns).series(triangles=self.published is None)
@@ -100,9 +102,9 @@ class Layout:
             for names, own, vintages in wide:
                 name = names[0] if len(wide) > 1 or not (key or generic) else ""
                 label = "_".join(filter(None, [key, name])) or table.stem
-                yield Part([label, *filter(None, [*names, *described])], rows, own, vintages)
+                yield SeriesCells([label, *filter(None, [*names, *described])], rows, own, vintages)
 
-    def _with_values(self, parts: list[Part]) -> list[Part]:
+    def _with_values(self, parts: list[SeriesCells]) -> list[SeriesCells]:
         """Read each column once, and leave out the series that have no value."""
         rows = np.unique(np.concatenate([part.rows for part in parts]))
         numbers = cache(self.table.within(rows).numbers)

@@ -6,25 +6,25 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates, Floats
-from macropool.data.revisions import Frequency, Revisions, row_keys
+from macropool.data.revisions import Revisions, row_keys
 from macropool.data.targets import Target
 from macropool.exchange.importers.names import as_configured, counted, described, stored_name
-from macropool.exchange.importers.series.layout import Layout, Part
+from macropool.exchange.importers.series.layout import SeriesCells, SeriesLayout
 from macropool.exchange.importers.series.vintages import NEVER, Releases, vintages_of
 from macropool.exchange.importers.table import Table
 from macropool.tabular.cells import text_of
 from macropool.tabular.date_columns import Periods, read_periods
 from macropool.tabular.date_formats import looks_like_date
-from macropool.tabular.frequencies import FREQUENCY_NAMES, period_starts, spacing
+from macropool.tabular.frequencies import FREQUENCY_NAMES, spacing
 from macropool.time.calendar import Calendar
-from macropool.time.spans import last_days
+from macropool.time.spans import Frequency, last_days, period_starts
 
 
 def read_series(
     table: Table, targets: Mapping[str, Target], calendar: Calendar
 ) -> Iterator[Revisions]:
     used = [each.series for target in targets.values() for each in (target, *target.predictors)]
-    layout = Layout(table)
+    layout = SeriesLayout(table)
     parts = layout.parts()
     for part in parts:
         name = stored_name(part.names[0], table.options.name, several=len(parts) > 1)
@@ -37,7 +37,7 @@ def read_series(
         yield series
 
 
-def _of_one_unit(table: Table, part: Part, periods: Periods) -> Part:
+def _of_one_unit(table: Table, part: SeriesCells, periods: Periods) -> SeriesCells:
     """Of months, quarters and years side by side, take those asked for, or else the finest."""
     units = periods.units[part.rows]
     counts = {unit: count for unit in FREQUENCY_NAMES if (count := int(np.sum(units == unit)))}
@@ -56,7 +56,9 @@ def _of_one_unit(table: Table, part: Part, periods: Periods) -> Part:
     return part._replace(rows=part.rows[units == taken], values=part.values[units == taken])
 
 
-def _series(layout: Layout, part: Part, name: str, calendar: Calendar) -> tuple[Revisions, str]:
+def _series(
+    layout: SeriesLayout, part: SeriesCells, name: str, calendar: Calendar
+) -> tuple[Revisions, str]:
     """Read one series, and say how its vintages are laid out."""
     table, values = layout.table.within(part.rows), part.values
     frequency, periods = _periods(table, layout.periods.select(part.rows), layout.date)
@@ -68,10 +70,8 @@ def _series(layout: Layout, part: Part, name: str, calendar: Calendar) -> tuple[
         releases, how = _long(table, periods, days, values[:, 0], layout.until)
     elif part.vintages is not None:
         table.sheet.refuse_repeats(table.rows, periods.tolist(), "period")
-        published, how = (
-            read_periods([table.line(layout.date), part.vintages])[1],
-            "a column for each vintage",
-        )
+        _, published = read_periods([table.line(layout.date), part.vintages])
+        how = "a column for each vintage"
         releases = _triangle(table, part, periods, published.known_from(calendar), values)
     else:
         return _plain(table, name, frequency, periods, values[:, 0]), "no vintages"
@@ -134,7 +134,9 @@ def _last_days_held(table: Table, column: int | None) -> Dates:
     return days
 
 
-def _triangle(table: Table, part: Part, periods: Dates, days: Dates, values: Floats) -> Releases:
+def _triangle(
+    table: Table, part: SeriesCells, periods: Dates, days: Dates, values: Floats
+) -> Releases:
     for at, day in enumerate(days):
         if day in days[:at]:
             raise table.error("this vintage repeats an earlier one", part.columns[at])
@@ -166,7 +168,7 @@ def _with_vintages(
             "months, write them as 2024-03, or rounds will see data too early."
         )
     releases = releases.select(~projected)
-    for day in releases.hasty_vintages(frequency):
+    for day in releases.early_vintages(frequency):
         table.notes.append(
             f"Warning: the vintage of {day} has a new period of {name} far sooner than any other. "
             "If it is dated too early, correct it, or forecasts of those days see the future."

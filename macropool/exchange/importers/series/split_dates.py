@@ -62,22 +62,22 @@ def with_whole_dates(sheet: Sheet) -> Sheet:
     sample = sheet.cells[rows, : 2 * SAMPLED_COLUMNS].T
     # A bare number is a month or a quarter only under its label, and beside a column of years.
     has_years = (each(_is_year, sample).sum(axis=1) > each(_is_whole, sample).sum(axis=1)).any()
-    marks = [_mark(column) if has_years else "" for column in sample]
-    parts = np.array([_parts(*pair) for pair in zip(sample, marks, strict=True)], dtype=object)
+    prefixes = [_number_prefix(column) if has_years else "" for column in sample]
+    parts = np.array([_parts(*pair) for pair in zip(sample, prefixes, strict=True)], dtype=object)
     found = parts.astype(bool)
     numeric = each(is_number, sample).any(axis=0)
     usable = [
         at
         for at, column in enumerate(sample)
         if not all(map(_is_whole, column[found[at]]))
-        and (marks[at] or _are_parts(column[found[at]], column[numeric]))
+        and (prefixes[at] or _are_parts(column[found[at]], column[numeric]))
     ]
     if not usable:
         return _without_decimal_dates(sheet, rows)
     # Of a month and its quarter, the month says more.
     within = max(usable, key=lambda at: len(set(parts[at][found[at]])))
     whole = found[within]
-    if any(_is_dated(column, column[whole], bool(marks[within])) for column in sample):
+    if any(_is_dated(column, column[whole], bool(prefixes[within])) for column in sample):
         return _without_decimal_dates(sheet, rows)
     years = [at for at, column in enumerate(sample) if _holds_years(column, column[whole])]
     named = [at for at in years if _has_label(f"{labels.YEAR}|{labels.DATE}", sample[at])]
@@ -86,14 +86,14 @@ def with_whole_dates(sheet: Sheet) -> Sheet:
     days = [at for at, column in enumerate(sample) if _has_label("day", column)]
     days = [at for at in days if each(is_number, sample[at][whole]).all()]
     twins = [at for at in usable if at != within and found[at][whole].all()]
-    return _joined(sheet, year, within, marks[within], days[:1], twins)
+    return _joined(sheet, year, within, prefixes[within], days[:1], twins)
 
 
 def _joined(
-    sheet: Sheet, year: int, within: int, mark: str, days: list[int], twins: list[int]
+    sheet: Sheet, year: int, within: int, prefix: str, days: list[int], twins: list[int]
 ) -> Sheet:
     cells = sheet.cells.copy()
-    parts, current = _parts(cells[:, within], mark), None
+    parts, current = _parts(cells[:, within], prefix), None
     run: list[str] = []
     for row, (cell, part) in enumerate(zip(cells[:, year].tolist(), parts, strict=True)):
         text = text_of(cell)
@@ -150,20 +150,20 @@ def _grid_columns(texts: list[str]) -> dict[int, str]:
     return parts if starts and _are_parts(cells[list(parts)], cells[min(parts) :]) else {}
 
 
-def _mark(column: Cells) -> str:
+def _number_prefix(column: Cells) -> str:
     """Find what a column's label makes of a bare number: a month, a quarter, or either."""
     numbers = [text for text in map(text_of, column) if is_number(text)]
     if 2 * sum(len(text) > 2 for text in numbers) > len(numbers):
         return ""
-    marks = {labels.MONTH: "M", labels.QUARTER: "Q", "period": ":"}
-    return next((mark for label, mark in marks.items() if _has_label(label, column)), "")
+    prefixes = {labels.MONTH: "M", labels.QUARTER: "Q", "period": ":"}
+    return next((prefix for label, prefix in prefixes.items() if _has_label(label, column)), "")
 
 
-def _parts(column: Cells, mark: str) -> Cells:
+def _parts(column: Cells, prefix: str) -> Cells:
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
     parts = [
-        f"{mark}{text.zfill(2 * (mark == 'M'))}"
-        if mark and re.fullmatch(r"\d\d?", text)
+        f"{prefix}{text.zfill(2 * (prefix == 'M'))}"
+        if prefix and re.fullmatch(r"\d\d?", text)
         else part_of_year(_LEADING_YEAR.sub("", text))
         for text in map(text_of, distinct)
     ]

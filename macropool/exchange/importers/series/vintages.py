@@ -6,13 +6,14 @@ from typing import Self
 import numpy as np
 
 from macropool.arrays import Dates, Flags, Floats, Integers
-from macropool.data.revisions import Frequency, Revisions, Vintage, last_days, row_keys
+from macropool.data.revisions import Revisions, Vintage, row_keys
 from macropool.tabular.date_columns import Periods
 from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import quarter_of
+from macropool.time.spans import Frequency, last_days
 
 NEVER = np.datetime64("9999-12-31")
-_RELEASES_THAT_SHOW_A_HABIT = 20
+_FEWEST_DELAYS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,17 +39,17 @@ class Releases:
         again = ordered.periods[1:] == ordered.periods[:-1]
         unchanged = again & (ordered.values[1:] == ordered.values[:-1])
         days, listed = np.unique(self.known_from, return_counts=True)
-        debuts = np.sort(ordered.known_from[np.append(True, ~again)])
-        so_far = np.searchsorted(debuts, days, side="right")
+        first_releases = np.sort(ordered.known_from[np.append(True, ~again)])
+        so_far = np.searchsorted(first_releases, days, side="right")
         return bool(unchanged.any() and (2 * listed > so_far).all())
 
-    def hasty_vintages(self, frequency: Frequency) -> Dates:
+    def early_vintages(self, frequency: Frequency) -> Dates:
         """Find the days on which a period came out in under half of the quickest usual time."""
         ordered = self.select(~np.isnan(self.values))._ordered()
         firsts = ordered.select(np.unique(ordered.periods, return_index=True)[1])
         firsts = firsts.select(firsts.known_from > self.known_from.min())
         delays = (firsts.known_from - last_days(firsts.periods, frequency)).astype(np.int64)
-        usual = np.quantile(delays, 0.1) if len(delays) >= _RELEASES_THAT_SHOW_A_HABIT else 0
+        usual = np.quantile(delays, 0.1) if len(delays) >= _FEWEST_DELAYS else 0
         return np.unique(firsts.known_from[(delays < usual / 2) & (usual > 14)])
 
     def until_next_vintage(self) -> Self:
