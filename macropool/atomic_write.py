@@ -25,7 +25,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _replace(draft: Path, path: Path) -> None:
-    """A reader or a virus scanner may open either file between the wait and the step."""
+    """Replace the file, and retry if a reader or a virus scanner opened it just after the wait."""
     for attempt in range(1, _ATTEMPTS + 1):
         wait_until_free(draft)
         wait_until_free(path)

@@ -1,4 +1,4 @@
-"""The failures that are told to the user in one message, with no traceback."""
+"""Define the failures that are told to the user in one message, with no traceback."""
 
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
@@ -11,7 +11,7 @@ class MacropoolError(Exception):
 
 
 class UsageError(MacropoolError):
-    """A wrong flag, name or setting."""
+    """A flag, a name or a setting is wrong."""
 
     exit_code = 2
 
@@ -36,18 +36,18 @@ class Skip(Exception):
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
-    """A question that offers the nearest known name; nothing when none is near."""
+    """Ask whether the nearest known name was meant, or return nothing if none is near."""
     near = get_close_matches(name.lower(), sorted(known), n=1)
     return f'Did you mean "{near[0]}"?' if near else ""
 
 
 def suggestion(name: str, known: Collection[str]) -> str:
-    """The nearest known name, or else all of them."""
+    """Offer the nearest known name, or else all of them."""
     return nearest(name, known) or f"Choose from: {', '.join(sorted(known))}."
 
 
 def require_known(what: str, names: Iterable[str], known: Collection[str]) -> None:
-    """Refuse a name that the user gave, and that is not one of the known."""
+    """Refuse any of the user's names that is not known."""
     for name in names:
         if name not in known:
             raise UsageError(f'Unknown {what} "{name}". {suggestion(name, known)}')

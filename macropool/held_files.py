@@ -1,4 +1,4 @@
-"""Another program may hold a file open. Windows then lets nobody replace it, or even read it."""
+"""Wait for a file that another program has open, which on Windows nobody can replace or read."""
 
 import ctypes
 import errno

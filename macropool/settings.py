@@ -1,10 +1,10 @@
-"""The base of everything that a table of macropool.toml configures."""
+"""Define the base class of everything that a table of macropool.toml configures."""
 
 from pydantic import BaseModel, ConfigDict
 
 
 class Settings(BaseModel):
-    """Immutable, and an unknown key is an error. A field's docstring is its documentation."""
+    """Settings are immutable and refuse unknown keys. `init` prints each field's docstring."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False

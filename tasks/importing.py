@@ -1,4 +1,4 @@
-"""A user's own file into the warehouse."""
+"""Store a user's file in the warehouse, for `macropool import`."""
 
 import textwrap
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ _LISTED_SERIES = 50
 class Outcome(NamedTuple):
     understood: list[str]
     targets: list[str]
-    """Those whose forecasts the file bears on."""
+    """The file bears on the forecasts of these targets."""
 
 
 def import_file(

@@ -1,4 +1,4 @@
-"""`macropool remove`: what will go, whether the config can do without it, and the removal."""
+"""Take an import or a target's results out of a workspace, for `macropool remove`."""
 
 from collections.abc import Callable, Sequence
 
@@ -16,7 +16,7 @@ from macropool.warehouse.removing import Removable, find_removable, remove
 
 
 def remove_name(layout: Layout, name: str, confirm: Callable[[list[str]], None]) -> list[str]:
-    """Pass what will go to `confirm`, which may raise, and then remove it. Returns what is next."""
+    """Pass what will go to `confirm`, which may raise, then remove it and say what to do next."""
     config = load_config(layout.config)
     with open_published(layout) as database:
         items = find_removable(database, name)
@@ -40,7 +40,7 @@ def remove_name(layout: Layout, name: str, confirm: Callable[[list[str]], None])
 
 
 def _has_table(text: str, table: str) -> bool:
-    """Only a table that is still just as the import wrote it is ours to take out."""
+    """Tell whether the config has the table just as the import wrote it, with no key added."""
     _, found, rest = text.partition(table)
     return bool(found) and rest.lstrip()[:1] in ("", "[")
 

@@ -1,4 +1,4 @@
-"""The published results as files for other tools."""
+"""Export the published results as files for other tools."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,7 +16,7 @@ from macropool.warehouse.database import Database
 from macropool.warehouse.files import explained_storage_errors, open_published
 from macropool.warehouse.layout import Layout
 
-# A hundred rows a forecast: far more than a spreadsheet opens.
+# With a hundred rows for each forecast, this view is more than a spreadsheet opens.
 _LARGE_VIEW = "forecast_quantiles"
 
 
@@ -31,7 +31,7 @@ class Filters(NamedTuple):
 def export_views(
     layout: Layout, folder: Path, ending: Literal["parquet", "csv"], filters: Filters
 ) -> str:
-    """One file a view. Returns a sentence on what was written."""
+    """Write a file for each view, and return a sentence on what was written."""
     with open_published(layout) as database, explained_storage_errors(folder):
         every = _checked_views(database, filters)
         views = filters.views or [v for v in every if ending == "parquet" or v != _LARGE_VIEW]
@@ -78,7 +78,7 @@ def _filtered(database: Database, view: str, filters: Filters) -> duckdb.DuckDBP
 
 
 def _write_parquet(rows: duckdb.DuckDBPyRelation, path: Path) -> None:
-    """Only an earlier copy of the same view is replaced."""
+    """Write the rows. Only an earlier copy of the same view is replaced."""
     try:
         foreign = path.exists() and not {*read_schema(path).names} <= {*rows.columns}
     except ValueError:

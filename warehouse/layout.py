@@ -1,4 +1,4 @@
-"""Where things are in a workspace."""
+"""Name the files and folders of a workspace."""
 
 import os
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ class Layout:
 
     @classmethod
     def at(cls, folder: str | Path | None = None) -> Self:
-        """By default `MACROPOOL_WORKSPACE`, or else ./workspace."""
+        """Take this folder, or else `MACROPOOL_WORKSPACE`, or else ./workspace."""
         root = Path(folder or os.environ.get("MACROPOOL_WORKSPACE") or "workspace").expanduser()
         if root.exists() and not root.is_dir():
             raise UsageError(f"{root} is a file. Give --workspace a folder.")

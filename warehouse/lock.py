@@ -1,4 +1,4 @@
-"""One writer at a time, and a record of the last one that outlives a crash."""
+"""Allow one writer at a time, and keep a record of the last one that outlives a crash."""
 
 import json
 import os
@@ -15,7 +15,7 @@ from macropool.atomic_write import replacing
 from macropool.errors import MacropoolError
 from macropool.warehouse.layout import Layout
 
-# Long enough to outlast `status`, which takes the lock for an instant to see whether it is free.
+# This outlasts `status`, which takes the lock for an instant to see whether it is free.
 _PATIENCE_SECONDS = 0.2
 
 
@@ -60,7 +60,7 @@ def is_writing(layout: Layout) -> bool:
 
 
 def last_run(layout: Layout) -> LastRun | None:
-    """The newest writer. One that is on record as running but holds no lock was killed."""
+    """Describe the newest writer. One that is recorded as running but has no lock was killed."""
     run = _read(layout)
     if run is None or run.state != "running":
         return run

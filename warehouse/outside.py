@@ -1,4 +1,4 @@
-"""Other people's forecasts, in and out."""
+"""Store and read other people's forecasts."""
 
 import pandas as pd
 import pyarrow as pa

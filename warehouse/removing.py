@@ -1,4 +1,4 @@
-"""Taking out an import, or a target's results."""
+"""Delete an import, or a target's results."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple

@@ -1,4 +1,4 @@
-"""Series and their revisions, in and out."""
+"""Store and read series and their revisions."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from macropool.warehouse.database import Database
 def read_series(
     database: Database, names: Sequence[str], first: date = date.min, last: date = date.max
 ) -> dict[str, Revisions]:
-    """The named series that are stored, right for every day from `first` to `last`."""
+    """Read the named series that are stored, complete for the days from `first` to `last`."""
     info = {row[0]: row for row in database.rows("series_info")}
     names = [name for name in names if name in info]
     if not names:
@@ -72,19 +72,19 @@ def _newest_release(revisions: Revisions) -> date:
 
 
 def _is_older(incoming: Revisions, held: Revisions, newest_stored: date) -> bool:
-    """Without vintages the last period tells a copy's age, since its dates change with the lag."""
+    """Tell whether a copy is older than the stored one. Without vintages, its last period tells."""
     if not incoming.vintages and not held.vintages:
         return bool(incoming.periods[-1] < held.periods[-1])
     return not _is_panel(incoming) and _newest_release(incoming) < newest_stored
 
 
 def _is_panel(revisions: Revisions) -> bool:
-    """A panel's file holds just some of the vintages, so its last date does not tell its age."""
+    """Tell whether it is from a panel, whose files each hold just some of the vintages."""
     return any(vintage.code is not None for vintage in revisions.vintages)
 
 
 def _affected_days(database: Database, batch: Sequence[Revisions]) -> tuple[date, date]:
-    """The days whose rows a merge can touch. This bounds the memory that a panel takes."""
+    """Give the first and last day whose rows a merge can touch, which bounds a panel's memory."""
     if not all(map(_is_panel, batch)):
         return date.min, date.max
     last = max(map(_newest_release, batch))

@@ -40,6 +40,7 @@ def with_snapshots_placed(database: Database, records: Iterable[Record]) -> Iter
 
 
 def _is_news(fetched: Revisions, held: Revisions) -> bool:
+    """Tell whether a download differs from the stored copy, and does not end before it."""
     day = fetched.release_dates[-1]
     periods, values = held.snapshot(day)
     past = periods[periods <= day]

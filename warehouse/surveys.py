@@ -1,4 +1,4 @@
-"""Surveys' answers and calendars, in and out."""
+"""Store and read surveys' answers and calendars."""
 
 import pandas as pd
 import pyarrow as pa

@@ -1,4 +1,4 @@
-"""What moved, and why, in the terminal."""
+"""Print what moved in the newest outlook, and why."""
 
 from datetime import date
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""These commands import users' files and export results."""
+"""Define the commands `import`, `remove` and `export`."""
 
 import sys
 from pathlib import Path
@@ -24,7 +24,7 @@ def _choice(help: str) -> object:
 
 def import_(
     file: Annotated[
-        Path, typer.Argument(help="CSV, Excel or Stata, also zipped; or a hub's folder.")
+        Path, typer.Argument(help="CSV, Excel, Stata or Parquet, also zipped; or a hub's folder.")
     ],
     workspace: flags.Workspace = None,
     kind: Annotated[

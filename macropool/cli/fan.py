@@ -1,4 +1,4 @@
-"""The terminal shows a forecast as its numbers and a fan on its side."""
+"""Print a forecast as its numbers and a fan on its side."""
 
 import math
 import sys
@@ -15,7 +15,7 @@ _WIDTH = 56
 _BLOCKS, _ASCII = "░▒█x", "-=#x"
 
 Probabilities = Mapping[str, Sequence[float | None]]
-"""Under each column's title, one for each horizon."""
+"""Each column has a title, and a probability for each horizon."""
 
 
 def describe(found: Found, probabilities: Probabilities) -> str:
@@ -34,7 +34,7 @@ def numbers_and_fan(rows: Sequence[Horizon], probabilities: Probabilities) -> st
 
 
 def _age(found: Found) -> str:
-    """An outlook is only as fresh as its target's data."""
+    """Say how old the newest outlook's data are, since it is only as fresh as they."""
     data_age = age(found.when.last_release, date.today())
     return f" (the newest; its data are {data_age})" if found.newest else ""
 

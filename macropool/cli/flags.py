@@ -37,6 +37,7 @@ Offline = Annotated[
 
 
 def folder(mirror: Path | None) -> str | None:
+    """Check the folder of --mirror, and expand a `~` in it."""
     if mirror is None:
         return None
     if not mirror.expanduser().is_dir():

@@ -1,4 +1,4 @@
-"""This command reruns a paper."""
+"""Define the command `replicate`, which reruns a paper."""
 
 import sys
 from itertools import groupby

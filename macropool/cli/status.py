@@ -35,7 +35,7 @@ def status_of(layout: Layout) -> tuple[str, bool]:
 
 
 def _config(layout: Layout) -> "Config | None":
-    """A broken config is the run's to report, and must not hide the status."""
+    """Load the config, or return None: a broken one must not hide the status."""
     from macropool.config.loading import load_config
 
     with suppress(UsageError):

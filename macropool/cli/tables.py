@@ -1,4 +1,4 @@
-"""Rows are printed as an aligned table, CSV or JSON."""
+"""Print rows as an aligned table, CSV or JSON."""
 
 import csv
 import io
@@ -49,7 +49,7 @@ def print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
 
 
 def _write_utf8() -> None:
-    """Data must keep every letter, and on Windows redirected output is in a legacy code page."""
+    """Switch stdout to UTF-8, since on Windows redirected output is in a legacy code page."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
 
@@ -75,7 +75,7 @@ def _is_number(value: object) -> bool:
 
 
 def _plain(value: object) -> object:
-    """JSON has no infinity, so the edge of an open bin is text."""
+    """Make a value fit for JSON, which has no infinity: the edge of an open bin becomes text."""
     match value:
         case float() if not math.isfinite(value):
             return json.dumps(value)

@@ -1,4 +1,4 @@
-"""The demo ends by printing a forecast, a leaderboard and what to try next."""
+"""End the demo with a forecast, a leaderboard and what to try next."""
 
 from macropool.cli.fan import describe
 from macropool.cli.flags import workspace_flag

@@ -1,1 +1,1 @@
-"""The settings of a workspace."""
+"""Read, check and write macropool.toml, which holds the settings of a workspace."""

@@ -1,4 +1,4 @@
-"""Reading macropool.toml and laying it over the defaults."""
+"""Lay macropool.toml over the defaults, and check the result."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -28,7 +28,7 @@ NAME = re.compile(r"\w[\w.-]*")
 
 
 def load_config(path: Path) -> Config:
-    """The defaults, where there is no such file."""
+    """Read the config, or return the defaults where there is no such file."""
     return _Reader(path, read_toml(path)).config()
 
 
@@ -45,7 +45,7 @@ def _has_other_series(default: Table, table: Table) -> bool:
 
 
 def _laid_over(default: Table, table: Table) -> Table:
-    """What a default target says of its series holds for no other series."""
+    """Lay a table over its default. A target with another series loses what describes the old."""
     dropped = {"feeds", "seasonal"} if _has_other_series(default, table) else set()
     changed = {key for key in table if table[key] != default.get(key)}
     dropped |= {"lower", "upper"} if changed & {"series", "transform", "of"} else set()
@@ -126,6 +126,7 @@ class _Reader:
                 yield name, _without(table, "of")
 
     def _obstacle(self, table: Table, tables: Mapping[str, Table]) -> str | None:
+        """Say why a derived target cannot follow from its parent, or return None if it can."""
         name = str(table["of"])
         if name not in tables:
             return f"there is no such target. {suggestion(name, tables)}"
@@ -139,7 +140,7 @@ class _Reader:
         return reason and f"{reason}."
 
     def _events(self, defaults: Table, targets: Mapping[str, Target]) -> dict[str, Event]:
-        """A default event goes where its target has gone, or has become another quantity."""
+        """Read the events. A default one is dropped if its target is gone or is no growth rate."""
         written, events = self._document.get("events", {}), {}
         for name, table in self._section("events", defaults).items():
             place = f"events.{name}"
@@ -180,7 +181,7 @@ class _Reader:
         return models
 
     def _take_switches(self, known: Mapping[str, Table]) -> None:
-        """Set aside the tables that just say `enabled` of another name, as for an import."""
+        """Set aside tables that only say `enabled` of an unknown name, which may be an import's."""
         written = self._document.get("models")
         for name, table in list(written.items()) if isinstance(written, dict) else ():
             is_switch = table in ({"enabled": True}, {"enabled": False})
@@ -192,7 +193,7 @@ class _Reader:
     def _section(
         self, section: str, defaults: Mapping[str, Table], keep_defaults: bool = True
     ) -> dict[str, Table]:
-        """Each table laid over its default, without those that say `enabled = false`."""
+        """Lay each table over its default, and leave out those that say `enabled = false`."""
         written = self._document.get(section, {})
         if not isinstance(written, dict):
             raise self._error(None, f"{section} must be tables, such as [{section}.NAME].")

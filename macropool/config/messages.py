@@ -1,4 +1,4 @@
-"""Pydantic's complaints, in a sentence that says what to change."""
+"""Turn pydantic's errors into a sentence that says what to change."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from macropool.errors import nearest, suggestion
 
 
 def explain(error: ValidationError, keys: Sequence[str]) -> str:
-    """The most telling of the errors: a misspelt key also makes the right one missing."""
+    """Explain the most telling error, since a misspelt key also makes the right one missing."""
     problems = error.errors()
     problem = min(problems, key=lambda one: one["type"] not in ("extra_forbidden", "value_error"))
     key = str(problem["loc"][0]) if problem["loc"] else ""

@@ -1,4 +1,4 @@
-"""The settings of a workspace, once they are read and checked."""
+"""Hold the settings of a workspace, once they are read and checked."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,7 +23,7 @@ _Quarter = Annotated[str, BeforeValidator(lambda text: quarter_label(str(text)))
 
 
 class General(Settings):
-    """The keys above the first table."""
+    """These are the keys above the first table."""
 
     start: _Quarter = "1976Q2"
     """The first round, and so the start of every pool's history."""
@@ -54,13 +54,13 @@ class Config:
     pools: Mapping[str, Pool]
     sources: Mapping[str, Source]
     disabled: frozenset[str] = frozenset()
-    """Members that are switched off, which a list of members may still name."""
+    """These members are switched off, though a list of members may still name them."""
     imported: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """The imported members of each target."""
+    """Each target has these imported members."""
     rivals: Mapping[str, Mapping[str, Model]] = field(default_factory=dict)
-    """The imports of each target that are scored, and never pooled."""
+    """Each target has these imports that are scored, and never pooled."""
     switched: frozenset[str] = frozenset()
-    """The names of imports for which the file says `enabled`, until they can be checked."""
+    """The file says `enabled` of these names, which `with_imported` checks against the imports."""
     events: Mapping[str, Event] = field(default_factory=dict)
 
     @property
@@ -69,21 +69,21 @@ class Config:
 
     @property
     def feeds(self) -> dict[str, tuple[str, ...]]:
-        """A series has the feeds of every target that names it, whoever reads it."""
+        """Give each series the feeds of every target that names it."""
         feeds: dict[str, tuple[str, ...]] = {}
         for target in self.targets.values():
             feeds[target.series] = (*feeds.get(target.series, ()), *target.feeds)
         return {series: tuple(dict.fromkeys(named)) for series, named in feeds.items() if named}
 
     def reads(self, target: Target) -> tuple[set[str], set[str]]:
-        """Name all that the target's members read, and apart from that, its feeds."""
+        """Name the series that the target's members read, and the feeds of those series."""
         needs = self._needs(target)
         wanted, known = {need.fetches for need in needs if need.fetches}, self.feeds
         feeds = {feed for series in wanted for feed in known.get(series, ())}
         return wanted, feeds.union(*(need.feeds for need in needs))
 
     def members(self, target: Target) -> dict[str, Model]:
-        """Give the models that run for a target. A derived rate is left to its parent's."""
+        """Give the models that run for a target. A derived quarterly one has none by default."""
         listed = () if target.of and not target.annual and target.models is None else target.models
         chosen = {
             name: model
@@ -109,7 +109,10 @@ class Config:
         return {*self.models, "paths", *(name for names in imports for name in names)}
 
     def with_imported(self, stored: Sequence[tuple[str, str, str | None]]) -> Self:
-        """Add each imported model, its target, and a rival's edition. Then all names are known."""
+        """Add the stored imports, and check every member's name, now that all are known.
+
+        Each import is a model, its target, and for a rival the hash of its forecasts.
+        """
         imported: dict[str, tuple[str, ...]] = {}
         rivals: dict[str, dict[str, Model]] = {}
         for name in sorted(self.switched.difference(model for model, _, _ in stored)):
@@ -141,7 +144,7 @@ class Config:
         return config
 
     def request(self, targets: Collection[str] = ()) -> Request:
-        """What the named targets need; by default what all do, and the extra series."""
+        """Ask for the data of the named targets, or by default of all, with the extra series."""
         wanted = set(() if targets else self.general.extra_series)
         feeds, needed = set[str](), set[str | None]()
         parents = filter(None, (self.targets[name].of for name in targets))

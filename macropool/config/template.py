@@ -1,4 +1,4 @@
-"""The commented macropool.toml, made from the settings themselves, and additions to it."""
+"""Write the commented macropool.toml of `macropool init` from the settings themselves."""
 
 import textwrap
 from collections.abc import Collection, Iterator

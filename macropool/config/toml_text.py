@@ -36,7 +36,7 @@ def read_toml(path: Path) -> Table:
 
 
 def read_text(path: Path) -> str:
-    """As editors save it: with any byte-order mark and any line ending."""
+    """Read text as editors save it, with any byte-order mark and any line ending."""
     if not path.exists():
         return ""
     content = path.read_bytes()

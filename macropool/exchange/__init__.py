@@ -1,1 +1,1 @@
-"""Users' own files come in, and hubverse hubs go out."""
+"""Import users' own files, and export CSV files and hubverse hubs."""

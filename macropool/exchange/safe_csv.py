@@ -1,4 +1,4 @@
-"""This CSV is safe to open in a spreadsheet. Importing this module does not load pandas."""
+"""Write CSV that is safe to open in a spreadsheet. Importing this module does not load pandas."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -1,1 +1,1 @@
-"""Publishers' files: where they are and how they are read."""
+"""Fetch and read the publishers' files."""

@@ -1,4 +1,4 @@
-"""Every source follows this protocol: it fetches files for a request, and parses them."""
+"""Define what every source does: it fetches files for a request, and parses them into records."""
 
 import hashlib
 from abc import abstractmethod
@@ -17,7 +17,7 @@ from macropool.time.calendar import Calendar
 
 @dataclass(frozen=True)
 class Validators:
-    """With these, a server can later tell that a file is unchanged."""
+    """These HTTP headers let a server answer that a file is unchanged."""
 
     etag: str | None = None
     last_modified: str | None = None
@@ -27,9 +27,9 @@ class Validators:
 class File:
     name: str
     address: str
-    """A URL without secrets, or a path."""
+    """This is a URL without secrets, or a path."""
     taken_for: tuple[str, ...] = field(default=(), kw_only=True)
-    """The series that it is to fill, where a source's files can each be read in several ways."""
+    """These are the series that it is fetched for, where its name does not settle that."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class RawFile(File):
     content: bytes = field(repr=False)
     validators: Validators = Validators()
     fetched_on: date = field(default_factory=date.today)
-    """The day on which we first had these bytes. A mirror's own timestamps prove nothing."""
+    """This is the day on which we first had these bytes, whatever a mirror's timestamps say."""
 
     @cached_property
     def sha256(self) -> str:
@@ -69,33 +69,33 @@ class Request:
     """A request says what the config's targets and models need, and what is stored already."""
 
     series: frozenset[str] = frozenset()
-    """Such as `rtdsm:p`. `fred_md:*` stands for a whole panel."""
+    """Series are named like `rtdsm:p`, and `fred_md:*` stands for a whole panel."""
     spf: frozenset[str] = frozenset()
-    """SPF variables, with point forecasts (`PGDP`) or histograms (`PRPGDP`)."""
+    """These SPF variables have point forecasts (`PGDP`) or histograms (`PRPGDP`)."""
     optional: frozenset[str] = frozenset()
-    """Those of both, as in `zew:*` or `spf:RECESS`, that no target depends on."""
+    """No target depends on these series and variables, such as `zew:*` or `spf:RECESS`."""
     feeds: frozenset[str] = frozenset()
-    """Series that forecasts can do without. They are real-time, however short their history."""
+    """These are fresher copies of targets' series: optional, and real-time however short."""
     mirror: Path | None = None
-    """A folder that takes the place of the network."""
+    """This folder takes the place of the network."""
     validators: Mapping[str, Validators] = field(default_factory=dict)
-    """By address, for every file that is stored."""
+    """Every stored file has its validators here, under its address."""
     newest: Mapping[str, date] = field(default_factory=dict)
-    """By series, the date of the newest stored release."""
+    """Every stored series has the date of its newest release here."""
     files: frozenset[tuple[str, str]] = frozenset()
-    """The source and name of every file that is stored."""
+    """Every stored file is listed by its source and its name."""
     calendar: Calendar = field(default_factory=Calendar)
-    """The SPF's stored dates, which also date the quarterly vintages."""
+    """The SPF's stored dates also date the quarterly vintages."""
     window: tuple[date, date] = (date.min, date.max)
     """A parser may pass over what came out by the first day, and stop once past the second."""
     everything: bool = False
-    """Whether to take a mirror's other recognisable files too."""
+    """If true, a mirror's other recognisable files are taken too."""
 
     def ids(self, source: str) -> list[str]:
         return ids_of(source, self.series | self.feeds)
 
     def essentials(self) -> Self:
-        """Return the request without its feeds and what else is optional."""
+        """Return the request without its feeds and its other optional series."""
         spf = frozenset(name for name in self.spf if f"spf:{name}" not in self.optional)
         return replace(self, series=self.series - self.optional, spf=spf, feeds=frozenset())
 
@@ -104,7 +104,7 @@ class Source(Settings):
     """The fields of a source are its settings under `[sources.NAME]`."""
 
     name: ClassVar[str]
-    """Its key in the registry, and what its series' names start with."""
+    """This is its table in the config, and the prefix of its series' names."""
     version: ClassVar[int] = 1
     """Raise it when the same bytes would give other records: stored files are then read again."""
 

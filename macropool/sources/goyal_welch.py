@@ -21,7 +21,7 @@ _COLUMNS = (
     *("ltr", "corpr", "svar", "csp", "CRSP_SPvw", "CRSP_SPvwx"),
 )
 _RENAMED = {"price": "Index", "bm": "b/m", "ret": "CRSP_SPvw", "retx": "CRSP_SPvwx"}
-"""Labels of later editions, and the ones under which they are stored."""
+"""The labels of later editions are stored under their original names."""
 
 
 class GoyalWelch(Publisher):

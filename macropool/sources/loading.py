@@ -43,7 +43,7 @@ def load_archive(request: Request, sources: Mapping[str, Source] | None = None) 
 
 
 def _records(files: list[tuple[Source, RawFile]], request: Request) -> Iterator[Record]:
-    """Yield each file's records, read in the light of the files before it."""
+    """Yield each file's records. A file is read with the calendar and releases of those before."""
     calendar, newest = Calendar(), dict[str, date]()
     for source, file in files:
         for record in source.parse(file, replace(request, calendar=calendar, newest=dict(newest))):

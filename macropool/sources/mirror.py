@@ -34,7 +34,7 @@ def read_all(paths: Iterable[Path]) -> Iterator[RawFile | Failed]:
 
 
 def _files_under(folder: Path) -> Iterator[Path]:
-    """Follow links, to each folder once. Hidden files and Excel's lock files are no data."""
+    """Yield all but hidden files and Excel's lock files, following links to each folder once."""
     visited = set()
     for parent, folders, names in os.walk(folder, followlinks=True):
         real = Path(parent).resolve()

@@ -37,7 +37,7 @@ class Publisher(Source, Limits):
         with closing(Client(self)) as client:
             for fetched in self.download(request, Transport(self.name, client, request)):
                 if isinstance(fetched, Failed) and isinstance(fetched.error, Unreachable):
-                    # One message speaks for the host's files, but no warning for an error.
+                    # A host is reported once, and again if the first file was only optional.
                     needed = self.serves(fetched, request.essentials())
                     if reported & {(fetched.error.host, True), (fetched.error.host, needed)}:
                         continue
@@ -53,7 +53,7 @@ class Publisher(Source, Limits):
         """Yield the files that serve the request, as the server answers for them."""
 
     def _copies(self, paths: list[Path], absence: Missing, request: Request) -> Iterator[Fetched]:
-        """Yield a mirror's copies of one file, if it is wanted. Only a requested one is missed."""
+        """Yield a mirror's copies of one file, or its `absence` if it is requested and has none."""
         if self.serves(absence, request):
             yield from read_all(paths) if paths else [absence]
         elif request.everything:

@@ -10,7 +10,7 @@ from macropool.sources.sce.source import Sce
 from macropool.sources.spf.source import Spf
 from macropool.sources.zew import Zew
 
-# In the order of ingest: the survey's release dates come first, as they date the rtdsm vintages.
+# Sources are stored in this order, since the SPF's release dates date the rtdsm vintages.
 SOURCES: dict[str, type[Source]] = {
     kind.name: kind for kind in (Spf, Rtdsm, Fred, FredMd, FredQd, Sce, Zew, GoyalWelch, Demo)
 }

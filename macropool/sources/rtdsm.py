@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 _FILE = r"(\w+)([QM])v([QM])d\.xlsx?"
 _LAYOUTS = ("QvQd", "QvMd", "MvQd", "MvMd")
-"""The frequency of the vintages and then of the data, in order of preference."""
+"""These give the frequency of the vintages and then of the data, in order of preference."""
 _MONTHLY = "_monthly"
 """After a series' name, this asks for its monthly vintages beside its quarterly ones."""
 _KNOWN_FILES = (
@@ -36,7 +36,7 @@ _KNOWN_FILES = (
     *("pMvQd", "routputMvQd", "pconxMvQd"),
     *("pcpiMvMd", "pcpixMvMd", "employMvMd", "iptMvMd", "hMvMd"),
 )
-"""The Bank's own spellings, so that no other layout need be tried for these series."""
+"""These are the Bank's own spellings, so no other layout need be tried for these series."""
 _VINTAGES = {"Q": (r"(\d\d)Q([1-4])", "65Q4"), "M": (r"(\d\d)M(0?[1-9]|1[0-2])", "65M11")}
 
 
@@ -114,6 +114,7 @@ def _stems(name: str, request: Request) -> list[str]:
 
 
 def _first_layout(name: str, request: Request, mirror: Mirror) -> list[Path]:
+    """Return the mirror's copies of the series in the most preferred layout that it has."""
     copies = (mirror.find(rf"{re.escape(stem)}\.xlsx?") for stem in _stems(name, request))
     return next(filter(None, copies), [])
 

@@ -35,7 +35,7 @@ class Zew(Publisher):
             yield transport.first_of([f"{self.url}/{_FILE}x", f"{self.url}/{_FILE}"])[1]
 
     def parse(self, file: RawFile, request: Request) -> Iterator[Revisions]:
-        """A row's date is the day of release, and its month is the period."""
+        """Read the balances. A row's date is the day of release, and its month is the period."""
         sheet, header = Workbook(file.name, file.content).table("date", "datum")
         rows = sheet.rows_below(header)
         if len(rows) > 1 and re.match("mean|mittel", text_of(sheet.cells[rows[-1], 0]).lower()):

@@ -1,1 +1,1 @@
-"""One reader turns any CSV or workbook into cells, numbers and dates."""
+"""Turn any CSV file or workbook into cells, numbers and dates, for publishers and users alike."""

@@ -1,4 +1,4 @@
-"""A download may come packed with gzip or zip."""
+"""Unpack a user's file that comes in a gzip or zip archive."""
 
 import gzip
 import io

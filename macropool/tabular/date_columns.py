@@ -1,4 +1,4 @@
-"""A row or column of dates is read as a whole: what one cell leaves open, the others may settle."""
+"""Read a row or column of dates as a whole, since the others may settle what one cell does not."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _CLEARLY_MORE_EVEN = 10
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    """Each cell names a D, M, Q or Y, which has a first day."""
+    """Each period has a first day and a unit: D, M, Q or Y."""
 
     starts: Dates
     units: NDArray[np.str_]
@@ -36,7 +36,7 @@ class Periods:
         return type(self)(self.starts[rows], self.units[rows])
 
     def known_from(self, calendar: Calendar) -> Dates:
-        """As a date of release, a quarter means its round, and a month or year its last day."""
+        """Read them as release dates: a quarter's vintage date, or a month's or year's last day."""
         days = self.starts.copy()
         for unit in ("M", "Y"):
             days[self.units == unit] = last_days(self.starts[self.units == unit], unit)
@@ -47,7 +47,7 @@ class Periods:
 
 
 class DateLine:
-    """A row or column of a sheet holds dates. `cells` stands in for what is written there."""
+    """This is a row or column of dates. `cells` may replace what the sheet has there."""
 
     def __init__(
         self, sheet: Sheet, rows: ArrayLike, columns: ArrayLike, cells: Cells | None = None
@@ -88,7 +88,7 @@ class DateLine:
         return self.sheet.error(problem, self._rows[at], self._columns[at])
 
     def _month_or_quarter(self, unsure: Integers, years: Integers, numbers: Integers) -> str:
-        """2024:1 is a quarter where the count starts again after 4, and 2024-01 is a month."""
+        """Take 2024:1 as a quarter if the count restarts after 4, and 2024-01 as a month."""
         frequency = self.sheet.hints and self.sheet.hints.frequency
         if numbers[unsure].max() > 4 or frequency == "monthly":
             return "M"

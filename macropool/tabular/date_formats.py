@@ -1,4 +1,4 @@
-"""One day, month, quarter or year can be written in many ways."""
+"""Parse one day, month, quarter or year, in any of the ways in which it is written."""
 
 import re
 import unicodedata
@@ -13,7 +13,7 @@ from macropool.arrays import Integers
 from macropool.tabular.cells import text_of
 
 Unit = Literal["D", "M", "Q", "Y", "M or Q", "any order"]
-"""A month or a quarter is written like 2024:1, and a day in any order like 1/2/24."""
+"""A date like 2024:1 is "M or Q", and a day like 1/2/24 is in "any order"."""
 
 _YEARS_AHEAD = 10
 # These are English, German, French, Spanish, Portuguese, Italian, Dutch, the Scandinavian
@@ -109,7 +109,7 @@ class WrittenDate(NamedTuple):
 
 @lru_cache(maxsize=2**16, typed=True)
 def parse_date(cell: object) -> WrittenDate | None:
-    """Give None where the cell does not look like a date. It may yet be the 31st of February."""
+    """Split a cell that looks like a date into its numbers, which may yet be 31 February."""
     text = _bare(cell)
     if iso := _ISO_DAY.fullmatch(text):
         return WrittenDate("D", *map(int, iso.groups()))
@@ -122,7 +122,7 @@ def parse_date(cell: object) -> WrittenDate | None:
 
 @lru_cache(maxsize=2**12, typed=True)
 def part_of_year(cell: object) -> str | None:
-    """Read a month or quarter that stands without its year, as M01 or Q1. A whole year is ""."""
+    """Read a month or quarter that stands without its year as M01 or Q1, and "annual" as ""."""
     text = _bare(cell)
     if re.fullmatch(r"m13|q05|a01|annual( average)?|jahr", text):
         return ""

@@ -1,4 +1,4 @@
-"""A text table has commas, semicolons, tabs or bars between its cells."""
+"""Read a text table with commas, semicolons, tabs or bars between its cells."""
 
 import codecs
 import csv
@@ -27,7 +27,7 @@ _ROWS_THAT_SHOW_A_FORMAT = 12
 
 
 def decode(file: str, content: bytes, encoding: str | None = None) -> str:
-    """Only labels can fall outside ASCII, so a wrong guess at a code page changes no value."""
+    """Decode as Unicode, or else as Windows-1252. A wrong guess can garble only labels."""
     check_is_data(file, content)
     try:
         text = content.decode(encoding or _unicode_form(content))
@@ -43,7 +43,7 @@ def decode(file: str, content: bytes, encoding: str | None = None) -> str:
 
 
 def text_sheet(file: str, content: bytes, hints: Hints | None = None) -> Sheet:
-    """Unlike a publisher's, a user's table may be ragged: it has titles, notes or a triangle."""
+    """Read a text table. A user's, which has hints, may be ragged; a publisher's may not."""
     text = decode(file, content, hints.encoding if hints else None)
     check_size(file, max(text.count("\n"), text.count("\r")), 1)
     delimiter = _delimiter(text)
@@ -90,7 +90,7 @@ def _unicode_form(content: bytes) -> str:
 
 
 def _rows(file: str, text: str, delimiter: str) -> list[list[str]]:
-    """Stray quotation marks are forgiven in a line of prose, such as a footnote with a link."""
+    """Split text into cells. Stray quotation marks are forgiven in prose, such as a footnote."""
     lines = io.StringIO(text, newline=None).readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
@@ -112,7 +112,7 @@ def _rows(file: str, text: str, delimiter: str) -> list[list[str]]:
 
 
 def _delimiter(text: str) -> str:
-    """Take the first mark that parts most lines. Commas come last, since numbers hold them too."""
+    """Take the first mark that splits most lines. Commas come last, as numbers hold them too."""
     lines = list(filter(str.strip, islice(io.StringIO(text, newline=None), _SAMPLED_LINES)))
     if lines and (stated := _STATED_DELIMITER.match(lines[0])):
         return stated[1]
@@ -123,7 +123,7 @@ def _delimiter(text: str) -> str:
 
 
 def _refuse_cut_rows(file: str, rows: list[list[str]], *, ends_whole: bool) -> None:
-    """A row of data may not be shorter than the one above, nor may the last number be."""
+    """Refuse rows of data of unequal length, and a last number with fewer decimals than usual."""
     data = [(line, row) for line, row in enumerate(rows, 1) if row and row[0].strip()[:1].isdigit()]
     width = len(data[0][1]) if data else 0
     for line, row in data:

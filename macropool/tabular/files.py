@@ -1,4 +1,4 @@
-"""The content of a user's file decides its format, whatever the file is called."""
+"""Read a user's file in the format that its content shows, whatever the file is called."""
 
 import io
 import re

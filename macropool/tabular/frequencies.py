@@ -1,4 +1,4 @@
-"""The spacing of a series' dates shows its frequency."""
+"""Find the frequency of a series from the spacing of its dates."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ FREQUENCY_NAMES: dict[Frequency, FrequencyName] = {
 
 
 def spacing(days: Dates, unit: str = "D") -> Frequency | None:
-    """Find the frequency of dates that are written as this unit, if they show one."""
+    """Find the frequency of dates that are written in this unit, or None if they show none."""
     days = np.unique(days)
     if unit in ("Q", "Y"):
         return "Q" if unit == "Q" else "Y"
@@ -37,7 +37,7 @@ def spacing(days: Dates, unit: str = "D") -> Frequency | None:
 
 
 def frequency_of(sheet: Sheet, days: Dates) -> Frequency:
-    """Find the frequency of a publisher's dates, in which a period must be its first day."""
+    """Find the frequency of a publisher's dates, which give each period by its first day."""
     frequency, gaps = spacing(days), np.diff(np.unique(days)).astype(np.int64)
     if frequency and (period_starts(days, frequency) == days).all():
         return frequency

@@ -1,4 +1,4 @@
-"""A user can settle what a file leaves open. This module is light enough for a command's help."""
+"""Hold the flags that settle what a file leaves open. `--help` imports this, so keep it light."""
 
 from typing import Literal, NamedTuple
 

@@ -1,4 +1,4 @@
-"""Checks keep a wrong, damaged or runaway file from hanging the reader."""
+"""Refuse files that are no data, are damaged, or are too large to read."""
 
 import io
 import re
@@ -51,7 +51,7 @@ def check_size(file: str, rows: int, columns: int) -> None:
 
 @contextmanager
 def unpacking(file: str, kind: str) -> Iterator[None]:
-    """Readers of binary formats fail in many ways on damaged bytes, and calamine even panics."""
+    """Turn any failure of a binary format's reader, even calamine's panic, into a refusal."""
     try:
         yield
     except BaseException as error:

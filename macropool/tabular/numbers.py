@@ -1,4 +1,4 @@
-"""Numbers may have decimal commas, thousands marks, percent signs, brackets and flags."""
+"""Read numbers with decimal commas, thousands marks, percent signs, brackets and flags."""
 
 import math
 import re
@@ -65,7 +65,7 @@ def is_ambiguous(cell: object) -> bool:
 
 
 def shown_decimals(cells: Iterable[object]) -> Iterator[DecimalMark]:
-    """Yield the decimal mark of each cell that is a number with one mark only."""
+    """Yield the decimal mark of each cell that is a number under only one of the two marks."""
     for cell in cells:
         fitting = [decimal for decimal in _MARKS if math.isfinite(read_number(cell, decimal))]
         if len(fitting) == 1:
@@ -73,6 +73,7 @@ def shown_decimals(cells: Iterable[object]) -> Iterator[DecimalMark]:
 
 
 def _plain(cell: object) -> str:
+    """Drop flags and a percent sign, and write a negative number with a leading minus."""
     text = text_of(cell)
     if not text.isascii():
         # NFKC is for full-width forms only, or it would turn a footnote mark into a digit.

@@ -48,7 +48,7 @@ class Sheet:
 
     @property
     def is_turned(self) -> bool:
-        """Tell whether the columns of this sheet are rows of the file."""
+        """Tell whether this sheet is the transpose of the one in the file."""
         return self.origins is not None and self.origins[0][0, 0] != self.origins[0][0, -1]
 
     def place(self, row: int, column: int) -> str:
@@ -85,7 +85,7 @@ class Sheet:
         return row
 
     def columns(self, header: int, start: int = 1) -> dict[str, int]:
-        """Find the columns by label. No label may repeat, and a column without one is empty."""
+        """Map each label to its column. Labels may not repeat, and values must have one."""
         labels = self.labels(header)
         positions = [column for column in range(start, len(labels)) if labels[column]]
         repeat = _first_repeat(labels[column].lower() for column in positions)
@@ -107,7 +107,7 @@ class Sheet:
         return found[0] if found else None
 
     def rows_below(self, header: int) -> Integers:
-        """Give the rows that are not empty, of which there must be one."""
+        """List the rows below the header that are not empty, and refuse a sheet that has none."""
         rows = self.filled_rows[self.filled_rows > header]
         if not len(rows):
             raise self.error("there is no data below the header", header)
@@ -138,7 +138,7 @@ class Sheet:
         return values.astype(np.int64)
 
     def refuse_cells(self, faults: Flags, rows: Positions, columns: Positions, what: str) -> None:
-        """Name the first fault in a block of these rows and columns, and `what` was expected."""
+        """Refuse the first cell of this block that is a fault, saying `what` was expected."""
         if faults.any():
             row, column = np.argwhere(faults)[0]
             raise self.unexpected(what, rows[row], columns[column])
@@ -154,11 +154,11 @@ class Sheet:
 
     @cached_property
     def _shown_marks(self) -> dict[tuple[int, ...], list[DecimalMark]]:
-        """Remember the decimal marks in each sample of rows, which all its columns ask for."""
+        """Cache the decimal marks in each sample of rows, since every column asks for them."""
         return {}
 
     def _decimal(self, texts: Cells, rows: Positions, columns: Positions) -> DecimalMark:
-        """One column can settle the decimal mark for all, unless another contradicts it."""
+        """Choose the decimal mark: by the whole sheet if it shows one only, else by these texts."""
         if self.hints is None and self.usual_decimal == "point":
             return "point"
         if self.hints and self.hints.decimal:

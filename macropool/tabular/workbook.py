@@ -1,4 +1,4 @@
-"""An `.xlsx` or `.xls` file is known by its content, whatever its name says."""
+"""Read an `.xlsx` or `.xls` file, which is recognised by its content."""
 
 import io
 import re
@@ -56,7 +56,7 @@ class Workbook:
 
 
 def _check_extent(file: str, archive: ZipFile) -> None:
-    """A worksheet is read as a rectangle, so one stray cell far out can cost gigabytes."""
+    """Refuse a sheet whose rectangle is too large: one stray cell far out can cost gigabytes."""
     if sum(part.file_size for part in archive.infolist()) > limits.MOST_UNZIPPED_BYTES:
         limit = limits.MOST_UNZIPPED_BYTES // limits.MEGABYTE
         raise Refusal(file, f"it would unzip to more than the limit of {limit} MB")

@@ -1,1 +1,1 @@
-"""Periods, the dates of forecasts, and the calendars of surveys."""
+"""Define periods, the dates of forecasts, and the calendars of surveys."""

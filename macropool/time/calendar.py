@@ -1,4 +1,4 @@
-"""A survey's calendar. That of the Philadelphia Fed's SPF also sets the forecast rounds."""
+"""Date the rounds of a survey. Those of the Philadelphia Fed's SPF are also the forecast rounds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,14 +13,14 @@ SPF = "spf"
 
 
 class SurveyDates(NamedTuple):
-    """When a round of a survey closed, and when it came out."""
+    """A round of a survey closes on its deadline, and comes out on its release."""
 
     deadline: date
     release: date
 
 
-# Rounds delayed by a government shutdown, and one that was collected in the next quarter. Built
-# in, so that they are dated rightly even where the file of release dates is absent.
+# The first of these rounds was collected a quarter late, and government shutdowns delayed the
+# others. They are built in, so that they are dated rightly without the file of release dates.
 LATE_ROUNDS = {
     pd.Period("1990Q2"): SurveyDates(date(1990, 8, 23), date(1990, 8, 31)),
     pd.Period("1996Q1"): SurveyDates(date(1996, 3, 2), date(1996, 3, 11)),
@@ -31,13 +31,13 @@ LATE_ROUNDS = {
 
 
 def mid_quarter(origin: pd.Period) -> date:
-    """The 15th of the quarter's middle month."""
+    """Give the 15th of the quarter's middle month."""
     return date(origin.year, 3 * origin.quarter - 1, 15)
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """The survey's dates by origin. A round without them closes on the usual day."""
+    """A calendar holds a survey's dates by origin. A round without them closes at mid-quarter."""
 
     surveys: Mapping[pd.Period, SurveyDates] = field(default_factory=dict)
     survey: str = SPF
@@ -54,26 +54,26 @@ class Calendar:
         return sorted(when for when in (*rounds, *others) if rounds[0].day <= when.day <= last)
 
     def as_of(self, origin: pd.Period) -> date:
-        """A round closes at mid-quarter, or on a later release that is inside the quarter."""
+        """Give the day on which a round closes: mid-quarter, or a later release in the quarter."""
         dates = self._dates(origin)
         if dates is None or quarter_of(dates.release) != origin:
             return mid_quarter(origin)
         return max(mid_quarter(origin), dates.release)
 
     def deadline(self, origin: pd.Period) -> date:
-        """Answers are due on the survey's deadline, taken to be no later than the round's end."""
+        """Give the day on which answers were due, at the latest that on which the round closes."""
         dates = self._dates(origin)
         return min(dates.deadline, self.as_of(origin)) if dates else self.as_of(origin)
 
     def answers_known(self, origin: pd.Period) -> date:
-        """Answers count from their release, and the SPF's not before their round closes."""
+        """Give the day from which answers count: their release, or the close of the SPF's round."""
         dates = self._dates(origin)
         if dates is None:
             return mid_quarter(origin)
         return max(self.as_of(origin), dates.release) if self.survey == SPF else dates.release
 
     def vintage_date(self, origin: pd.Period) -> date:
-        """When a quarterly vintage was known: mid-quarter, or the deadline of a late survey."""
+        """Give the day of a quarterly vintage: mid-quarter, or the deadline of a late survey."""
         usual = mid_quarter(origin)
         dates = self._dates(origin)
         if dates is None or quarter_of(dates.deadline) != origin:
@@ -82,7 +82,7 @@ class Calendar:
         return max(usual, dates.deadline) if late else usual
 
     def newest_origin(self, day: date) -> pd.Period:
-        """The last round that had closed by this day."""
+        """Give the last round that had closed by this day."""
         origin = quarter_of(day)
         return origin if self.as_of(origin) <= day else origin - 1
 

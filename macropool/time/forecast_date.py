@@ -1,4 +1,4 @@
-"""The date of a forecast."""
+"""Define the date of a forecast."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 
 Schedule = Literal["round", "month_end", "ad_hoc"]
-"""Why there is a forecast on a day: an `ad_hoc` one is there because someone ran `update`."""
+"""This says why a day has a forecast. An `ad_hoc` one is there because someone ran `update`."""
 
 
 @dataclass(frozen=True, order=True)
@@ -20,17 +20,17 @@ class ForecastDate:
 
     @property
     def scheduled(self) -> bool:
-        """Whether later forecasts may build on this one."""
+        """Tell whether later forecasts may learn from this one."""
         return self.schedule != "ad_hoc"
 
     @property
     def place(self) -> int:
-        """The place in the quarter: 0 for its round, and else the month from 1 to 3."""
+        """Give the place in the quarter: 0 for its round, and else the month from 1 to 3."""
         return 0 if self.schedule == "round" else (self.day.month - 1) % 3 + 1
 
     @cached_property
     def origin(self) -> pd.Period:
-        """The day's calendar quarter, from which horizons count."""
+        """Give the day's calendar quarter, from which horizons count."""
         return quarter_of(self.day)
 
 

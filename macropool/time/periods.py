@@ -1,4 +1,4 @@
-"""Quarters as people write them. Light enough for the commands that only read."""
+"""Read and write quarters and days without pandas, which the reading commands do not load."""
 
 import re
 from datetime import date
@@ -8,11 +8,11 @@ from macropool.errors import UsageError
 _YEAR_DAYS = 365.25
 STALE_DAYS = 130
 USUAL_LAG_DAYS = 45
-"""From a period's end until a value without vintages counts as known."""
+"""A value without vintages counts as known so many days after its period ends."""
 
 
 def quarter_label(text: str) -> str:
-    """`2024Q2`, also from `2024-q2`, `2024:Q2` or `Q2 2024`."""
+    """Return `2024Q2` for that text, and for `2024-q2`, `2024:Q2` or `Q2 2024`."""
     match = re.fullmatch(
         r"(?P<year>[12]\d{3})[-:/ ]?Q(?P<quarter>[1-4])", text.strip(), re.IGNORECASE
     ) or re.fullmatch(r"Q(?P<quarter>[1-4])[-:/ ]?(?P<year>[12]\d{3})", text.strip(), re.IGNORECASE)
@@ -36,7 +36,7 @@ def quarter_text(day: date) -> str:
 
 
 def age(as_of: date, today: date) -> str:
-    """Say how old a forecast is. It is stale once the next round is well overdue."""
+    """Say how old a release is. It is stale once the next quarter's is well overdue."""
     days = (today - as_of).days
     span = f"{days} days" if days < 2 * _YEAR_DAYS else f"{days / _YEAR_DAYS:.0f} years"
     return f"{'stale: ' if days > STALE_DAYS else ''}{span} old"

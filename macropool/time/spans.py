@@ -1,4 +1,4 @@
-"""A month, a quarter or a year spans the days from its first to its last."""
+"""Find the first and last days of months, quarters and years."""
 
 from datetime import date
 from typing import Literal

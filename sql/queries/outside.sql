@@ -1,4 +1,5 @@
 -- name: outside_models
+-- Each imported model and target, and for a rival a hash of its forecasts.
 SELECT model, target, (sum(hash(o)) FILTER (rival))::VARCHAR
 FROM store.outside_forecasts o GROUP BY model, target ORDER BY ALL;
 
@@ -7,7 +8,7 @@ SELECT * FROM store.outside_forecasts WHERE model = $model AND target = $target
 ORDER BY origin, known_from NULLS LAST, target_period;
 
 -- name: delete_replaced_outside
--- A forecast that names just its round replaces all of that round, and any of them replaces it.
+-- A forecast replaces one of the same date, or of the same round if either of them has no date.
 DELETE FROM store.outside_forecasts held USING rows
 WHERE held.model = rows.model AND held.target = rows.target
   AND held.target_period = rows.target_period

@@ -16,7 +16,7 @@ SCE_INFLATION = [
 
 
 def workbook(sheets):
-    """From rows by sheet name. NaN becomes the text #N/A. Equal rows give equal bytes."""
+    """Write a workbook from rows by sheet name. NaN becomes #N/A. Equal rows give equal bytes."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True, "default_date_format": "d/m/yy"}) as book:
         book.set_properties({"created": datetime(2020, 1, 1)})
@@ -41,7 +41,7 @@ def zipped(files):
 
 
 def rtdsm_rows(series, triangle):
-    """From a frame of periods by vintages, both quarterly or monthly periods."""
+    """Lay out a frame of periods by vintages, both quarterly or monthly."""
 
     def vintage(period):
         part = f"M{period.month}" if period.freqstr == "M" else f"Q{period.quarter}"
@@ -57,7 +57,7 @@ def rtdsm(series, triangle):
 
 
 def spf_rows(variable, answers, suffixes=None):
-    """From answers by origin (a file of means) or by (origin, forecaster)."""
+    """Lay out answers by origin (a file of means) or by (origin, forecaster)."""
     rows = []
     for key, values in answers.items():
         origin, *forecaster = key if isinstance(key, tuple) else [key]
@@ -73,7 +73,7 @@ def spf(variable, answers, suffixes=None):
 
 
 def release_dates(surveys):
-    """From (deadline, release) by origin."""
+    """Write the SPF's file of dates from (deadline, release) by origin."""
     lines = ["Survey\t\tTrue Deadline Date\tNews Release Date", ""]
     for number, (origin, days) in enumerate(surveys.items()):
         origin = pd.Period(origin)
@@ -84,13 +84,13 @@ def release_dates(surveys):
 
 
 def fred(series, values):
-    """From a series with an index of periods."""
+    """Write FRED's CSV from a series with an index of periods."""
     days = values.index.start_time.strftime("%Y-%m-%d")
     return delimited([["observation_date", series], *zip(days, values, strict=True)])
 
 
 def panel_rows(levels, codes=None):
-    """A vintage of FRED-MD or FRED-QD, from a frame with a monthly or quarterly index."""
+    """Lay out a vintage of FRED-MD or FRED-QD from a frame with a monthly or quarterly index."""
     codes = [(codes or {}).get(name, 5) for name in levels]
     top = [["Transform:", *codes]]
     if levels.index.freqstr != "M":
@@ -105,13 +105,13 @@ def panel(levels, codes=None):
 
 
 def sce_sheet(title, labels, values):
-    """From values by month, one for each label."""
+    """Lay out values by month, one for each label."""
     rows = [[int(pd.Period(month).strftime("%Y%m")), *row] for month, row in values.items()]
     return [["Source: a test"], [title], [], ["", *labels], *rows]
 
 
 def sce(medians):
-    """The chart workbook, from the median expected inflation by month."""
+    """Write the workbook of charts from the median expected inflation by month."""
     quartiles = {month: [value, value - 1, value + 2] for month, value in medians.items()}
     spreads = {month: [value / 2] for month, value in medians.items()}
     uncertainty = ["Median one-year ahead uncertainty"]
@@ -125,14 +125,14 @@ def sce(medians):
 
 
 def sce_microdata(answers):
-    """From rows of month (201306), respondent, weight and ten percentages, highest bin first."""
+    """Write rows of month (201306), respondent, weight and ten percentages, highest bin first."""
     header = ["date", "userid", "tenure", "weight", *(f"Q9_bin{n}" for n in range(1, 11))]
     rows = [[month, user, 1, *rest] for month, user, *rest in answers]
     return workbook({"Data": [["Source: a test"], header, *rows]})
 
 
 def zew(balances):
-    """From (expectations, situation) by day of release."""
+    """Write the ZEW's workbook from (expectations, situation) by day of release."""
     header = ["Date", "ZEW Indicator of Economic Sentiment Germany", "Economic Situation Germany"]
     rows = [[day, *values] for day, values in balances.items()]
     return workbook({"data": [header, *rows, ["Mean:", 1.5, 2.5]]})

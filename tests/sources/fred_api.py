@@ -13,7 +13,7 @@ class Series:
     frequency: str
     vintages: list
     rows: list
-    """Of date, realtime_start, realtime_end and value, all as text."""
+    """Each row has a date, realtime_start, realtime_end and value, all as text."""
 
 
 class FredApi:
@@ -26,7 +26,7 @@ class FredApi:
         self._served = []
 
     def answer(self, path, query):
-        """The status and the reply."""
+        """Return the status and the reply."""
         if query.get("api_key") != KEY:
             return _error(400, f"The value {query.get('api_key')} for api_key is not registered.")
         now = time.monotonic()

@@ -6,7 +6,7 @@ from macropool.time.calendar import Calendar
 
 
 def read(source, name, content, calendar=None, **settings):
-    """What one file holds, as an archive."""
+    """Parse one file into an archive."""
     records = SOURCES[source](**settings).parse(
         RawFile(name, name, content), Request(calendar=calendar or Calendar())
     )
@@ -22,5 +22,5 @@ def wanting(series="", spf="", **rest):
 
 
 def known(revisions, day):
-    """The values on a day, by the period's text."""
+    """Give the values that were known on a day, by the period's text."""
     return {str(period): value for period, value in revisions.as_of(day).items()}

@@ -1,1 +1,1 @@
-"""Hubverse hubs are found and written here."""
+"""List the files of a hubverse hub, and write one."""

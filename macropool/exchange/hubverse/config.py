@@ -1,4 +1,4 @@
-"""These files describe a hub, in version 6 of the hubverse schemas."""
+"""Describe a hub in version 6 of the hubverse schemas."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any

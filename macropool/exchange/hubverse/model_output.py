@@ -1,4 +1,4 @@
-"""A hub keeps a file for each model and round."""
+"""Find a hub's model output, which has a file for each model and round."""
 
 import json
 from pathlib import Path

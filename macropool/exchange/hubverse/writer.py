@@ -1,4 +1,4 @@
-"""Forecasts and outturns are written as a hubverse hub."""
+"""Write forecasts and outturns as a hubverse hub."""
 
 import json
 import re
@@ -32,7 +32,7 @@ _Content: TypeAlias = str | pa.Table
 def write_hub(
     folder: Path, quantiles: pd.DataFrame, outturns: pd.DataFrame, targets: Mapping[str, Target]
 ) -> None:
-    """An earlier export in the folder is replaced; no other file there is touched.
+    """Write a hub. An earlier export in the folder is replaced, and no other file is touched.
 
     `quantiles` has target, origin, as_of, horizon, target_period, model, level and value, with the
     same levels for every forecast. `outturns` has target, target_period, value and known_from.
@@ -101,7 +101,7 @@ def _end_days(periods: "pd.Series[str]") -> pa.Array:
 
 
 def _model_files(output: pa.Table, models: "pd.Series[str]") -> dict[str, _Content]:
-    """Write each model's description, and a table for each of its rounds."""
+    """Give each model's description, and a table for each of its rounds, by path."""
     files: dict[str, _Content] = {}
     rows = models.groupby(models.to_numpy()).indices
     for model, abbreviation in _abbreviations(map(str, rows)).items():
@@ -119,7 +119,7 @@ def _model_files(output: pa.Table, models: "pd.Series[str]") -> dict[str, _Conte
 
 
 def _abbreviations(models: Iterable[str]) -> dict[str, str]:
-    """A hub allows only letters, digits and underscores, and a disk may ignore letter case."""
+    """Name each model in letters, digits and underscores, uniquely in any letter case."""
     taken: dict[str, str] = {}
     for model in sorted(models):
         stem = abbreviation = re.sub(r"[^A-Za-z0-9]+", "_", model).strip("_")[:60] or "model"
@@ -132,7 +132,7 @@ def _abbreviations(models: Iterable[str]) -> dict[str, str]:
 
 
 def _write(folder: Path, files: Mapping[str, _Content]) -> None:
-    """A list of our files lets the next export tell them from the user's, also after a crash."""
+    """Write the files, after a list that lets the next export tell them from the user's."""
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file. Name a folder to export to.")
     manifest = folder / _MANIFEST

@@ -1,1 +1,1 @@
-"""Importers turn a user's file into series, forecasts or survey shares."""
+"""Turn a user's file into series, forecasts or survey shares."""

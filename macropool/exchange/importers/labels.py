@@ -1,4 +1,4 @@
-"""These labels say what a row or column holds. Each pattern matches a whole `key_of` a label."""
+"""List the labels that say what a row or column holds. A pattern matches `key_of(label)` whole."""
 
 import re
 
@@ -24,7 +24,7 @@ UPDATE = (
     r".*(update|mise_à_jour|aktuali|actualiza|atualiza|aggiorna|retrieved|download|modified).*"
     r"|stand\b.*|stand_.*|(.*_)?(start|end|next|first|last)(_.*)?|\..+"
 )
-"""A date under such a label tells of the file or of the series' span, and is no vintage."""
+"""A date under such a label describes the file or the series' span, and is no vintage."""
 METADATA = (
     rf"{UPDATE}|{VINTAGE}|(.*_)?(units?|unité|einheit|dimension|multiplier|scale|currency|decimals"
     r"|frequency|type|source|quelle|notes?|comments?|weights?|base)(\W.*|_.*)?"

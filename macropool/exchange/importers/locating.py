@@ -1,4 +1,4 @@
-"""A table's dates and header are found among whatever else a sheet holds."""
+"""Find a table's dates and header among whatever else a sheet holds."""
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def find_start(sheet: Sheet, filled: Integers) -> tuple[int, int] | None:
 
 
 def find_header(sheet: Sheet, above: Integers, date_column: int) -> int | None:
-    """Of the last block of text rows, take the lowest that labels a date, or else the lowest."""
+    """Find the header in the text just above the data, preferring a row that labels a date."""
     block: list[int] = []
     for row in above[:SAMPLED_ROWS][::-1].tolist():
         if block and row < block[-1] - 1:
@@ -56,7 +56,7 @@ def find_header(sheet: Sheet, above: Integers, date_column: int) -> int | None:
 
 
 def _has_labels(sheet: Sheet, row: int, date_column: int) -> bool:
-    """Tell whether the row has something to say of any column but the dates."""
+    """Tell whether the row has text in any column but that of the dates."""
     return any(label for column, label in enumerate(sheet.labels(row)) if column != date_column)
 
 

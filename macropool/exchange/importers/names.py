@@ -1,4 +1,4 @@
-"""Users' names for their series and models are compared, stored and listed here."""
+"""Compare, choose and list the names of users' series and models."""
 
 import re
 import unicodedata
@@ -8,17 +8,17 @@ from macropool.tabular.cells import text_of
 
 
 def folded(text: str) -> str:
-    """Give one text for all the spellings that a reader would take for one name."""
+    """Normalise letter case and Unicode forms, so that names which look alike compare equal."""
     return unicodedata.normalize("NFKC", text).lower()
 
 
 def key_of(label: object) -> str:
-    """`Target Period` is `target_period`."""
+    """Normalise a label for matching: `Target Period` becomes `target_period`."""
     return re.sub(r"[\s_-]+|(?<=[a-z])\.(?=[a-z])", "_", folded(text_of(label)))
 
 
 def stored_name(label: str, given: str | None, *, several: bool) -> str:
-    """`--name` replaces the label of a file's only series or model, or prefixes several."""
+    """Apply `--name`, which replaces the label of a file's only series, or prefixes several."""
     name = label if given is None else f"{given}_{label}" if several else given
     return unicodedata.normalize("NFC", name)
 

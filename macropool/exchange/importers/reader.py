@@ -1,4 +1,4 @@
-"""A user's file becomes records: their own series, others' forecasts, or survey shares."""
+"""Turn a user's file into records: their own series, others' forecasts, or survey shares."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -89,7 +89,7 @@ def _check_values(options: ImportOptions, targets: Mapping[str, Target]) -> None
 
 
 def _check_flags(options: ImportOptions, kind: Kind) -> None:
-    """A flag that has no effect shows that the file is not taken as its user meant."""
+    """Refuse a flag that has no effect, since the file is then not read as its user meant."""
     if options.kind not in (None, kind):
         raise UsageError(f"--kind {options.kind} needs a file. Only a hub is read as a folder.")
     for flag, kinds in _FLAGS_OF.items():
@@ -101,6 +101,7 @@ def _check_flags(options: ImportOptions, kind: Kind) -> None:
 
 
 def _table(file: RawFile, options: ImportOptions) -> Table:
+    """Find the file's one table of data, and ask for --sheet where it has several."""
     sheets = read_sheets(file.name, *unpacked(file.name, file.content, options.hints))
     tables = [table for sheet in sheets if (table := _find_table(sheet, options))]
     if not tables:
@@ -123,7 +124,7 @@ def _table(file: RawFile, options: ImportOptions) -> Table:
 
 
 def _find_table(sheet: Sheet, options: ImportOptions) -> Table | None:
-    """Only a table of series may need to be turned, or to have its dates put together."""
+    """Find a sheet's table. One of series may first be transposed, or have its dates joined."""
     table = find_forecasts(sheet, options) or Table.find(sheet, options)
     if (_kind(table) if table else options.kind) not in (None, "series"):
         return table
@@ -152,7 +153,7 @@ def _read_file(path: Path) -> RawFile:
 
 
 def _encoding_notes(table: Table, names: Iterable[str]) -> list[str]:
-    """No file states its code page. A wrong guess changes no number, but it garbles names."""
+    """Say that the encoding was guessed, or refuse the file if the guess garbles a name."""
     if not table.sheet.guessed_encoding:
         return []
     for name in filter(_GARBLED.search, names):

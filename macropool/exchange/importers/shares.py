@@ -1,4 +1,4 @@
-"""Shares of a survey's answers expect a variable to go up, stay the same or go down."""
+"""Read the shares of a survey's answers that expect a variable to go up, stay or go down."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -44,7 +44,7 @@ def holds_shares(table: Table) -> bool:
 def read_shares(
     table: Table, targets: Mapping[str, Target], calendar: Calendar
 ) -> Iterator[Revisions]:
-    """Store shares as daily series, since a survey has a day but no fixed frequency."""
+    """Yield each share as a daily series, since a survey has a day but no fixed frequency."""
     answer_row = _answer_row(table)
     if answer_row is None:
         raise table.error('expected columns called "up", "same" and "down"')
@@ -120,7 +120,7 @@ def _blocks(table: Table, answer_row: int) -> dict[str, _Columns]:
 
 
 def _variables(table: Table, answer_row: int, columns: list[int]) -> dict[int, str]:
-    """A merged cell has its text in its first column only."""
+    """Name the variable of each column, from the row above or below the answers."""
     for row in (answer_row - 1, answer_row + 1):
         if row in _text_rows(table) and _names_variables(table.sheet, row, columns):
             return dict(enumerate(unmerged(table.sheet.labels(row))))
@@ -135,7 +135,7 @@ def _names_variables(sheet: Sheet, row: int, columns: list[int]) -> bool:
 
 
 def _named(table: Table, parts: _Parts, targets: Mapping[str, Target]) -> _Parts:
-    """Use the name that a target looks for, where the file's differs only in letter case."""
+    """Apply --column, --name and --target, and use the config's spelling of each name."""
     wanted = {name: target.shares or name for name, target in targets.items()}
     options = table.options
     if options.column is not None:

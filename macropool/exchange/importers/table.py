@@ -28,7 +28,7 @@ _SUMMARY = re.compile(r"((grand )?total|sum|mean|average|median)\b", re.IGNORECA
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Every row has a date in the `date_column` column."""
+    """Every one of the `rows` has a date in the `date_column`."""
 
     sheet: Sheet
     options: ImportOptions
@@ -42,7 +42,7 @@ class Table:
 
     @classmethod
     def find(cls, sheet: Sheet, options: ImportOptions) -> Self | None:
-        """Give None where no column of dates has numbers beside it."""
+        """Find the table in a sheet, or None where no column of dates has numbers beside it."""
         filled = np.flatnonzero((sheet.cells != "").any(axis=1))
         start = find_start(sheet, filled)
         if start is None:
@@ -56,7 +56,7 @@ class Table:
         return cls(sheet, options, header, date_column, below[dated], below[~dated])
 
     def check_undated_rows(self) -> None:
-        """A row without a date may be metadata, a note or a closing total, but no observation."""
+        """Refuse a row of numbers without a date, unless it is metadata, a note or a total."""
         for row in self.undated:
             cells = self.sheet.labels(row)
             if cells == self.labels or cells[0].startswith("# ") or not any(map(is_number, cells)):
@@ -90,7 +90,7 @@ class Table:
         return PurePath(re.sub(r"(?i)(\.\w+)\.(gz|zip)$", r"\1", self.sheet.file)).stem
 
     def column(self, *patterns: str) -> int | None:
-        """Find the column whose label fits the first pattern that any does."""
+        """Find the one column whose label fits a pattern. Earlier patterns are tried first."""
         for pattern in patterns:
             found = [at for at, key in enumerate(self.keys) if re.fullmatch(pattern, key)]
             if len(found) > 1:
@@ -134,7 +134,7 @@ class Table:
         return DateLine(self.sheet, self.rows, column)
 
     def texts(self, column: int, what: str) -> NDArray[np.str_]:
-        """Names that differ only in letter case are one name, as it was first written."""
+        """Read a column of names. Those that differ only in letter case take the first spelling."""
         codes, distinct = pd.factorize(self.sheet.cells[self.rows, column], use_na_sentinel=False)
         first: dict[str, str] = {}
         texts = np.array([first.setdefault(folded(text), text) for text in map(text_of, distinct)])
@@ -156,7 +156,7 @@ class Table:
         return bool(written) and 4 * sum(map(is_number, written)) >= len(written)
 
     def leave_out(self, used: Iterable[int | None]) -> None:
-        """Say which columns were not read. Numbers under no label are a row that has slipped."""
+        """Note the columns that were not `used`, and refuse numbers that have no label."""
         unused = sorted(set(range(len(self.labels))).difference(used))
         for column in unused:
             if column > self.date_column and not self.labels[column] and self.has_numbers(column):

@@ -1,1 +1,1 @@
-"""The St. Louis Fed publishes FRED, ALFRED, and the panels FRED-MD and FRED-QD."""
+"""Fetch and read the St. Louis Fed's FRED, ALFRED, and the panels FRED-MD and FRED-QD."""

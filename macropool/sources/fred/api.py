@@ -43,7 +43,7 @@ class Api:
         return sorted(map(date.fromisoformat, days))
 
     def transcript(self, series: str, vintages: Sequence[date], at_once: int) -> Transcript:
-        """Return the replies that describe the series in these vintages, as one JSON list."""
+        """Return the replies that hold these vintages, asking for `at_once` of them at a time."""
         self._reply("series", {"series_id": series}, "seriess")
         starts = vintages[::at_once]
         ends = [*(start - timedelta(days=1) for start in starts[1:]), vintages[-1]]
@@ -53,7 +53,7 @@ class Api:
         return b"[%b]" % b",\n".join(self._replies), Validators(etag=str(vintages[-1]))
 
     def latest(self, series: str) -> Transcript:
-        """Return the replies that describe the series as it stands today, as one JSON list."""
+        """Return the replies that hold the series as it stands today."""
         self._replies = []
         self._reply("series", {"series_id": series}, "seriess")
         self._pages("series/observations", {"series_id": series}, "observations", _ROWS_A_REPLY)

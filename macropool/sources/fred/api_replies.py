@@ -54,7 +54,10 @@ def _revisions(file: str, replies: Sequence[Reply]) -> Revisions:
 
 
 def _with_withdrawals(rows: Sequence[Reply], last: np.datetime64) -> tuple[Dates, Dates, Floats]:
-    """A value that ends with no successor is withdrawn. One that a window only cut goes on."""
+    """Return periods, release days and values, with a NaN where a value was withdrawn.
+
+    A value is withdrawn if it ends with no successor before the `last` day that was asked for.
+    """
     periods, ends = _days(rows, "date"), _days(rows, "realtime_end")
     values = np.array([np.nan if row["value"] == "." else float(row["value"]) for row in rows])
     if np.isinf(values).any():

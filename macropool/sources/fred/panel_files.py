@@ -36,19 +36,19 @@ VINTAGE_FILE = re.compile(
 _HEADER = "sasdate"
 _LONGEST_DELAY_MONTHS = 12
 _ABSENT = 0
-"""The transform code of a series in a vintage that lacks it."""
+"""A series has this transform code in a vintage that lacks it."""
 _VINTAGES_AT_ONCE = 32
 _HEADER_BYTES = 32_000
 
 
 class VintageName(NamedTuple):
-    """This is what a file's name says. A correction sorts after the file that it corrects."""
+    """A file's name gives its vintage. A correction sorts after the file that it corrects."""
 
     year: int
     month: int
     corrected: bool
     panel: str
-    """`md`, `qd`, or empty where the name does not say."""
+    """This is `md`, `qd`, or empty where the name does not say."""
 
     @property
     def label(self) -> str:
@@ -64,7 +64,7 @@ class _VintageFile:
     place: str
     name: VintageName
     read: Callable[[int], bytes]
-    """It returns so many bytes from the start, or all for -1."""
+    """This returns so many bytes from the start, or all of them for -1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +105,9 @@ def read_panel(
 ) -> Iterator[Revisions]:
     """Yield each series over a few vintages at a time, so that memory does not grow with the file.
 
-    A vintage withdraws every series that it lacks, be it of this file or one of `others`. The
-    `corrected` vintages are read only from a correction. Reading starts after the `window`'s
-    first day, and ends with the first vintage past its second.
+    A vintage withdraws every series that it lacks, whether that is in this file or `stored`. The
+    `corrected` vintages are read only from a correction. Reading starts after the `window`'s first
+    day, and ends with the first vintage past its second.
     """
     files = _vintage_files(file, content)
     files = [one for one in files if one.name.corrected or one.name.label not in corrected]
@@ -206,7 +206,7 @@ def _table(vintage: _VintageFile, frequency: PanelFrequency) -> _Table:
 
 
 def _periods(sheet: Sheet, rows: Integers, frequency: PanelFrequency, name: VintageName) -> Dates:
-    """FRED-QD dates a quarter by its last month."""
+    """Read the first day of each row's period. FRED-QD dates a quarter by its last month."""
     months = read_dates(sheet, rows).astype("datetime64[M]")
     step = MONTHS_A_PERIOD[frequency]
     if len(jumps := np.flatnonzero(np.abs(np.diff(months).astype(np.int64)) != step)):

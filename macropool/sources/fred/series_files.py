@@ -20,7 +20,7 @@ _VINTAGE_LABEL = re.compile(r"(\w+)_((?:19|20)\d{6})")
 
 
 DateValues = Callable[[str, Frequency, Dates, Floats], Iterable[Revisions]]
-"""It dates the values of a series that has no vintages, given its id, frequency and periods."""
+"""Given a series' id, frequency, periods and values, it decides when each value was known."""
 
 
 def read_fred(file: str, content: bytes, date_values: DateValues) -> list[Revisions]:

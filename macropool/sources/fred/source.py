@@ -36,7 +36,7 @@ _REPLIES = ".alfred.json"
 _LATEST = ".fred.json"
 _ENDING = r"\.(csv|xlsx?|(al)?fred\.json)"
 _GRAPH = rf"(al)?fredgraph.*{_ENDING}"
-"""What the sites call a download, whichever series it holds."""
+"""The two sites give a download this name, whichever series it holds."""
 
 _UNREVISED = (
     *("TB3MS", "TB6MS", "GS1", "GS2", "GS3", "GS5", "GS7", "GS10", "GS20", "GS30"),
@@ -80,7 +80,7 @@ class Fred(Publisher):
         for file in read_all(mirror.find(rf"({ids})(_\d+)?{_ENDING}|{_GRAPH}")):
             held = _ids_held(file) & taken
             own = {name for name in taken if _is_named_for(name, file.name)}
-            # A file under a requested name is passed on even if wrong, to be refused aloud.
+            # A file with a requested name and other content is passed on, so that parsing says so.
             if held or own & wanted:
                 served |= held | own
                 yield self._with_purpose(file, held | own, request)
@@ -130,7 +130,7 @@ class Fred(Publisher):
         yield from series
 
     def _with_purpose(self, file: Fetched, ids: Iterable[str], request: Request) -> Fetched:
-        """Mark each id as wanted for its history, for a snapshot, or for both."""
+        """Set the file's `taken_for`: each id is wanted for its history, as a feed, or for both."""
         series, feeds = (
             {name.upper() for name in part} for part in (request.series, request.feeds)
         )
@@ -172,7 +172,7 @@ class Fred(Publisher):
             raise UsageError(f"[sources.fred], api_key_file: {key_file} cannot be read.") from None
 
     def _vintages(self, series: str, api: Api | None, request: Request) -> Fetched | None:
-        """Fetch the vintages from the newest stored one on; None if the keyless file has to do."""
+        """Fetch the vintages from the newest stored one on. None calls for the keyless file."""
         held = self._complete_until(series, request)
         if api is None:
             if held:
@@ -195,7 +195,7 @@ class Fred(Publisher):
     def _api_file(
         self, series: str, ending: str, replies: Callable[[], Transcript | None]
     ) -> Fetched:
-        """Turn the API's replies into a file; None stands for nothing new."""
+        """Turn the API's replies into a file. `replies` returns None if nothing is new."""
         name, address = series + ending, self._api_address(series, ending)
         try:
             answer = replies()
@@ -211,7 +211,7 @@ class Fred(Publisher):
         return address if ending == _REPLIES else f"{address}#latest"
 
     def _complete_until(self, series: str, request: Request) -> date | None:
-        """Return the API's vintage up to which none is missing. A file's vintages may have gaps."""
+        """Return the day up to which the API's vintages are stored. A file's may have gaps."""
         newest = request.newest.get(f"fred:{series}")
         asked = request.validators.get(self._api_address(series, _REPLIES), Validators()).etag
         return min(newest, date.fromisoformat(asked)) if newest and asked else None
@@ -228,7 +228,7 @@ def _requested(request: Request) -> set[str]:
 
 
 def _is_named_for(series: str, file: str) -> bool:
-    """ALFRED adds a number to the name, as in GDPC1_2.xls."""
+    """Tell whether a file has the series' name, to which ALFRED adds a number: GDPC1_2.xls."""
     return bool(re.fullmatch(rf"{re.escape(series)}(_\d+)?{_ENDING}", file, re.IGNORECASE))
 
 

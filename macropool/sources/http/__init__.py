@@ -1,1 +1,1 @@
-"""Every download goes through these modules."""
+"""Download files over HTTP, with retries and limits, for every source."""

@@ -13,10 +13,10 @@ from macropool.sources.base import Fetched
 
 @contextmanager
 def in_background(files: Iterator[Fetched], folder: Path) -> Iterator[Iterator[Fetched]]:
-    """Start to draw the files in a thread, and yield an iterator that gives them in their order.
+    """Start to download the files in a thread, and yield an iterator over them in their order.
 
-    The thread holds one file in memory. Once the block is left it stops at its next file, and as
-    a daemon it never lets a silent server delay the exit.
+    The thread holds one file in memory. Once the block is left it stops at its next file, and as a
+    daemon it never lets a silent server delay the exit.
     """
     count: Future[int] = Future()
 

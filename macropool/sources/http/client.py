@@ -30,7 +30,7 @@ _USER_AGENT = f"python-httpx/{httpx.__version__} macropool/{version('macropool')
 
 
 class Limits(Settings):
-    """These say how long to wait for a publisher, and how much to take from it."""
+    """These settings say how long to wait for a publisher, and how much to take from it."""
 
     timeout: float = Field(default=20, gt=0, le=3600)
     """Seconds of silence after which an attempt is given up; a quarter of it to connect."""
@@ -45,6 +45,8 @@ class Limits(Settings):
 
 
 class Fault(Enum):
+    """The kind of fault decides whether a request is repeated, and whether its host is given up."""
+
     ABSENT = auto()
     """The server has no such file."""
     PERMANENT = auto()
@@ -59,23 +61,23 @@ class Fault(Enum):
 
 @dataclass(frozen=True)
 class FailedAttempt:
-    """A failed attempt is kept as text, since httpx's exceptions hold the URL and its key."""
+    """The problem is kept as text, since httpx's exceptions hold the URL and its key."""
 
     fault: Fault
     problem: str
     wait: float = 0
-    """The seconds for which the server asks."""
+    """The server asks for a pause of so many seconds."""
 
 
 @dataclass(frozen=True)
 class Reply:
     content: bytes | None
-    """None if the stored copy is still current."""
+    """This is None if the stored copy is still current."""
     validators: Validators
 
 
 class Client:
-    """It speaks HTTP/1.1, since the St. Louis Fed's host hangs on HTTP/2."""
+    """The client speaks HTTP/1.1, since the St. Louis Fed's host hangs on HTTP/2."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
@@ -177,7 +179,7 @@ def _refuse_downgrade(response: httpx.Response) -> None:
 
 
 def _may_be_cut(response: httpx.Response, content: bytes) -> bool:
-    """Where only the closing of the connection marks the end, text must end with a whole line."""
+    """Tell whether text of no stated length ends in the middle of a line."""
     framed = "Content-Length" in response.headers or "Transfer-Encoding" in response.headers
     return not framed and content.isascii() and not content.endswith((b"\n", b"}", b">"))
 
@@ -197,7 +199,7 @@ def _status_failure(response: httpx.Response) -> FailedAttempt:
 
 
 def _explanation(response: httpx.Response) -> str:
-    """FRED's API says what was wrong in the body of its refusal."""
+    """Return the reason that FRED's API gives in the body of a refusal, if there is one."""
     start = next(response.iter_bytes(4096), b"").decode(errors="replace")
     found = re.search(r'error_message"\s*:\s*"([^"]+)"|<error [^>]*message="([^"]+)"', start)
     return f" ({' '.join((found[1] or found[2]).split())})" if found else ""

@@ -12,7 +12,7 @@ def redacted(text: str) -> str:
 
 
 def redact_http_logs() -> None:
-    """httpx logs every URL, and httpcore the headers of a redirect."""
+    """Filter the logs of httpx and httpcore, which hold every URL and the headers of a redirect."""
     for name in ("httpx", "httpcore.http11", "httpcore.proxy"):
         logging.getLogger(name).addFilter(_redact_record)
 

@@ -9,14 +9,14 @@ from macropool.sources.base import Failed, RawFile, Request, Unchanged, Validato
 from macropool.sources.http.client import LONGEST_BACKOFF, Client, FailedAttempt, Fault, Reply
 from macropool.sources.http.redaction import redacted
 
-# The multiple of `retries` that a fault deserves. A rate limit always lifts, so it earns most.
+# A fault is retried `retries` times this. A rate limit always lifts, so it is retried most.
 _RETRY_MULTIPLES = {
     Fault.TRANSIENT: 1,
     Fault.TIMEOUT: 1,
     Fault.NO_CONNECTION: 1,
     Fault.RATE_LIMIT: 4,
 }
-# How much a file that is given up tells against its host. Any proper answer clears the count.
+# A file that fails counts so many strikes against its host. Any proper answer clears them.
 _STRIKES = {
     Fault.TRANSIENT: 1,
     Fault.RATE_LIMIT: 3,
@@ -64,7 +64,7 @@ class Transport:
         return RawFile(name, address, reply.content, reply.validators)
 
     def first_of(self, urls: Sequence[str]) -> tuple[str, RawFile | Unchanged | Failed]:
-        """Return the first of these addresses that has a file, and it; else the first absence."""
+        """Return the first address that is not absent, with its file; or else the first of all."""
         tried = []
         for url in urls:
             tried.append((url, self.file(file_name(url), url)))

@@ -1,1 +1,1 @@
-"""The New York Fed's Survey of Consumer Expectations is fetched and read here."""
+"""Fetch and read the New York Fed's Survey of Consumer Expectations."""

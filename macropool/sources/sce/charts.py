@@ -17,15 +17,15 @@ from macropool.tabular.workbook import Workbook
 _RELEASE_DAY = 15
 _FIRST_RELEASE = np.datetime64("2014-01-13")
 # On this day the Bank changed how it fits respondents' densities, and restated many series.
-# A later workbook's values of those for earlier months were not known before.
+# Their restated values for earlier months are known only from then.
 _REFITTED = np.datetime64("2016-06-13")
 
 
 class _Column(NamedTuple):
     topic: str
-    """What the name or the title of its sheet contains."""
+    """The name or the title of its sheet contains this."""
     label: str
-    """A pattern for the whole label."""
+    """This pattern matches its whole label."""
     restated: bool = False
 
 
@@ -65,7 +65,7 @@ _REQUIRED = ("inflation_1y", "inflation_1y_p25", "inflation_1y_p75", "inflation_
 
 
 def release_days(months: Dates) -> Dates:
-    """A month's results come out in the first half of the next, and none before the first."""
+    """Date each month's results: the 15th of the next month, or the survey's first release."""
     following = months.astype("datetime64[M]") + np.timedelta64(1, "M")
     usual = following.astype("datetime64[D]") + np.timedelta64(_RELEASE_DAY - 1, "D")
     return np.asarray(np.maximum(usual, _FIRST_RELEASE))

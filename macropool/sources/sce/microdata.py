@@ -16,12 +16,12 @@ log = logging.getLogger(__name__)
 
 _EDGES = np.array([-np.inf, -12, -8, -4, -2, 0, 2, 4, 8, 12, np.inf])
 _BINS = [f"Q9_bin{number}" for number in range(10, 0, -1)]
-"""From low to high: the questionnaire starts with the highest."""
+"""These run from low to high, while the questionnaire starts with the highest."""
 _PERCENT_TOLERANCE = 1
 
 
 def read_microdata(book: Workbook, lag_months: int) -> Histograms:
-    """The origin is the quarter of the interview, and the target period the month a year on."""
+    """Read histograms whose origin is the interview's quarter, and whose period is a year on."""
     sheet, header = book.table("date")
     rows = sheet.rows_below(header)
     user, weight, *bins = (_column(sheet, header, label) for label in ("userid", "weight", *_BINS))

@@ -1,1 +1,1 @@
-"""The Philadelphia Fed's Survey of Professional Forecasters is fetched and read here."""
+"""Fetch and read the Philadelphia Fed's Survey of Professional Forecasters."""

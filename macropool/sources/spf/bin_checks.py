@@ -1,4 +1,4 @@
-"""A change of the SPF's bins cannot be seen in its files, but shows against its point forecasts."""
+"""Detect a change of the SPF's bins, which its files do not state, from its point forecasts."""
 
 import logging
 
@@ -18,7 +18,7 @@ _POINT_VARIABLES = {
 }
 _LEVELS_OF_GROWTH = ("RGDP", "PGDP")
 _LARGEST_GAP = 0.6
-"""Percentage points."""
+"""A histogram's mean may be so many percentage points from the point forecast."""
 _MOST_IN_OPEN_BINS = 0.25
 _FIRST_CHECKED = pd.Period("1992Q1")
 """Earlier bins were two points wide, too coarse for a mean."""

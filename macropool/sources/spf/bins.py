@@ -15,13 +15,13 @@ class BinEra(Settings):
     """An era gives the bins of one variable, from one survey until the next change."""
 
     variable: str = Field(pattern=r"^[A-Z][A-Z0-9_]*$")
-    """Such as PRGDP."""
+    """This is a variable such as PRGDP."""
     first: str = Field(pattern=r"^\d{4}Q[1-4]$")
-    """The first survey with these bins."""
+    """This is the first survey with these bins."""
     years: int = Field(ge=1, le=10)
-    """The number of target years."""
+    """The survey asks for a histogram of so many years."""
     edges: tuple[float, ...] = Field(min_length=1)
-    """From high to low, without the open ends."""
+    """They run from high to low, without the open ends."""
 
     @field_validator("edges")
     @classmethod
@@ -32,6 +32,8 @@ class BinEra(Settings):
 
 
 class BinTable(Settings):
+    """This is the content of bins.toml, which explains each key."""
+
     bins: tuple[BinEra, ...]
     next_year: tuple[str, ...]
     unconfirmed: tuple[str, ...]
@@ -43,7 +45,7 @@ class BinTable(Settings):
 
 
 def bin_table(extra: Iterable[BinEra] = ()) -> BinTable:
-    """An extra era replaces a built-in one that starts with the same survey."""
+    """Add the user's eras. Each replaces a built-in one that starts with the same survey."""
     return _built_in().model_copy(update={"bins": (*_built_in().bins, *extra)})
 
 

@@ -16,7 +16,7 @@ _LONGEST_DELAY_DAYS = 270
 
 
 def read_release_dates(file: str, content: bytes) -> Calendar:
-    """Rows give the year only where it changes, and the footnotes start with a star."""
+    """Read the rows above the starred footnotes. They give the year only where it changes."""
     surveys: dict[pd.Period, SurveyDates] = {}
     previous: pd.Period | None = None
     for number, line in enumerate(map(str.strip, decode(file, content).splitlines()), 1):

@@ -26,7 +26,7 @@ _INDIVIDUALS = r"Individual_({})\.xlsx?"
 _MEANS = r"Mean_({})_Level\.xlsx?"
 _ANY = r"\w+"
 _MEANS_SUFFICE = ("PRCCPI", "PRCPCE", "RECESS")
-"""Where the individual answers to these are absent, their means in prob.xlsx do."""
+"""Where the individual answers to these are absent, their means in prob.xlsx are enough."""
 _LONG_RUN = r"\w+(10|5YR|F5)|UBAR"
 
 
@@ -146,13 +146,14 @@ def _variables(request: Request) -> list[str]:
 
 
 def _is_served(variable: str, held: set[str], request: Request) -> bool:
-    """Tell whether these files of individual answers leave nothing wanting for the variable."""
+    """Tell whether the variable is covered, given the variables whose individual files are held."""
     if variable in held or variable not in map(str.upper, request.spf):
         return True
     return variable == "TBOND" and held.issuperset(TBOND_PARTS)
 
 
 def _unless_spare(fetched: Fetched, *, spare: bool) -> Iterator[Fetched]:
+    """Yield the file. If it is absent and other files cover it, only warn."""
     if spare and is_absent(fetched):
         log.warning("The SPF has no %s: its other files are used instead.", fetched.name)
     else:

@@ -28,10 +28,10 @@ class SurveyTable:
     variable: str
     rows: Integers
     origins: Integers
-    """Quarters since 1970."""
+    """Each row's survey is counted in quarters from 1970Q1."""
     forecasters: Integers | None
     columns: dict[str, int]
-    """The answers, by what follows the variable's name in their label."""
+    """Each column of answers is listed by what follows the variable's name in its label."""
 
     @classmethod
     def read(cls, sheet: Sheet, header: int, variable: str, *, individual: bool) -> Self:
@@ -60,7 +60,7 @@ class SurveyTable:
 
     @property
     def has_horizons(self) -> bool:
-        """Long-run forecasts, such as CPI10, are one column for no particular period."""
+        """This is false for a long-run forecast, such as CPI10, which has no target period."""
         return "" not in self.columns
 
     def points(self) -> PointForecasts:

@@ -1,1 +1,1 @@
-"""Other people's forecasts are imported here."""
+"""Import other people's forecasts."""

@@ -1,4 +1,4 @@
-"""A table gives quantiles, samples, a mean and an sd, a fan chart's parameters, or just points."""
+"""Read a table's densities: quantiles, samples, a mean and an sd, a fan chart, or just points."""
 
 import re
 from collections.abc import Callable
@@ -27,6 +27,8 @@ _LEVEL_LABEL = re.compile(
 
 
 class DensityForm(NamedTuple):
+    """A form says which columns of a table give its densities, and how."""
+
     name: str
     columns: list[int]
     used: Flags
@@ -36,7 +38,7 @@ class DensityForm(NamedTuple):
 
 
 def read_density_form(table: Table, one_a_row: bool) -> DensityForm:
-    """`one_a_row` says that most forecasts have a single row, so their values are no samples."""
+    """Recognise the form by the labels. If most forecasts are `one_a_row`, values are points."""
     if table.options.column is not None and "mode" not in table.keys:
         return _points(table, *table.chosen([[label] for label in table.labels]))
     value, kind = table.column(_VALUE), table.column("output_type")
@@ -83,6 +85,7 @@ def _level(key: str) -> float | None:
 
 
 def _hubverse(table: Table, kind: int, value: int) -> DensityForm:
+    """Read a hub's quantiles, or else its samples, means or medians."""
     index = table.column("output_type_id")
     if index is None:
         raise table.error('expected a column "output_type_id" beside this', kind)
@@ -247,6 +250,7 @@ def _smoothed(table: Table, draws: Floats, position: int, column: int) -> Densit
 
 
 def _only_row(table: Table, part: Integers) -> int:
+    """Return the position of a forecast's one row, and refuse a second."""
     if len(part) > 1:
         problem = "this row repeats the model, target, origin and horizon of an earlier one"
         raise table.sheet.error(problem, table.rows[part[1]])

@@ -1,4 +1,4 @@
-"""Fan charts with the target quarters across, and a block of parameters for each report."""
+"""Read fan charts with the target quarters across, and a block of parameters for each report."""
 
 import re
 from collections import Counter
@@ -25,14 +25,14 @@ _UNNAMED = "unnamed"
 
 class _Block(NamedTuple):
     report: str
-    """The report's round, month or day."""
+    """This is the report's round, month or day."""
     scenario: str
     rows: dict[str, int]
-    """The row of each parameter."""
+    """Each parameter has a row."""
 
 
 def read_fan_blocks(sheet: Sheet, options: ImportOptions) -> Table | None:
-    """Give None unless a column names modes and uncertainties, below a row of quarters."""
+    """Give a row for each fan, or None unless modes and uncertainties stand below quarters."""
     corner = sheet.cells[:HEADER_ROWS, :SAMPLED_COLUMNS]
     found = np.argwhere(each(lambda cell: key_of(cell).endswith("uncertainty"), corner))
     places = [
@@ -75,7 +75,7 @@ def _quarters(sheet: Sheet, row: int) -> dict[int, int]:
 
 
 def _blocks(sheet: Sheet, header: int, names: int) -> Iterator[_Block]:
-    """A block runs from one mode to the next. Its year and month hold until others are written."""
+    """Yield the blocks, each from one mode to the next. A year or month holds until the next."""
     labels = [_PARAMETER.fullmatch(key_of(cell)) for cell in sheet.cells[:, names]]
     modes = {
         row: label["scenario"] or _UNNAMED
@@ -122,7 +122,7 @@ def _scenario(sheet: Sheet, blocks: list[_Block], options: ImportOptions, notes:
 
 
 def _with_spread(sheet: Sheet, block: _Block, blocks: list[_Block], names: int) -> dict[str, int]:
-    """A scenario without an uncertainty and a skew shares those of its report's other one."""
+    """Give a block's rows, with the uncertainty and skew of its report if it has none itself."""
     for other in (block, *(other for other in blocks if other.report == block.report)):
         if all(name in other.rows for name in _SPREAD):
             return block.rows | {name: other.rows[name] for name in _SPREAD}
@@ -131,7 +131,7 @@ def _with_spread(sheet: Sheet, block: _Block, blocks: list[_Block], names: int) 
 
 
 def _filled(sheet: Sheet, block: _Block, across: dict[int, int]) -> list[int]:
-    """Find a block's columns. They start near its report, or else a year was not written."""
+    """Find a block's columns. If they start far from its report, its year was left out."""
     row = block.rows["mode"]
     columns = [column for column in across if not is_missing(sheet.cells[row, column])]
     if columns and re.fullmatch(r"\d{4}(Q\d|-\d\d)", block.report):

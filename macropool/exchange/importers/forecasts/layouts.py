@@ -1,4 +1,4 @@
-"""Layouts that only forecasts have are told by their labels, before any other reading."""
+"""Recognise the layouts that only forecasts have, before any other reading is tried."""
 
 from collections.abc import Sequence
 

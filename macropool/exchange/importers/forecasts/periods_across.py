@@ -1,4 +1,4 @@
-"""Point forecasts with a row for each date, and a column for each horizon or target period."""
+"""Read point forecasts with a row for each date, and a column for each horizon or period."""
 
 import re
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ _HINDSIGHT = re.compile(r"(\d{4}Q\d) (?:through|to) (\d{4}Q\d)[^.]*reconstruct",
 
 
 def read_periods_across(sheet: Sheet, options: ImportOptions) -> Table | None:
-    """Give None unless a header has the forecasts' date, and horizons or periods as its labels."""
+    """Give a row for each point, or None unless the header has a date and horizons or periods."""
     dating = [DATED, ORIGIN, *["date"] * (options.kind == "forecasts")]
     for header in range(min(HEADER_ROWS, len(sheet.cells))):
         keys = [key_of(cell) for cell in sheet.cells[header]]
@@ -76,7 +76,7 @@ def _melted(
     day: int,
     across: dict[int, int | None] | dict[int, int],
 ) -> Table | None:
-    """Each of the columns `across` has a horizon, or None where its label is a target period."""
+    """Give each filled cell a row. A column `across` has a horizon, or None for a period."""
     labels, positions = sheet.labels(header), np.array(list(across))
     below, beside = np.nonzero(~each(is_missing, sheet.cells[header + 1 :, positions]))
     if not len(below):

@@ -1,4 +1,4 @@
-"""Someone else's forecasts are sorted into models, targets, dates and target periods."""
+"""Sort someone else's forecasts into models, targets, dates and target periods."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -45,7 +45,7 @@ class _Key(NamedTuple):
 
 
 def holds_forecasts(table: Table) -> bool:
-    """One such label could be the name of a series, unless it is about time."""
+    """Tell whether the labels are those of forecasts. A lone `h` could name a series."""
     labels = [key for key in table.keys if _FORECAST_LABEL.fullmatch(key)]
     timed = [
         key for key in table.keys if re.fullmatch(f"{DATED}|h|date|(.+_)?(quarter|period)", key)
@@ -56,7 +56,7 @@ def holds_forecasts(table: Table) -> bool:
 
 @dataclass
 class ForecastReader:
-    """All the tables of one import. Of forecasts that count from one day, the newest stands."""
+    """Read all the tables of one import. Of forecasts that count from one day, the newest wins."""
 
     targets: Mapping[str, Target]
     calendar: Calendar
@@ -127,7 +127,7 @@ class ForecastReader:
 
     def _keep(self, table: Table, row: int, key: _Key, made: date, new: OutsideForecast) -> None:
         target = self.targets[key.target]
-        # A forecast comes closer as it waits for its round.
+        # The last horizon counts from the forecast's round, which may be later than its date.
         if _horizon(new) < -1 or new.period > target.period(new.origin, target.horizons[-1]):
             self._out_of_range += 1
             return
@@ -186,13 +186,13 @@ def describe(records: list[OutsideForecasts]) -> Iterator[str]:
 
 
 def _horizon(forecast: OutsideForecast) -> int:
-    """Count from the forecast's own date."""
+    """Count the horizon from the forecast's own date, or from its round if it has none."""
     own = quarter_of(forecast.known_from) if forecast.known_from else forecast.origin
     return forecast.period.ordinal - own.asfreq(forecast.period.freqstr).ordinal
 
 
 def _refuse_other_tasks(table: Table) -> None:
-    """Samples for several places or scenarios would otherwise pass for one density."""
+    """Refuse several places or scenarios, whose samples would pass for one density."""
     column = table.column("location", "scenario(_id)?", "country")
     if column is not None:
         texts = table.texts(column, f"a {table.keys[column]}")

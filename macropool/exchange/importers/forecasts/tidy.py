@@ -1,4 +1,4 @@
-"""Other layouts are rewritten with one forecast a row, in cells that still know their place."""
+"""Rewrite other layouts with one forecast a row, in cells that still know their place."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,7 @@ from macropool.exchange.importers.table import Table
 from macropool.tabular.sheet import Sheet
 
 Column = tuple[str, ArrayLike, ArrayLike]
-"""A label, and the row and the column that each of its cells has in the file."""
+"""A column has a label, and the row and the column that each of its cells has in the file."""
 
 
 def tidy_table(

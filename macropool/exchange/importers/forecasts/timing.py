@@ -1,4 +1,4 @@
-"""Each of someone's forecasts has a day from which it counts, and a target period."""
+"""Find the target period of each imported forecast, and the day from which it counts."""
 
 from typing import NamedTuple
 
@@ -29,11 +29,11 @@ class Timing(NamedTuple):
     """Each array has an entry for each row. Quarters and years are counted from 1970."""
 
     rounds: Integers
-    """The first round that had not closed when the forecast was known."""
+    """This is the first round that had not closed when the forecast was known."""
     periods: Integers
     made: Dates
     known: Dates
-    """NaT where the file gives just the round, whose closing day then counts."""
+    """This is NaT where the file gives just the round, whose closing day then counts."""
     columns: list[int | None]
 
 
@@ -80,7 +80,7 @@ def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
 
 
 def _find_columns(table: Table) -> _Columns:
-    """A bare "date" is the forecast's own, or its target where another column dates it."""
+    """Find the columns of time. A bare "date" is the target where another column dates the row."""
     stated, day = table.column(ORIGIN), table.column(*_MADE)
     horizon = table.column(HORIZON)
     period = table.column(TARGET_PERIOD, TARGET_DATE, "period")
@@ -103,7 +103,7 @@ def _find_columns(table: Table) -> _Columns:
 
 
 def _is_target(table: Table, bare: int, vintage: int, horizon: int | None) -> bool:
-    """Tell whether the bare date moves with the horizon within a vintage, or stands in for it."""
+    """Tell whether the bare date is the target period: it then moves with the horizon."""
     if horizon is None or table.keys[horizon] == "forecast_horizon":
         return True
     cells = pd.DataFrame(table.sheet.cells[table.rows][:, [vintage, bare, horizon]])
@@ -145,7 +145,7 @@ def _target_periods(table: Table, dated: Periods, annual: Flags, column: int) ->
 
 
 def _check_agreement(table: Table, offsets: Integers, column: int) -> None:
-    """Many count the origin's own quarter as horizon 1. Any other mismatch is a mistake."""
+    """Refuse horizons that contradict the target periods, unless all just count from 1."""
     usual = int(np.mean(offsets == 1) > 0.5)
     expected = "the quarters (or years) from the origin to the target period"
     table.refuse(offsets != usual, column, expected)

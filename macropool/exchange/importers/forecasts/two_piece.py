@@ -1,4 +1,4 @@
-"""The two-piece normal, which central banks draw as a fan chart."""
+"""Make the two-piece normal, which central banks draw as a fan chart."""
 
 import math
 
@@ -23,7 +23,7 @@ def half_sds(uncertainty: float, skew: float) -> tuple[float, float]:
 
 
 def two_piece_normal(mode: float, left: float, right: float) -> Density:
-    """Join the halves of two normals with these sds at their mode, so that no step is left."""
+    """Join the halves of two normals with these sds at their mode, in a continuous density."""
     if left == right:
         return normal(mode, left)
     share = left / (left + right)

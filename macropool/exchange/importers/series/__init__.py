@@ -1,1 +1,1 @@
-"""A user's own series are imported here, with or without vintages."""
+"""Import a user's own series, with or without vintages."""

@@ -1,4 +1,4 @@
-"""A series may be read rightly and still be unfit to forecast in the way that was asked for."""
+"""Check that an imported series is fit to be forecast under the transform that was asked for."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""A table with its dates across the columns is turned, so that they run down."""
+"""Transpose a table that has its dates across the columns, so that they run down."""
 
 import re
 
@@ -19,7 +19,7 @@ _EUROSTAT_FLAG = re.compile(r" [a-z]+ *$")
 
 
 def with_dates_down(sheet: Sheet, notes: list[str]) -> Sheet:
-    """Turn a sheet that has a row of periods and no column of them."""
+    """Transpose a sheet that has a row of periods and no column of them. Leave any other."""
     top, every = sheet.filled_rows[:HEADER_ROWS], np.arange(sheet.cells.shape[1])
     head = with_whole_dates(sheet.take(top[None, :], every[:, None])).cells.T
     dated = [_date_columns(cells) for cells in head]
@@ -56,7 +56,7 @@ def _date_columns(row: Cells) -> Integers:
 
 
 def _are_periods(cells: Cells) -> bool:
-    """Numbers count as dates only where they move in small steps, and mostly one way."""
+    """Tell dates from values. Bare numbers must move in small steps, and mostly one way."""
     texts = list(map(text_of, cells))
     if not all(map(str.isdigit, texts)):
         return sum(map(str.isdigit, texts)) != 1 or len(texts) > 2
@@ -66,6 +66,7 @@ def _are_periods(cells: Cells) -> bool:
 
 
 def _has_periods_down(sheet: Sheet, header: int, rows: Integers, dates: Integers) -> bool:
+    """Tell whether a column holds the periods, so that the dates across are vintages or values."""
     for column, cells in enumerate(sheet.cells[rows, :SAMPLED_COLUMNS].T):
         dated = cells[each(looks_like_date, cells)]
         label = sheet.cells[header, column]
@@ -92,7 +93,7 @@ def _has_periods_down(sheet: Sheet, header: int, rows: Integers, dates: Integers
 
 
 def _drop_projections(turned: Sheet, rows: Integers, notes: list[str]) -> None:
-    """The IMF's World Economic Outlook gives the last year of each series' actual values."""
+    """Clear the years that the IMF's World Economic Outlook marks as estimates."""
     for row in np.flatnonzero(each(_is_last_actual, turned.cells[:, 0])):
         years, last = (
             np.array([written.year if (written := parse_date(cell)) else 9999 for cell in cells])
@@ -108,7 +109,7 @@ def _is_last_actual(label: object) -> bool:
 
 
 def _with_keys_apart(turned: Sheet, dates: Integers) -> Sheet:
-    """Eurostat packs a series' keys in one cell, under a label such as `unit,geo\\TIME_PERIOD`."""
+    """Give a row to each of the keys that Eurostat packs in one cell: `unit,geo\\TIME_PERIOD`."""
     keys, mark, _ = text_of(turned.cells[0, 0]).partition("\\")
     if not mark or dates[0] != 1:
         return turned

@@ -1,4 +1,4 @@
-"""The rows above a table's values name its series, describe them, or date their vintages."""
+"""Read the rows above a table's values, which name its series or date their vintages."""
 
 import re
 from collections import Counter
@@ -55,7 +55,7 @@ class Header:
         self._stated = table.header if stated else None
         texts = {row: list(map(text_of, cells[row, self._columns])) for row in rows}
         self._above = {row: line for row, line in texts.items() if any(line)}
-        # What an empty line parts from a whole header is a title, or another table.
+        # Rows that an empty line separates from the header are a title, or another table.
         starts = [row for row in rows if row <= (self._stated or 0) and row - 1 not in rows]
         self._texts = {r: line for r, line in self._above.items() if r >= max(starts, default=0)}
         corner = date if 0 in columns else 0
@@ -122,12 +122,13 @@ class Header:
         return dated[-1] if dated and (not named or self._are_revisions()) else None
 
     def _are_revisions(self) -> bool:
-        """Neighbouring vintages share many of their values, and different series hardly any."""
+        """Tell whether neighbouring columns share most values, as vintages do and series do not."""
         cells = self._table.sheet.cells[self._table.rows][:, self._columns]
         both = (cells[:, 1:] != "") & (cells[:, :-1] != "")
         return bool(2 * np.sum(both & (cells[:, 1:] == cells[:, :-1])) > np.sum(both) > 10)
 
     def _triangles(self, row: int) -> list[SeriesColumns]:
+        """Group the columns by series, and date each by this row of vintages."""
         sheet, days = self._table.sheet, self._release_days(row)
         found = []
         for at, (column, text) in enumerate(zip(self._columns, self._texts[row], strict=True)):

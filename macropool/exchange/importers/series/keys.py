@@ -1,4 +1,4 @@
-"""In a long table, key columns tell the rows of one series from those of another."""
+"""Find the key columns of a long table, which tell the rows of one series from another's."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -69,7 +69,7 @@ def find_keys(
 def names_of(descriptions: Sequence[Sequence[str]]) -> list[str]:
     """Name series by as few of their descriptions as tell them apart, the earlier ones first.
 
-    There is a description for each series in each sequence.
+    Each sequence of `descriptions` has one text for each series.
     """
     codes = dict(enumerate(codes_of(np.array(texts, dtype=object)) for texts in descriptions))
     chosen = sorted(_separating(np.zeros_like(codes[0]), codes)) or [0]
@@ -92,6 +92,7 @@ def codes_of(cells: NDArray[Any]) -> Integers:
 
 
 def _combined(columns: Sequence[Integers]) -> Integers:
+    """Number the distinct combinations of these columns' codes from 0."""
     codes = columns[0]
     for column in columns[1:]:
         codes = pd.factorize(codes * (column.max() + 1) + column)[0]
@@ -116,7 +117,7 @@ def _separating(groups: Integers, candidates: Mapping[int, Integers]) -> list[in
 
 
 def _is_measured(table: Table, column: int, codes: Integers, value: int | None) -> bool:
-    """Numbers are values, unless they are few and are labelled as codes or stand beside a value."""
+    """Tell values from numeric keys, which are few and are labelled as codes or beside a value."""
     coded = value is not None or is_label(labels.CODE, table.labels[column])
     few = 2 * (codes.max() + 1) <= len(codes)
     return table.has_numbers(column) and not (coded and few)
@@ -125,7 +126,7 @@ def _is_measured(table: Table, column: int, codes: Integers, value: int | None) 
 def _describes_vintages(
     table: Table, column: int, codes: Integers, period: Integers, value: int | None
 ) -> bool:
-    """A column may name the stage of a release. Values then often stay the same across it."""
+    """Tell whether a column names the stage of a release, across which values often repeat."""
     if is_label(".*(release|revision|version|vintage|estimate).*", table.labels[column]):
         return True
     if all(_STAGE.search(text_of(cell)) for cell in set(table.sheet.cells[table.rows, column])):

@@ -1,4 +1,4 @@
-"""A table's layout says which columns hold the periods, the series and their vintages."""
+"""Find which columns of a table hold the periods, the series and their vintages."""
 
 import re
 from collections import Counter
@@ -74,14 +74,14 @@ class SeriesLayout:
             if counts[folded(part.names[0])] > 1:
                 problem = f'two series are called "{part.names[0]}"; rename one'
                 raise table.error(problem, part.columns[0])
-        # Words beside the values are keys, flags and notes, which nobody misses.
+        # Columns of words are keys, flags and notes, and are not reported as left out.
         table.leave_out(set(range(len(table.labels))) - numeric | {*keys, *columns})
         return parts
 
     def _parts(
         self, columns: list[int], keys: list[int], texts: list[int]
     ) -> Iterator[SeriesCells]:
-        """Each column of values, or each triangle, gives a series for each combination of keys."""
+        """Yield a series for each column of values, or triangle, and each combination of keys."""
         table = self.table
         wide = Header(table, self.date, columns).series(triangles=self.published is None)
         groups = grouped_rows(table, keys)
@@ -124,7 +124,7 @@ class SeriesLayout:
         return [at for at, label in enumerate(self.table.labels) if is_label(pattern, label)]
 
     def _vintage_columns(self) -> list[int]:
-        """SDMX may give the vintages twice, as a code and as a label."""
+        """Find the columns of vintages. SDMX may give them twice, as a code and as a label."""
         table, found = self.table, self._labelled(labels.VINTAGE)
         if self.date in found:
             if any(map(looks_like_date, table.labels)):
@@ -183,7 +183,7 @@ class SeriesLayout:
         return named or numeric
 
     def _refuse_side_by_side(self, values: list[int]) -> None:
-        """In `date, a, date, b`, the values of b may not belong to the first dates."""
+        """Refuse `date, a, date, b` where the dates differ, since b would get the wrong ones."""
         for column in sorted(set(range(min(values), max(values))) - {*values, *self._used}):
             cells = self._cells(column)
             year = is_label(labels.YEAR, self.table.labels[column])

@@ -1,4 +1,4 @@
-"""A user's own series is plain, long with a column of vintages, or a triangle of vintages."""
+"""Read a user's series: plain, long with a column of vintages, or a triangle of vintages."""
 
 from collections.abc import Iterator, Mapping
 
@@ -47,7 +47,8 @@ def _of_one_unit(table: Table, part: SeriesCells, periods: Periods) -> SeriesCel
     taken, *_ = stated or counts
     starts = periods.starts[part.rows]
     ends = {unit: last_days(starts[units == unit], unit) for unit in counts}
-    # A lone year is a slip unless it sums up whole quarters. Days may be a spreadsheet's work.
+    # A lone year that ends no quarter of the file is a typing error, and days may be months that a
+    # spreadsheet converted. Such a mixture is kept, so that it is refused.
     lone = any(len(days) == 1 and days[0] not in ends[taken] for days in ends.values())
     if not stated and (lone or "D" in counts or counts[taken] == 1):
         return part
@@ -79,7 +80,7 @@ def _series(
 
 
 def _periods(table: Table, dated: Periods, column: int) -> tuple[Frequency, Dates]:
-    """Any day of a month, quarter or year may stand for it."""
+    """Find the frequency and the periods. Any day of a month, quarter or year may stand for it."""
     unit, order = dated.units[0], list(FREQUENCY_NAMES)
     table.refuse(
         dated.units != unit, column, "the same kind of date as in the first row, or a --frequency"
@@ -124,7 +125,7 @@ def _long(
 
 
 def _last_days_held(table: Table, column: int | None) -> Dates:
-    """ALFRED marks a current value with the year 9999, or with nothing."""
+    """Read the last day on which each value was current. One that still is has 9999, or none."""
     days = np.full(len(table.rows), NEVER)
     if column is not None:
         texts = map(text_of, table.sheet.cells[table.rows, column])

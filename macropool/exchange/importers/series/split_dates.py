@@ -1,4 +1,4 @@
-"""A year and its month or quarter may stand apart: in two columns, in two rows, or in a grid."""
+"""Join a year to its month or quarter where they stand in two columns, two rows or a grid."""
 
 import re
 from dataclasses import replace
@@ -92,6 +92,7 @@ def with_whole_dates(sheet: Sheet) -> Sheet:
 def _joined(
     sheet: Sheet, year: int, within: int, prefix: str, days: list[int], twins: list[int]
 ) -> Sheet:
+    """Write whole dates in the column `within`, and clear the columns that they replace."""
     cells = sheet.cells.copy()
     parts, current = _parts(cells[:, within], prefix), None
     run: list[str] = []
@@ -160,6 +161,7 @@ def _number_prefix(column: Cells) -> str:
 
 
 def _parts(column: Cells, prefix: str) -> Cells:
+    """Read each cell as a month or quarter without its year, such as M01 or Q1, or else as None."""
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
     parts = [
         f"{prefix}{text.zfill(2 * (prefix == 'M'))}"
@@ -177,7 +179,7 @@ def _are_in_order(parts: list[str]) -> bool:
 
 
 def _are_parts(cells: Cells, among: Cells) -> bool:
-    """A few months may be chance, M1 may be a measure of money, and MAR may be Morocco."""
+    """Tell whether cells are months or quarters: M1 may also be money, and MAR Morocco."""
     texts = set(map(text_of, cells))
     many = len(texts) > 1 and 2 * len(cells) >= np.sum(among != "")
     return bool(many) and not all(map(_OTHER_CODES.fullmatch, texts))

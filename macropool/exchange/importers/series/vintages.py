@@ -1,4 +1,4 @@
-"""A user's (period, vintage, value) rows become a history of revisions."""
+"""Turn a user's rows of period, vintage and value into a history of revisions."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -29,7 +29,7 @@ class Releases:
         return type(self)(*(column[rows] for column in vars(self).values()))
 
     def projected(self, frequency: Frequency) -> Flags:
-        """Mark what came out before its period ended. A month's survey may do so."""
+        """Mark values that came out before their quarter or year ended, or their month began."""
         due = last_days(self.periods, frequency) if frequency in ("Q", "Y") else self.periods
         return np.asarray((self.known_from < due) & ~np.isnan(self.values))
 
@@ -58,7 +58,7 @@ class Releases:
     def revisions(
         self, series: str, frequency: Frequency, vintages: tuple[Vintage, ...]
     ) -> Revisions:
-        """A value is withdrawn by the first vintage after its last day that does not replace it."""
+        """Make the history. The first vintage after a value's last day replaces or withdraws it."""
         days = np.array([vintage.known_from for vintage in vintages], dtype="datetime64[D]")
         following = np.searchsorted(days, self.known_to, side="right")
         ends = following < len(days)
@@ -75,7 +75,7 @@ class Releases:
 
 
 def vintages_of(dated: Periods, calendar: Calendar) -> tuple[Vintage, ...]:
-    """A quarter's vintage keeps its name, should its round's date become known later."""
+    """List the vintages. A quarter's is named for it, since its day may be corrected later."""
     days, first = np.unique(dated.known_from(calendar), return_index=True)
     return tuple(
         Vintage(day, str(quarter_of(day)) if unit == "Q" else day.isoformat())
