@@ -65,6 +65,14 @@ def workspace(finished, tmp_path):
     return Path(shutil.copytree(finished, tmp_path / "workspace"))
 
 
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    """Read a small file as `macropool import` would."""
+    from tests.exchange.reading import reader
+
+    return reader(tmp_path_factory.mktemp("files"))
+
+
 @pytest.fixture(autouse=True)
 def _logs_reach_pytest():
     """A run takes the logger for itself."""

@@ -1,8 +1,8 @@
 import pytest
 
-from tests.exchange.reading import reader
 
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    return reader(tmp_path_factory.mktemp("files"))
+@pytest.fixture
+def sample(read, request):
+    """Import a file from the folder `samples` beside the test."""
+    folder = request.path.parent / "samples"
+    return lambda file, **flags: read((folder / file).read_bytes(), file, **flags)

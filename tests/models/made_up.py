@@ -20,8 +20,8 @@ def quarters(values, end="2019Q4"):
     return pd.Series(values, pd.period_range(end=end, periods=len(values), freq="Q"), dtype=float)
 
 
-def ar1(length, slope=0.7, seed=0):
-    return lfilter([1], [1, -slope], np.random.default_rng(seed).normal(size=length))
+def ar1(length, slope=0.7, sd=1, seed=0):
+    return lfilter([1], [1, -slope], np.random.default_rng(seed).normal(0, sd, length))
 
 
 def output(length=160, end="2019Q4"):

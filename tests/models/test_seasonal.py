@@ -25,7 +25,8 @@ def forecast(model, values, **settings):
 @pytest.mark.parametrize("slope", [0, 0.7, 1])
 @pytest.mark.parametrize("length", [24, 100])
 def test_the_test_seldom_finds_a_pattern_that_is_not_there(slope, length):
-    assert np.mean([is_seasonal(quarters(ar1(length, slope, seed))) for seed in range(200)]) <= 0.03
+    found = [is_seasonal(quarters(ar1(length, slope, seed=seed))) for seed in range(200)]
+    assert np.mean(found) <= 0.03
 
 
 @pytest.mark.parametrize(("length", "size"), [(32, 1), (100, 0.3)])

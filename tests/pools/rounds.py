@@ -9,6 +9,7 @@ from macropool.densities import Mixture, QuantileGrid, normal
 from macropool.pools.recursive import Case, PoolRound, TrackRecord
 
 START = pd.Period("2000Q1")
+NOISE = np.random.default_rng(13).normal(size=(200, 5))
 
 
 def rounds_of(forecasts, outturns, horizons=(0,), start=START):
@@ -48,3 +49,14 @@ def changing_rounds(count=14, seed=5):
 
 def newest(rounds, pool, horizon=0):
     return TrackRecord(rounds).pool("p", pool, rounds[-1].origin)[horizon]
+
+
+def honest_members(sds, count=60, outturns=None, horizons=(0,)):
+    """sds(t, h) gives each member's sd, which is also the sd of its errors about zero."""
+
+    def forecasts(t, h):
+        return {
+            name: normal(sd * NOISE[t, k], sd) for k, (name, sd) in enumerate(sds(t, h).items())
+        }
+
+    return rounds_of(forecasts, np.zeros(count) if outturns is None else outturns, horizons)

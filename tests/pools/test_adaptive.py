@@ -8,24 +8,11 @@ from macropool.densities import normal
 from macropool.evaluation.scores import crps
 from macropool.pools.recursive import TrackRecord
 from macropool.pools.spec import DEFAULT_POOLS, Pool
-from tests.pools.rounds import newest, rounds_of
+from tests.pools.rounds import NOISE, honest_members, newest, rounds_of
 
 ADAPTIVE = Pool(
     method="adaptive", weights="shrunk_crps", window="discounted", discount=0.98, min_history=2
 )
-NOISE = np.random.default_rng(13).normal(size=(200, 4))
-
-
-def honest_members(sds, count=60, outturns=None, horizons=(0,)):
-    """sds(t, h) gives each member's sd, which is also the sd of its errors about zero."""
-
-    def forecasts(t, h):
-        return {
-            name: normal(sd * NOISE[t, k], sd) for k, (name, sd) in enumerate(sds(t, h).items())
-        }
-
-    outturns = np.zeros(count) if outturns is None else outturns
-    return rounds_of(forecasts, outturns, horizons)
 
 
 def test_weights_minimise_the_stated_loss():

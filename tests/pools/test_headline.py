@@ -10,21 +10,9 @@ from macropool.pools.methods.widened import widened
 from macropool.pools.recursive import Case, TrackRecord
 from macropool.pools.spec import DEFAULT_POOLS
 from tests.densities.examples import skewed
-from tests.pools.rounds import newest, rounds_of
+from tests.pools.rounds import NOISE, honest_members, newest, rounds_of
 
 HEADLINE = DEFAULT_POOLS["headline"]
-NOISE = np.random.default_rng(13).normal(size=(200, 5))
-
-
-def honest_members(sds, count=60, outturns=None, horizons=(0,)):
-    """sds(t, h) gives each member's sd, which is also the sd of its errors about zero."""
-
-    def forecasts(t, h):
-        return {
-            name: normal(sd * NOISE[t, k], sd) for k, (name, sd) in enumerate(sds(t, h).items())
-        }
-
-    return rounds_of(forecasts, np.zeros(count) if outturns is None else outturns, horizons)
 
 
 def through_time(rounds, horizon=0):

@@ -104,6 +104,12 @@ def panel(levels, codes=None):
     return delimited(panel_rows(levels, codes))
 
 
+def short_panel(month, level=1.0):
+    """Write a month's vintage of FRED-MD, with three months of the series A and B."""
+    months = pd.period_range(end=pd.Period(month) - 1, periods=3)
+    return panel(pd.DataFrame({"A": level, "B": 2.0}, months))
+
+
 def sce_sheet(title, labels, values):
     """Lay out values by month, one for each label."""
     rows = [[int(pd.Period(month).strftime("%Y%m")), *row] for month, row in values.items()]

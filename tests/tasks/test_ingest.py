@@ -39,11 +39,6 @@ def ingested(workspace, **options):
         return close_run(run)
 
 
-def vintage(month, level=1.0):
-    months = pd.period_range(end=pd.Period(month) - 1, periods=3)
-    return files.panel(pd.DataFrame({"A": level, "B": 2.0}, months))
-
-
 def test_bad_vintages_are_not_downloaded_again_and_a_correction_wins_for_good(
     tmp_path, served, server, capsys
 ):
@@ -61,23 +56,23 @@ def test_bad_vintages_are_not_downloaded_again_and_a_correction_wins_for_good(
     month = f"{LAST_YEAR}-08"
     configure(tmp_path, TBOND.format(["fred_md:*"]) + server.config() + "\n")
     (served / "historical_fred-md.zip").write_bytes(
-        files.zipped({"2000-01.csv": vintage("2000-01")})
+        files.zipped({"2000-01.csv": files.short_panel("2000-01")})
     )
-    archive(LAST_YEAR - 1, {"2015-01.csv": vintage("2015-01"), "2015-02.csv": b"sasdate"})
-    (served / f"{month}-md.csv").write_bytes(vintage(month, 5.0).replace(b",A", b""))
+    archive(LAST_YEAR - 1, {"2015-01.csv": files.short_panel("2015-01"), "2015-02.csv": b"sasdate"})
+    (served / f"{month}-md.csv").write_bytes(files.short_panel(month, 5.0).replace(b",A", b""))
     assert succeeds()
     assert capsys.readouterr().err.count("This vintage is left out") == 2
     server.visits.clear()
     assert succeeds()
     assert (server.downloads, levels()) == ([], [1])
 
-    (served / f"{month}-md.csv").write_bytes(vintage(month, 5.0))
+    (served / f"{month}-md.csv").write_bytes(files.short_panel(month, 5.0))
     assert succeeds()
     assert levels() == [1, 5]
-    (served / f"{LAST_YEAR}-rev-08-md.csv").write_bytes(vintage(month, 7.0))
+    (served / f"{LAST_YEAR}-rev-08-md.csv").write_bytes(files.short_panel(month, 7.0))
     assert succeeds()
     assert levels() == [1, 7]
-    archive(LAST_YEAR, {f"{month}.csv": vintage(month, 5.0)})
+    archive(LAST_YEAR, {f"{month}.csv": files.short_panel(month, 5.0)})
     assert succeeds()
     assert levels() == [1, 7]
 

@@ -6,10 +6,10 @@ from macropool.errors import Skip
 from macropool.models.nowcasts.activity import ActivityNowcast
 from macropool.models.nowcasts.indicators import Indicators
 from macropool.models.nowcasts.monthly import Monthly
+from tests.models.made_up import ar1
 from tests.models.nowcasts.world import (
     GROWTH,
     MONTHS,
-    ar1,
     forecast,
     growth,
     published,

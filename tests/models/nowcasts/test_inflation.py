@@ -4,12 +4,12 @@ import pytest
 from macropool.data.targets import Target
 from macropool.models.nowcasts.inflation import InflationNowcast
 from macropool.models.nowcasts.monthly import Monthly
+from tests.models.made_up import ar1
 from tests.models.nowcasts.world import (
     DAYS,
     GROWTH,
     MONDAYS,
     MONTHS,
-    ar1,
     forecast,
     growth,
     monthly,

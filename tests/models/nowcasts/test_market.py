@@ -4,9 +4,9 @@ import pytest
 from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.models.nowcasts.market import Market, forward_spreads
+from tests.models.made_up import ar1
 from tests.models.nowcasts.world import (
     DAYS,
-    ar1,
     forecast,
     monthly,
     published,

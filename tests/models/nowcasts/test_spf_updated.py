@@ -13,9 +13,9 @@ from macropool.models.nowcasts.monthly import Monthly
 from macropool.models.nowcasts.spf_updated import PastNowcasts, SpfUpdated, updated
 from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import ForecastDate
+from tests.models.made_up import ar1
 from tests.models.nowcasts.world import (
     MONTHS,
-    ar1,
     archive_of,
     forecast,
     published,

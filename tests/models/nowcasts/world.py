@@ -4,7 +4,6 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from macropool.data.archive import Archive
 from macropool.data.records import PointForecasts
@@ -36,10 +35,6 @@ def forecast(model, target, records, day):
 def archive_of(records, target):
     held = Archive.from_records(records)
     return Archive(held.calendar, held.series, held.points, feeds={target.series: target.feeds})
-
-
-def ar1(length, slope, sd, seed):
-    return lfilter([1], [1, -slope], np.random.default_rng(seed).normal(0, sd, length))
 
 
 def quarterly(values, periods=MONTHS):

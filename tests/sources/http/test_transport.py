@@ -66,11 +66,6 @@ def stored(fetched):
     return {file.address: file.validators for file in fetched if isinstance(file, RawFile)}
 
 
-def vintage(month):
-    months = pd.period_range(end=pd.Period(month) - 1, periods=3)
-    return files.panel(pd.DataFrame({"RPI": 1.0}, months))
-
-
 def test_the_network_gives_what_the_mirror_gives(server, tmp_path):
     files.write_mirror(tmp_path, "1996Q2")
     series, spf = "rtdsm:p rtdsm:ruc fred:GS10", "PGDP TBOND"
@@ -273,16 +268,16 @@ def test_a_real_time_series_is_found_under_whichever_layout_it_has(server, tmp_p
 def test_a_panel_is_its_archives_and_the_months_since(server, tmp_path, caplog):
     last_year = THIS_YEAR - 1
     served = {
-        "historical_fred-md.zip": files.zipped({"2000-01.csv": vintage("2000-01")}),
+        "historical_fred-md.zip": files.zipped({"2000-01.csv": files.short_panel("2000-01")}),
         f"historical-vintages-of-fred-md-2015-01-to-{last_year - 1}-12.zip": files.zipped(
-            {"2015-01.csv": vintage("2015-01")}
+            {"2015-01.csv": files.short_panel("2015-01")}
         ),
-        f"{last_year}-01-md.csv": vintage(f"{last_year}-01"),
-        f"{last_year}-rev-03-md.csv": vintage(f"{last_year}-03"),
+        f"{last_year}-01-md.csv": files.short_panel(f"{last_year}-01"),
+        f"{last_year}-rev-03-md.csv": files.short_panel(f"{last_year}-03"),
     }
     for name, content in served.items():
         (tmp_path / name).write_bytes(content)
-    series = load_archive(wanting("fred_md:RPI"), server.sources()).series["fred_md:RPI"]
+    series = load_archive(wanting("fred_md:A"), server.sources()).series["fred_md:A"]
     names = [one.name for one in series.vintages]
     assert names == ["2000-01", "2015-01", f"{last_year}-01", f"{last_year}-03"]
     assert f"monthly/{last_year}-02-md.csv" in caplog.text

@@ -1,7 +1,6 @@
 """Made-up files in the layouts of central banks, and the banks' own."""
 
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,6 @@ import pytest
 from macropool.errors import SourceError, UsageError
 from tests.exchange.reading import workbook
 
-SAMPLES = Path(__file__).parent / "samples"
 TWO_DATES = {
     ("2024-03-08", "2024Q1"): 1.5,
     ("2024-03-08", "2024Q2"): 2.5,
@@ -27,11 +25,6 @@ FAN = [
     ["", "", "Uncertainty", "", 0.5, 0.6],
     ["", "", "Skew", "", 0, -0.25],
 ]
-
-
-@pytest.fixture
-def sample(read):
-    return lambda file, **flags: read((SAMPLES / file).read_bytes(), file, **flags)
 
 
 @pytest.fixture

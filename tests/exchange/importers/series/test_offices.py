@@ -1,23 +1,15 @@
 """Made-up files in the layouts of statistical offices, and the offices' own downloads."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from macropool.errors import SourceError, UsageError
 
-SAMPLES = Path(__file__).parent / "samples"
 MONTHS = ("M", 6, "2023-01", 101.1, "2023-06", 102.8)
 QUARTERS = ("Q", 4, "2022Q1", 101.1, "2022Q4", 102.3)
 YEARS = ("Y", 6, "2018", 101.1, "2023", 102.8)
 DAYS = ("D", 5, "2023-01-02", 101.1, "2023-01-06", 102.2)
-
-
-@pytest.fixture
-def sample(read):
-    return lambda file, **flags: read((SAMPLES / file).read_bytes(), file, **flags)
 
 
 @pytest.fixture
