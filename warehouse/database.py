@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _SETTINGS: dict[str, Any] = {"autoinstall_known_extensions": False}
-# The oldest storage format that DuckDB still writes, so that old clients can read the file. Small
-# row groups of densities take little memory, and leave few holes when a checkpoint rewrites one.
-_WRITER = "STORAGE_VERSION 'v1.0.0', ROW_GROUP_SIZE 4096"
+# The oldest storage format that DuckDB still writes, so that old clients can read the file. Larger
+# row groups of densities take more memory, and smaller ones leave more blocks half empty.
+_WRITER = "STORAGE_VERSION 'v1.0.0', ROW_GROUP_SIZE 16384"
 _WRITER_SETTINGS = {
     "memory_limit": "192MB",
     # Each thread takes buffers of its own, so on many cores the default would break that limit.
@@ -117,6 +117,13 @@ class Database:
         """Delete the rows whose columns have these values."""
         matches = " AND ".join(f"{column} = ${column}" for column in equal) or "true"
         self.connection.execute(f"DELETE FROM store.{table} WHERE {matches}", equal)
+
+    def copy_from(self, path: Path) -> None:
+        """Copy all that another file holds into this empty one."""
+        self.connection.execute(
+            f"ATTACH {literal(str(path))} AS original (TYPE duckdb, READ_ONLY); "
+            "COPY FROM DATABASE original TO macropool; DETACH original"
+        )
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

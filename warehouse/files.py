@@ -20,6 +20,9 @@ from macropool.warehouse.schema import Stamp, current_format, migrate, read_stam
 
 log = logging.getLogger(__name__)
 
+# A long run leaves a tenth of the file empty, which is worth some seconds to win back.
+_GROWTH_TO_REPACK = 100_000_000
+
 
 class UnreadableFile(MacropoolError):
     """The published file is absent, or DuckDB cannot open it."""
@@ -96,6 +99,9 @@ def publish(layout: Layout, database: Database) -> None:
     database.run("next_generation")
     database.connection.execute("CHECKPOINT macropool")
     database.close()
+    before = layout.published.stat().st_size if layout.published.exists() else 0
+    if layout.working.stat().st_size > before + _GROWTH_TO_REPACK:
+        _repack(layout.working)
     with replacing(layout.published) as draft:
         shutil.copyfile(layout.working, draft)
         wait_until_free(layout.published)
@@ -170,11 +176,24 @@ def _check_working(layout: Layout, published: Stamp | None) -> None:
 
 
 def _create(path: Path) -> None:
+    with _new_file(path) as database:
+        migrate(database, 0)
+
+
+def _repack(path: Path) -> None:
+    """Write the same contents to a new file without gaps, since DuckDB never closes them."""
+    with _new_file(path) as database:
+        database.copy_from(path)
+
+
+@contextmanager
+def _new_file(path: Path) -> Iterator[Database]:
+    """Fill an empty database, which then takes the path in one step."""
     with replacing(path) as draft:
         draft.unlink(missing_ok=True)
         _log_of(draft).unlink(missing_ok=True)
         with Database.writer(draft) as database:
-            migrate(database, 0)
+            yield database
             database.connection.execute("CHECKPOINT macropool")
 
 

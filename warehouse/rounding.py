@@ -18,6 +18,7 @@ _GAP_SHARE = 1e-3
 _WEIGHT_DIGITS, _LIGHTEST = 10, 1e-6
 # Quantiles are kept to this share of the distance between the closest two.
 _QUANTILE_SHARE = 1e-6
+_FINEST_STEP = 1e-15
 
 
 def rounded_mixture(weights: Floats, means: Floats, sds: Floats) -> tuple[Floats, Floats, Floats]:
@@ -27,10 +28,16 @@ def rounded_mixture(weights: Floats, means: Floats, sds: Floats) -> tuple[Floats
 
 
 def rounded_grid(probits: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Round each node as its own two segments allow, so that few need many digits."""
     rises, gaps = probits[1:] - probits[:-1], values[1:] - values[:-1]
-    value_step = min(_SCALE_SHARE * (gaps / rises).min(), _GAP_SHARE * gaps.min())
-    probit_step = min(_SCALE_SHARE, _GAP_SHARE * rises.min())
-    return _rounded(probits, probit_step), _rounded(values, value_step)
+    steps = np.minimum(_SCALE_SHARE, _GAP_SHARE * rises)
+    by_segment = np.array([steps, steps * gaps / rises])
+    by_node = np.minimum(
+        np.hstack([by_segment[:, :1], by_segment]), np.hstack([by_segment, by_segment[:, -1:]])
+    )
+    nodes, units = np.array([probits, values]), 10 ** np.ceil(-np.log10(by_node))
+    rounded = np.where(by_node > _FINEST_STEP, (nodes * units).round() / units, nodes)
+    return rounded[0], rounded[1]
 
 
 def rounded_quantiles(quantiles: Floats) -> Floats:
@@ -39,4 +46,4 @@ def rounded_quantiles(quantiles: Floats) -> Floats:
 
 def _rounded(values: Floats, step: float) -> Floats:
     """Round to the coarsest power of ten within the step, unless that is too fine to help."""
-    return values.round(-math.floor(math.log10(step))) if step > 1e-15 else values
+    return values.round(-math.floor(math.log10(step))) if step > _FINEST_STEP else values

@@ -1,5 +1,6 @@
 """Densities as table rows and back. Workers use this too, so it opens no database."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,11 +9,13 @@ import pyarrow as pa
 
 from macropool.arrays import Floats
 from macropool.densities import Density, Mixture, QuantileGrid
+from macropool.densities.base import normalized
 from macropool.warehouse.rounding import rounded_grid, rounded_mixture, rounded_quantiles
 
 # Part of the storage format: the view forecast_quantiles lists the same levels.
 QUANTILE_LEVELS = np.sort([*range(10, 1000, 10), 1, 5, 25, 975, 995, 999]) / 1000
 _NAMED_QUANTILES = {f"q{percent:02d}": percent / 100 for percent in (5, 25, 50, 75, 95)}
+_NAMED_LEVELS = np.array([*_NAMED_QUANTILES.values()])
 
 _NUMBERS = pa.list_(pa.float64())
 DENSITY_COLUMNS = ("mixture_weights", "mixture_means", "mixture_sds", "grid_probits", "grid_values")
@@ -70,12 +73,13 @@ def forecast_fields(
     """
     fields, is_mixture = density_fields(density), isinstance(density, Mixture)
     percentiles = percentiles and is_mixture
-    levels = QUANTILE_LEVELS if percentiles else np.array([*_NAMED_QUANTILES.values()])
+    levels = QUANTILE_LEVELS if percentiles else _NAMED_LEVELS
     quantiles = density.quantile(levels)
     moments = {"mean": density.mean, "sd": density.sd, "skewness": density.skewness}
-    if not np.isfinite(quantiles.sum() + sum(moments.values())):
+    if not math.isfinite(quantiles.sum() + sum(moments.values())):
         raise ValueError("the density's moments or quantiles are not finite")
-    named = {name: quantiles[levels.searchsorted(q)] for name, q in _NAMED_QUANTILES.items()}
+    chosen = quantiles[levels.searchsorted(_NAMED_LEVELS)].tolist()
+    named = dict(zip(_NAMED_QUANTILES, chosen, strict=True))
     if not exact:
         arrays = (rounded_mixture if is_mixture else rounded_grid)(*fields.values())
         fields = dict(zip(fields, arrays, strict=True))
@@ -91,7 +95,9 @@ def densities_of(table: pa.Table) -> list[Density]:
     """The density in each row."""
     columns = [_arrays(table[name]) for name in DENSITY_COLUMNS]
     return [
-        Mixture(weights, means, sds) if len(weights) else QuantileGrid(probits, values)
+        Mixture._unchecked(normalized(weights), means, sds)
+        if len(weights)
+        else QuantileGrid._unchecked(probits, values)
         for weights, means, sds, probits, values in zip(*columns, strict=True)
     ]
 

@@ -15,6 +15,7 @@ from macropool.time.calendar import SPF, Calendar
 T = TypeVar("T")
 SurveyKey = tuple[str, str]
 """A survey and one of its variables, such as `("spf", "PGDP")`."""
+_ABSENT = object()
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,10 @@ class Archive:
     def derived(self, derive: Callable[..., T], *arguments: Hashable) -> T:
         """Give derive(this archive, *arguments), worked out once for all dates."""
         key = derive, arguments
-        if key not in self._derived:
-            self._derived[key] = derive(self, *arguments)
-        return cast(T, self._derived[key])
+        # A key can be slow to hash, so it is looked up just once.
+        if (value := self._derived.get(key, _ABSENT)) is _ABSENT:
+            value = self._derived[key] = derive(self, *arguments)
+        return cast(T, value)
 
     @classmethod
     def from_records(cls, records: Iterable[Record]) -> Self:

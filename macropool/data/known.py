@@ -1,5 +1,6 @@
 """The archive cut off at one date. This is the one place where the future is hidden."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
@@ -8,6 +9,7 @@ from typing import Protocol, TypeVar, cast, get_args
 import numpy as np
 import pandas as pd
 
+from macropool.arrays import Dates, Floats, Integers
 from macropool.data.archive import Archive, survey_rows
 from macropool.data.feeds import Quarters, is_late, mismatch
 from macropool.data.outturns import outturns
@@ -15,7 +17,12 @@ from macropool.data.records import Answers, OutsideForecast, OutsideForecasts, R
 from macropool.data.revisions import Frequency, Revisions, last_days
 from macropool.data.snapshots import feed_copies
 from macropool.data.targets import Variable
-from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform, transformed_arrays
+from macropool.data.transforms import (
+    ANNUAL_TRANSFORMS,
+    QUARTERS_A_YEAR,
+    Transform,
+    transformed_arrays,
+)
 from macropool.errors import Skip
 from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import ForecastDate, quarter_of
@@ -56,7 +63,8 @@ class Known:
     def __init__(self, archive: Archive, when: ForecastDate) -> None:
         self._archive = archive
         self.origin, self.as_of = when.origin, when.day
-        self.round = archive.calendar.newest_origin(when.day)
+        self._quarter = when.origin.ordinal
+        self.round = archive.derived(_newest_round, when.day)
         """The origin of the newest round that had closed."""
         self.real_time = True
         """Turns false once revised data have been read in place of a vintage."""
@@ -78,9 +86,8 @@ class Known:
             if len(periods) >= max(least, 1) and (reach is None or periods[-1] > reach):
                 name, reach = copy, periods[-1]
         self._revisions(name)
-        periods, values = self._periods(name, variable.transform)
-        index = pd.PeriodIndex.from_ordinals(periods, freq="Y" if variable.annual else "Q")
-        return self._nonempty(variable.series, pd.Series(values, index=index, copy=True))
+        history = _by_period(variable, *self._periods(name, variable.transform))
+        return self._nonempty(variable.series, history)
 
     def freshest(self, variable: Variable) -> "pd.Series[float]":
         """Give the copy that reaches furthest, as published. Ties go to the finer, newer one."""
@@ -134,10 +141,17 @@ class Known:
     def first_releases(self, variable: Variable) -> "pd.Series[float]":
         """Each period as it first appeared, with NaN for a period that never did."""
         revisions = self._revisions(variable.series)
-        table = self._archive.derived(_first_releases, revisions.series, variable.transform)
-        values = _until(table, self.as_of)["value"].rename(None)
-        values = self._nonempty(variable.series, self._before_origin(values))
-        return values.reindex(pd.period_range(values.index[0], values.index[-1]))
+        periods, days, values = self._archive.derived(
+            _first_releases, revisions.series, variable.transform
+        )
+        known = (days <= np.datetime64(self.as_of)) & ~np.isnan(values)
+        known &= periods < _first_open(self._quarter, variable.transform)
+        if not known.any():
+            raise self._no_values(variable.series)
+        periods, values = periods[known], values[known]
+        consecutive = np.full(periods[-1] - periods[0] + 1, np.nan)
+        consecutive[periods - periods[0]] = values
+        return _by_period(variable, np.arange(periods[0], periods[-1] + 1), consecutive)
 
     def has_news(self, variable: Variable) -> bool:
         """Tell whether a copy has a vintage of this quarter, or a new period since the last."""
@@ -238,23 +252,19 @@ class Known:
             return "holds revised values without their vintages"
         if theirs.frequency == "Y" and not variable.annual:
             return "is yearly"
-        return mismatch(*(self._periods(name, variable.transform) for name in (ours.series, feed)))
+        copies = ((name, self._release(name)) for name in (ours.series, feed))
+        return self._archive.derived(_mismatch, *copies, variable.transform, self._quarter)
 
     def _release(self, name: str) -> date:
         """Give the day of a series' newest release, or the earliest date if it had none."""
         if name not in self._archive.series:
             return date.min
-        days = self._archive.series[name].release_dates
-        count = int(np.searchsorted(days, np.datetime64(self.as_of), side="right"))
-        return cast(date, days[count - 1].item()) if count else date.min
+        days = self._archive.derived(_release_days, name)
+        count = bisect_right(days, self.as_of)
+        return days[count - 1] if count else date.min
 
     def _periods(self, name: str, transform: Transform) -> Quarters:
-        """Some files hold projections, or a quarter that is still under way: these are cut."""
-        periods, values = self._archive.derived(_transformed, name, self._release(name), transform)
-        origin = self.origin.asfreq("Y") if transform in ANNUAL_TRANSFORMS else self.origin
-        held = np.flatnonzero((periods < origin.ordinal) & ~np.isnan(values))
-        end = held[-1] + 1 if len(held) else 0
-        return periods[:end], values[:end]
+        return self._archive.derived(_past, name, self._release(name), transform, self._quarter)
 
     def _has_news(self, name: str) -> bool:
         revisions, release = self._archive.series[name], self._release(name)
@@ -270,14 +280,48 @@ class Known:
 
     def _nonempty(self, name: str, values: "pd.Series[float]") -> "pd.Series[float]":
         if values.empty:
-            raise Skip(f"{name} had no values on {self.as_of}")
+            raise self._no_values(name)
         return values
 
-    def _before_origin(self, values: "pd.Series[float]") -> "pd.Series[float]":
-        """Some files hold projections, or a quarter that is still under way."""
-        index = pd.PeriodIndex(values.index)
-        past = values[index < self.origin.asfreq(index.freqstr)]
-        return past.loc[: past.last_valid_index()]
+    def _no_values(self, name: str) -> Skip:
+        return Skip(f"{name} had no values on {self.as_of}")
+
+
+def _by_period(variable: Variable, ordinals: Integers, values: Floats) -> "pd.Series[float]":
+    index = pd.PeriodIndex.from_ordinals(ordinals, freq="Y" if variable.annual else "Q")
+    return pd.Series(values, index=index, copy=True)
+
+
+def _first_open(quarter: int, transform: Transform) -> int:
+    """Give the ordinal of the period that holds the quarter, and so is not over yet."""
+    return quarter // QUARTERS_A_YEAR if transform in ANNUAL_TRANSFORMS else quarter
+
+
+def _newest_round(archive: Archive, day: date) -> pd.Period:
+    return archive.calendar.newest_origin(day)
+
+
+def _release_days(archive: Archive, name: str) -> list[date]:
+    return cast(list[date], archive.series[name].release_dates.tolist())
+
+
+def _past(archive: Archive, name: str, day: date, transform: Transform, quarter: int) -> Quarters:
+    """Some files hold projections, or a quarter that is still under way: these are cut."""
+    periods, values = archive.derived(_transformed, name, day, transform)
+    held = np.flatnonzero((periods < _first_open(quarter, transform)) & ~np.isnan(values))
+    end = held[-1] + 1 if len(held) else 0
+    return periods[:end], values[:end]
+
+
+def _mismatch(
+    archive: Archive,
+    series: tuple[str, date],
+    feed: tuple[str, date],
+    transform: Transform,
+    quarter: int,
+) -> str | None:
+    """Compare two copies, each given by its name and the day of its release."""
+    return mismatch(*(archive.derived(_past, *copy, transform, quarter) for copy in (series, feed)))
 
 
 def _reach(archive: Archive, name: str, day: date) -> date:
@@ -315,6 +359,10 @@ def _until(rows: pd.DataFrame, day: date) -> pd.DataFrame:
     return rows[rows["known_from"] <= pd.Timestamp(day)]
 
 
-def _first_releases(archive: Archive, series: str, transform: Transform) -> pd.DataFrame:
-    """A first release never changes, so one table serves every round."""
-    return outturns(archive.series[series], transform, "first")
+def _first_releases(
+    archive: Archive, series: str, transform: Transform
+) -> tuple[Integers, Dates, Floats]:
+    """A first release never changes, so one table of periods, days and values serves every date."""
+    table = outturns(archive.series[series], transform, "first")
+    periods, days = pd.PeriodIndex(table.index).asi8, table["known_from"].to_numpy()
+    return periods, days, table["value"].to_numpy()

@@ -17,6 +17,7 @@ Dating = Literal["vintages", "unrevised", "revised"]
 """How values got their dates: from true vintages, or from a publication lag. With a lag, a series
 is either never revised, and so still real-time, or holds revised values and is pseudo-real-time."""
 
+_EPOCH = date(1970, 1, 1).toordinal()
 _DAY_BITS = 22
 _DAY_OFFSET = 1 << (_DAY_BITS - 1)
 
@@ -187,7 +188,9 @@ def split_keys(keys: Integers) -> tuple[Dates, Dates]:
 
 
 def vintage_dates(vintages: Sequence[Vintage]) -> Dates:
-    return np.array([vintage.known_from for vintage in vintages], dtype="datetime64[D]")
+    # NumPy converts date objects many times slower than numbers.
+    days = [vintage.known_from.toordinal() - _EPOCH for vintage in vintages]
+    return np.array(days, dtype=np.int64).astype("datetime64[D]")
 
 
 def differs(left: Floats, right: Floats) -> Flags:

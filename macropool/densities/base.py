@@ -58,11 +58,11 @@ class Density(ABC):
         """Return the inverse of the CDF, which is infinite at levels 0 and 1."""
         return _elementwise(self._quantile, probabilities("levels", level))
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return self._moments.mean
 
-    @property
+    @cached_property
     def variance(self) -> float:
         return self._moments.variance
 
@@ -115,7 +115,7 @@ class Density(ABC):
 
     @classmethod
     def _unchecked(cls, *arrays: Floats) -> Self:
-        """Pools move densities all the time, and a valid one stays valid."""
+        """Skip the checks for a valid density that was only moved, or stored and read again."""
         return object.__new__(cls)._hold(*arrays)
 
     def _hold(self, *arrays: Floats) -> Self:

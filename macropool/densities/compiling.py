@@ -32,3 +32,12 @@ def inlined(function: _Function) -> _Function:
     """Compile a helper that only kernels call."""
     options: dict[str, Any] = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
     return cast(_Function, numba.njit(function, **options))
+
+
+def summing(function: _Function) -> _Function:
+    """Compile a helper whose long sums may be reordered, so that they run in vector instructions.
+
+    The order then depends on the number of terms and on the processor, and on nothing else.
+    """
+    options: dict[str, Any] = {**_OPTIONS, "fastmath": {"contract", "reassoc"}}
+    return cast(_Function, numba.njit(function, no_cpython_wrapper=True, **options))

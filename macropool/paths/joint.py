@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -45,6 +45,11 @@ class Derived:
     derivation: Derivation
     noise: Floats
     bounds: tuple[float, float] = (-np.inf, np.inf)
+
+    def draw(self, paths: Floats, rng: np.random.Generator) -> Floats:
+        """Turn the parent's draws into draws by periods, with random revisions."""
+        revisions = np.tile(_NOISE.value_at(_strata(len(paths))), (len(self.noise), 1))
+        return self.values(paths, rng.permuted(revisions, axis=1).T)
 
     def values(self, paths: Floats, revisions: Floats) -> Floats:
         """Turn the parent's draws, and revisions of variance 1, into draws by periods."""
@@ -100,18 +105,22 @@ class JointForecast:
 
         A quarter's draws are its quantiles at (k + 1/2) / `draws`, in the copula's order.
         """
+        values = self.draw_quarters(rng, draws)
+        for name, one in self.derived.items():
+            values[name] = one.draw(values[one.parent], rng)
+        return {name: pd.DataFrame(values[name], columns=self.periods[name]) for name in values}
+
+    def draw_quarters(self, rng: np.random.Generator, draws: int = DRAWS) -> dict[str, Floats]:
+        """Draw the paths of the quarterly targets alone, as arrays."""
         size = sum(len(one.margins) for one in self.quarterly.values())
         root = np.linalg.cholesky(self.correlation[:size, :size])
         orders = (root @ rng.standard_normal((size, draws))).argsort(axis=1)
-        strata, values = special.ndtri((np.arange(draws) + 0.5) / draws), {}
+        values = {}
         for name, own in self.quarterly.items():
             values[name] = np.empty((draws, len(own.margins)), order="F")
             for step, column in enumerate(self.columns[name]):
-                values[name][orders[column], step] = own.margins[step].value_at(strata)
-        for name, one in self.derived.items():
-            noise = rng.permuted(np.tile(_NOISE.value_at(strata), (len(one.noise), 1)), axis=1).T
-            values[name] = one.values(values[one.parent], noise)
-        return {name: pd.DataFrame(values[name], columns=self.periods[name]) for name in values}
+                values[name][orders[column], step] = own.margins[step].value_at(_strata(draws))
+        return values
 
     def paths(self, scores: Floats) -> dict[str, pd.DataFrame]:
         """Turn draws-by-columns normal scores into each target's draws by periods."""
@@ -129,6 +138,11 @@ class JointForecast:
             return one.values(self.values(one.parent, scores), _NOISE.value_at(own))
         margins = self.quarterly[target].margins
         return np.array([one.value_at(z) for one, z in zip(margins, own.T, strict=True)]).T
+
+
+@lru_cache(maxsize=1)
+def _strata(draws: int) -> Floats:
+    return np.asarray(special.ndtri((np.arange(draws) + 0.5) / draws))
 
 
 def as_margin(density: Density) -> QuantileGrid:

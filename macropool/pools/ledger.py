@@ -16,6 +16,7 @@ from macropool.pools.members import Members
 
 Measure = Callable[[Members, float], ArrayLike]
 """A measure turns members and their outturn into a number for each member, or for each pair."""
+KnownRows = tuple[Integers, Floats, Integers]
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,18 @@ class Ledger:
         numbers = [events.setdefault((c.published, c.outturn), len(events)) for c in own.values()]
         self._events = np.array(numbers, dtype=np.int64)
         self._tables: dict[Measure, tuple[Floats, Flags]] = {}
+        self._last_known: tuple[Hashable, KnownRows] | None = None
         self.results: dict[Hashable, dict[Hashable, Any]] = {}
 
-    def known(self, position: int, day: date, pool: Learning) -> tuple[Integers, Floats, Integers]:
+    def known(self, position: int, day: date, pool: Learning) -> KnownRows:
         """Return the earlier rows that were published by a day, with their importance and ages."""
+        # Pools of a date ask this again and again, also of the neighbouring horizons.
+        question = position, day, pool.window, pool.window_length, pool.discount
+        if self._last_known is None or self._last_known[0] != question:
+            self._last_known = question, self._known(position, day, pool)
+        return self._last_known[1]
+
+    def _known(self, position: int, day: date, pool: Learning) -> KnownRows:
         published = self._published <= np.datetime64(day, "D")
         (rows,) = np.nonzero(published & (self.positions < position))
         events = self._events[rows]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
@@ -56,14 +57,16 @@ class Record:
     def size(self) -> int:
         return len(self._columns)
 
-    @property
+    @cached_property
     def outturns(self) -> int:
         """The number of different outturns."""
         return int(np.count_nonzero(np.bincount(self.ages)))
 
-    @property
+    @cached_property
     def lengths(self) -> Integers:
         """The number of different outturns that each member forecast."""
+        if self.outturns == len(self.ages):
+            return np.asarray(self.present.sum(axis=0))
         return np.array([np.count_nonzero(np.bincount(self.ages[rows])) for rows in self.present.T])
 
     @property
@@ -71,7 +74,7 @@ class Record:
         """The outturn of each row."""
         return self._ledger.outturns[self._rows]
 
-    @property
+    @cached_property
     def present(self) -> Flags:
         return self._ledger.present.take(self._rows, axis=0).take(self._columns, axis=1)
 

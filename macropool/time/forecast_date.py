@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import pandas as pd
@@ -34,5 +34,6 @@ class ForecastDate:
         return quarter_of(self.day)
 
 
+@cache
 def quarter_of(day: date) -> pd.Period:
     return pd.Period(day, freq="Q")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
@@ -123,7 +124,8 @@ class _Day:
         self._job, self._when, self._histories = job, when, stale.histories
         self._dynamics = Dynamics.fit(stale.histories[job.target.transform])
         self._joints: dict[str, JointForecast] = {}
-        self._draws: dict[tuple[str, str], pd.DataFrame] = {}
+        self._draws: dict[str, tuple[Floats, np.random.Generator]] = {}
+        """The parent's paths by model, each with the generator as they left it."""
 
     def dependence(self, target: str) -> Row:
         joint = self._joint("headline")
@@ -153,16 +155,17 @@ class _Day:
         return {"target": event.target, "probability": probability, "base_rate": rate}
 
     def _by_horizon(self, model: str, target: str) -> dict[int, Floats]:
-        if (model, target) not in self._draws:
-            joint = self._joint(model)
-            own = {name: one for name, one in joint.derived.items() if name == target}
-            alone = JointForecast(joint.quarterly, joint.shocks, own)
+        joint, parent = self._joint(model), self._job.target.name
+        if model not in self._draws:
             # The same numbers on every date, so that a change of outlook is never sampling error.
-            self._draws[model, target] = alone.draw(np.random.default_rng(self._job.seed))[target]
-        paths = self._draws[model, target]
-        periods = pd.PeriodIndex(paths.columns)
+            rng = np.random.default_rng(self._job.seed)
+            self._draws[model] = joint.draw_quarters(rng)[parent], rng
+        paths, rng = self._draws[model]
+        if target != parent:
+            paths = joint.derived[target].draw(paths, deepcopy(rng))
+        periods = joint.periods[target]
         horizons = periods.asi8 - self._when.origin.asfreq(periods.freqstr).ordinal
-        return dict(zip(horizons.tolist(), paths.to_numpy().T, strict=True))
+        return dict(zip(horizons.tolist(), paths.T, strict=True))
 
     def _joint(self, model: str) -> JointForecast:
         if model not in self._joints:

@@ -5,10 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from macropool.arrays import Floats
-from macropool.densities import Density, QuantileGrid
+from macropool.densities import Density, Mixture, QuantileGrid
+from macropool.densities.blend import Blend
 from macropool.errors import Skip
 from macropool.models.estimation.least_squares import Basis, require_variation
 from macropool.models.time_series.direct_regression import DirectRegression
@@ -64,7 +65,9 @@ def monotone(curve: Floats, blur: float) -> Floats:
     low, high = np.sort(curve)[[5, -6]]
     width = max((high - low) / 60, blur)
     grid = np.linspace(low - 3 * width, high + 3 * width, 100)
-    levels = (0.5 + ndtr((grid[:, None] - curve) / width).sum(axis=1)) / (len(curve) + 1)
+    kernels = Mixture(np.ones(len(curve)), curve, np.full(len(curve), width))
+    below, _ = Blend([kernels], np.ones(1)).tails(grid)
+    levels = (0.5 + len(curve) * below) / (len(curve) + 1)
     quantiles: Floats = np.interp(_KEPT_LEVELS, levels, grid)
     return quantiles
 
