@@ -13,6 +13,7 @@ from macropool.tasks.ingest import ingest
 from macropool.tasks.options import Options
 from macropool.tasks.publish import publish
 from macropool.tasks.run import open_run
+from macropool.tasks.up_to_date import is_up_to_date
 from macropool.warehouse.provenance import Summary
 
 _NAME = "{options.label}"
@@ -36,9 +37,10 @@ def _stages(command: str, options: Options) -> Summary:
     die_with_parent()
     with open_run(command, options) as run:
         ingest(run)
-        forecast(run)
-        combine(run)
-        derive(run)
-        evaluate(run)
-        summary = publish(run)
+        if has_work := not is_up_to_date(run):
+            forecast(run)
+            combine(run)
+            derive(run)
+            evaluate(run)
+        summary = publish(run, new_report=has_work)
     return conclude(summary)

@@ -124,8 +124,14 @@ def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
             first = date.min
         names = {name for pool in pools.values() for name in pool.draws_on(work.plan.member_names)}
         own = {one.cell.as_of for one in cells}
-        dates = {when.day: when for when in work.dates if when.scheduled or when.day in own}
-        dates = {day: when for day, when in dates.items() if first <= day <= last}
+        # A pool learns only from the forecasts at its own place in the quarter.
+        places = {when.place for when in work.dates if when.day in own}
+        dates = {
+            when.day: when
+            for when in work.dates
+            if when.day in own
+            or (when.scheduled and when.place in places and first <= when.day <= last)
+        }
         current = [cell for cell in work.current if cell.model in pools and cell.as_of in dates]
         yield PoolJob(
             cells,

@@ -21,7 +21,7 @@ from macropool.tasks.far_values import warn_of_far_values
 from macropool.tasks.jobs.members import MemberCell, MemberJob
 from macropool.tasks.jobs.outcomes import failed
 from macropool.tasks.run import Run
-from macropool.tasks.today import add_todays_outlooks
+from macropool.tasks.today import add_todays_outlooks, warn_of_feed_faults
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.cells import (
     Batch,
@@ -33,7 +33,6 @@ from macropool.warehouse.cells import (
     withdraw_unsupported,
 )
 from macropool.warehouse.provenance import VERSION
-from macropool.warehouse.records import Knowledge
 from macropool.warehouse.targets import follow_parents
 
 # The cells of a job share work, such as a panel's factors; a cap keeps many targets parallel.
@@ -56,7 +55,7 @@ class _Member:
     """Its current cells by date, from which later ones may be carried."""
 
 
-class _Doubtful(NamedTuple):
+class _Unchecked(NamedTuple):
     """A cell that may be stale, as more is known than when it was last checked."""
 
     member: _Member
@@ -69,15 +68,15 @@ class _Doubtful(NamedTuple):
 @stage
 def forecast(run: Run) -> None:
     """Run each member on just what was known on each date, or carry its last forecast forward."""
-    knowledge = Knowledge(run.database)
     if run.is_update:
-        add_todays_outlooks(run, knowledge)
+        warn_of_feed_faults(run)
+        add_todays_outlooks(run)
         follow_parents(run.database)
     withdraw_unsupported(run.database, run.config.general.start, run.config.targets)
-    doubtful = _doubtful_cells(run, knowledge)
-    dates = sorted(doubtful)
-    sizes = Counter(_years(when.day) for when in dates for _ in doubtful[when])
-    jobs = (job for when in dates for job in _jobs(run, when, doubtful.pop(when)))
+    unchecked = _unchecked_cells(run)
+    dates = sorted(unchecked)
+    sizes = Counter(_years(when.day) for when in dates for _ in unchecked[when])
+    jobs = (job for when in dates for job in _jobs(run, when, unchecked.pop(when)))
     batches = run.workers.run(jobs, _one_by_one)
     in_parts("Members", sizes, commit_batches(run, batches, lambda cell: _years(cell.as_of)))
     warn_of_far_values(run)
@@ -89,12 +88,12 @@ def _years(day: date) -> str:
     return f"{first} to {first + _YEARS_A_PART - 1}"
 
 
-def _doubtful_cells(run: Run, knowledge: Knowledge) -> dict[ForecastDate, list[_Doubtful]]:
+def _unchecked_cells(run: Run) -> dict[ForecastDate, list[_Unchecked]]:
     plans = plan(run)
     warn_of_omissions(run, plans)
     feeds, dates = digest(run.config.feeds), {when for one in plans for when in one.dates}
-    known = {when: f"{VERSION} {feeds} {when} {knowledge.on(when.day)}" for when in dates}
-    doubtful = defaultdict(list)
+    known = {when: f"{VERSION} {feeds} {when} {run.knowledge.on(when.day)}" for when in dates}
+    unchecked = defaultdict(list)
     for one in plans:
         stored = read_cells(run.database, "member", one.target.name)
         stored |= read_cells(run.database, "rival", one.target.name) if one.rivals else {}
@@ -107,19 +106,19 @@ def _doubtful_cells(run: Run, knowledge: Knowledge) -> dict[ForecastDate, list[_
             member = _Member(
                 one.target, name, model, recipe, "rival" if name in one.rivals else "member"
             )
-            for when, cell in _in_doubt(member, one.dates, start, known, stored):
-                doubtful[when].append(cell)
-    return doubtful
+            for when, cell in _to_check(member, one.dates, start, known, stored):
+                unchecked[when].append(cell)
+    return unchecked
 
 
-def _in_doubt(
+def _to_check(
     member: _Member,
     dates: Sequence[ForecastDate],
     start: date,
     known: Mapping[ForecastDate, str],
     stored: Mapping[CellId, StoredCell],
-) -> Iterator[tuple[ForecastDate, _Doubtful]]:
-    """Once a scheduled cell is in doubt, so are all later ones, which may be carried from it."""
+) -> Iterator[tuple[ForecastDate, _Unchecked]]:
+    """Once a scheduled cell needs a check, so do all later ones, which may be carried from it."""
     trusted, previous = True, None
     for when in dates:
         basis = digest(f"{member.recipe} {known[when]} {when.schedule != 'round' and previous}")
@@ -127,14 +126,14 @@ def _in_doubt(
         held = None if held is None or held.status == "failed" else held
         stands = trusted and held is not None and held.basis == basis
         if not stands and when.day >= start:
-            yield when, _Doubtful(member, basis, held, previous)
+            yield when, _Unchecked(member, basis, held, previous)
             trusted = trusted and not when.scheduled
         if when.scheduled:
             previous = when.day if stands or when.day >= start else None
             member.cells |= {when.day: held} if held is not None and stands else {}
 
 
-def _jobs(run: Run, when: ForecastDate, cells: Sequence[_Doubtful]) -> Iterator[Job[Batch]]:
+def _jobs(run: Run, when: ForecastDate, cells: Sequence[_Unchecked]) -> Iterator[Job[Batch]]:
     """Read the date's data. Cells whose own inputs are as they were need no worker."""
     outlook = Outlook(run.archive, when, seed=run.config.general.seed)
     digests: dict[Need[Any], str] = {}

@@ -28,7 +28,7 @@ from macropool.warehouse.files import (
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lock import writing
 from macropool.warehouse.outside import imported_models
-from macropool.warehouse.records import read_archive
+from macropool.warehouse.records import Knowledge, read_archive
 
 
 class Run:
@@ -60,6 +60,11 @@ class Run:
     def archive(self) -> Archive:
         """What is stored. First read once ingest is over."""
         return replace(read_archive(self.database), feeds=self.config.feeds)
+
+    @cached_property
+    def knowledge(self) -> Knowledge:
+        """A hash of what was known on each day. First read once ingest is over."""
+        return Knowledge(self.database)
 
     def free_memory(self) -> None:
         """Drop the series that were read. A later stage reads again the few that it needs."""

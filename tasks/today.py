@@ -1,40 +1,46 @@
 """The outlook that an update adds for its own day."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
 
-from macropool.data.schedule import outlook_dates
+from macropool.data.schedule import OutlookDate, outlook_dates
 from macropool.data.targets import Target
 from macropool.models.base import Model
 from macropool.models.outlook import Outlook
 from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
-from macropool.warehouse.records import Knowledge
 from macropool.warehouse.targets import read_targets, store_dates
 
 log = logging.getLogger(__name__)
 
 
-def add_todays_outlooks(run: Run, knowledge: Knowledge) -> None:
+def add_todays_outlooks(run: Run) -> None:
     """Add the run's day to the dates of each target that reads something new on it."""
+    outlook = cache(partial(Outlook, run.archive))
+    for target, last, today in _current_targets(run):
+        if run.knowledge.on(last.day) == run.knowledge.on(run.as_of):
+            continue
+        models = [model for model in run.config.members(target).values() if model.any_day]
+        if _inputs(outlook(last), target, models) != _inputs(outlook(today.when), target, models):
+            store_dates(run.database, target.name, [today])
+
+
+def warn_of_feed_faults(run: Run) -> None:
+    for target, _, today in _current_targets(run):
+        if faults := "; ".join(today.feed_faults):
+            log.warning("%s goes on without fresh data from a feed: %s.", target.name, faults)
+
+
+def _current_targets(run: Run) -> Iterator[tuple[Target, ForecastDate, OutlookDate]]:
+    """Give each target whose data are current, with its last date and its state today."""
     today, stored = ForecastDate(run.as_of), read_targets(run.database)
-    outlooks = {today: Outlook(run.archive, today)}
     for name, target in run.config.targets.items():
         earlier = [when for when in stored[name].dates if when <= today] if name in stored else []
-        if target.of or not earlier or target.series not in run.archive.series:
-            continue
-        last, current = earlier[-1], outlook_dates(run.archive, target, [today])
-        if not current:
-            continue
-        if faults := current[0].feed_faults:
-            log.warning("%s goes on without fresh data from a feed: %s.", name, "; ".join(faults))
-        if knowledge.on(last.day) == knowledge.on(today.day):
-            continue
-        outlooks.setdefault(last, Outlook(run.archive, last))
-        models = [model for model in run.config.members(target).values() if model.any_day]
-        if _inputs(outlooks[last], target, models) != _inputs(outlooks[today], target, models):
-            store_dates(run.database, name, current)
+        if earlier and not target.of and target.series in run.archive.series:
+            for state in outlook_dates(run.archive, target, [today]):
+                yield target, earlier[-1], state
 
 
 def _inputs(outlook: Outlook, target: Target, models: Iterable[Model]) -> list[str | None]:

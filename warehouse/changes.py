@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from macropool.data.snapshots import APART
+from macropool.data.names import APART
 from macropool.errors import MacropoolError, UsageError
 from macropool.report.changes import (
     Change,

@@ -4,7 +4,7 @@ import logging
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -181,8 +181,11 @@ def _create(path: Path) -> None:
 
 
 def _repack(path: Path) -> None:
-    """Write the same contents to a new file without gaps, since DuckDB never closes them."""
-    with _new_file(path) as database:
+    """Write the same contents to a new file without gaps, since DuckDB never closes them.
+
+    If that takes too much memory, the old file serves as well.
+    """
+    with suppress(duckdb.OutOfMemoryException), _new_file(path) as database:
         database.copy_from(path)
 
 

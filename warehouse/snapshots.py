@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from macropool.data.names import APART
 from macropool.data.records import Record
 from macropool.data.revisions import Revisions
-from macropool.data.snapshots import APART, holds_snapshots
+from macropool.data.snapshots import holds_snapshots
 from macropool.warehouse.database import Database
 from macropool.warehouse.series import read_series
 

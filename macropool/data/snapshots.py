@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from datetime import date
 
 from macropool.arrays import Dates, Floats
+from macropool.data.names import APART
 from macropool.data.revisions import Frequency, Revisions, Vintage
 
-APART = "@fetched"
 _VINTAGE_PREFIX = "fetched "
 
 

@@ -39,5 +39,6 @@ def summing(function: _Function) -> _Function:
 
     The order then depends on the number of terms and on the processor, and on nothing else.
     """
-    options: dict[str, Any] = {**_OPTIONS, "fastmath": {"contract", "reassoc"}}
-    return cast(_Function, numba.njit(function, no_cpython_wrapper=True, **options))
+    fastmath = {"contract", "reassoc"}
+    options: dict[str, Any] = {**_OPTIONS, "fastmath": fastmath, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(function, **options))

@@ -5,7 +5,7 @@ until there are enough. Each group then becomes one normal of its own mean and v
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -76,7 +76,7 @@ def _split(
         for each in range(3):
             parted[each, place] = table[each, k]
         front, back = front + low, back + low - one
-    middle = np.int64(front)
+    middle: Any = np.int64(front)
     return _group(parted, group.start, middle, widest), _group(parted, middle, group.end, widest)
 
 

@@ -33,9 +33,8 @@ class Record:
     """A row's age is the number of newer outturns that are known."""
     _weights_then: Callable[[int], Floats]
     horizon: int = 0
-    place: int = 0
-    others: Callable[[Callable[[int, int], bool]], list["Record"]] = lambda _: []
-    """It lists these members' records on this date at each (horizon, place) that passes a test."""
+    others: Callable[[Callable[[int], bool]], list["Record"]] = lambda _: []
+    """It lists these members' records on this date at each horizon that passes a test."""
 
     @classmethod
     def of(

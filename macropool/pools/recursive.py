@@ -160,15 +160,16 @@ class _PoolRun:
         return record
 
     def _record(self, position: int, names: Sequence[str], horizon: int, place: int) -> Record:
-        def others(wanted: Callable[[int, int], bool]) -> list[Record]:
-            records = (self._record(position, names, *k) for k in self._ledgers if wanted(*k))
+        def others(wanted: Callable[[int], bool]) -> list[Record]:
+            horizons = (h for h, its_place in self._ledgers if its_place == place and wanted(h))
+            records = (self._record(position, names, h, place) for h in horizons)
             return [record for record in records if len(record.ages)]
 
         ledger = self._ledgers[horizon, place]
         columns = np.array([ledger.columns[name] for name in names])
         known = ledger.known(position, self._rounds[position].as_of, self._pool)
         weights_then = partial(self._weights_then, horizon)
-        return Record(ledger, columns, *known, weights_then, horizon, place, others)
+        return Record(ledger, columns, *known, weights_then, horizon, others)
 
     def _weights(self, names: Sequence[str], record: Record) -> Floats:
         pool = self._pool

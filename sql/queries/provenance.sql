@@ -38,6 +38,12 @@ WHERE run_id = $run_id;
 SELECT status, cells_computed, cells_skipped, cells_failed, files_stored, files_failed
 FROM store.runs WHERE run_id = $run_id;
 
+-- name: run_start
+SELECT started_at FROM store.runs WHERE run_id = $run_id;
+
+-- name: files_failed
+SELECT source, name, status FROM store.downloads WHERE run_id = $run_id AND status <> 'stored' ORDER BY ALL;
+
 -- name: view_columns
 SELECT table_name, column_name FROM duckdb_columns()
 WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal;

@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import wraps
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, ParamSpec, TypeVar
 
 from prefect import State, Task, task
 from prefect.cache_policies import NO_CACHE
@@ -14,8 +14,8 @@ from prefect.states import Completed, Failed
 from macropool.interrupts import interruptible, stop_if_interrupted
 from macropool.tasks.execution.memory import release_memory
 from macropool.tasks.execution.progress import progress
-from macropool.tasks.run import Run
 
+P = ParamSpec("P")
 T = TypeVar("T")
 
 log = logging.getLogger(__name__)
@@ -29,18 +29,18 @@ class Step(NamedTuple):
     failures: int = 0
 
 
-def stage(function: Callable[[Run], T]) -> Task[[Run], T]:
+def stage(function: Callable[P, T]) -> Task[P, T]:
     """Make a task that Prefect never caches, since the cells' keys already say what is done."""
     name = function.__name__
 
     @wraps(function)
-    def logged(run: Run) -> T:
+    def logged(*arguments: P.args, **options: P.kwargs) -> T:
         stop_if_interrupted()
         log.info("Stage %s.", name)
         release_memory()
         # Inside the task, or Prefect would record a rewrapped Ctrl-C as its failure.
         with interruptible():
-            return function(run)
+            return function(*arguments, **options)
 
     return task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)(logged)
 

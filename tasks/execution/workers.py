@@ -8,6 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from typing import Generic, Protocol, TypeVar
 
 from macropool.errors import MacropoolError
@@ -86,6 +87,12 @@ class Workers:
                 else:
                     yield future.result()
 
+    def start(self) -> None:
+        """Have local processes make their slow imports while the caller does other work."""
+        if isinstance(self._backend, Processes):
+            for _ in range(self.count):
+                self._threads.submit(self._backend.call, _import_jobs)
+
     def map(self, function: Callable[[Item], T], jobs: Sequence[Item], description: str) -> list[T]:
         """In order, with a progress bar."""
         outcomes: dict[int, T] = {}
@@ -123,6 +130,11 @@ def open_workers(count: int | None, dask: str | None = None) -> Iterator[Workers
         workers = Workers(count, Processes() if count > 1 else None)
     with closing(workers):
         yield workers
+
+
+def _import_jobs() -> None:
+    import_module("macropool.tasks.jobs.members")
+    import_module("macropool.densities.mixture_kernel")
 
 
 def _cores() -> int:

@@ -54,7 +54,7 @@ def fit_widened(past: Record, _: Learning) -> dict[str, float]:
     crisis, and the shortest horizon is the first to see one.
     """
     squares = count = 0.0
-    records = past.others(lambda horizon, place: place == past.place and 0 <= horizon <= 4)
+    records = past.others(lambda horizon: 0 <= horizon <= 4)
     for record in (one.newest(_WINDOW) for one in records):
         shares = _MEMORY**record.ages / np.bincount(record.ages)[record.ages] / len(records)
         squares, count = squares + shares.dot(record.by_pool(_surprise)), count + shares.sum()

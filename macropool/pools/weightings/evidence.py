@@ -23,9 +23,7 @@ def evidence(record: Record, pool: Learning) -> Floats:
     """
     counts, gaps = _compared(record)
     total = counts * gaps
-    for other in record.others(
-        lambda horizon, place: place == record.place and 0 < abs(horizon - record.horizon) <= _REACH
-    ):
+    for other in record.others(lambda horizon: 0 < abs(horizon - record.horizon) <= _REACH):
         more, gaps = _compared(other)
         more *= _NEIGHBOUR ** abs(other.horizon - record.horizon)
         # A nowcast's huge lead says little about other horizons, so their gaps are cut off.

@@ -28,7 +28,7 @@ def shrunk_crps_across_horizons(own: Record, pool: Learning) -> Floats:
     """Apply `shrunk_crps` to the records of all horizons at this place in the quarter."""
     # Horizons 0 to 4 learn from each other alone, so that adding others changes no round.
     inner = 0 <= own.horizon <= 4
-    records = own.others(lambda h, place: place == own.place and (0 <= h <= 4 or not inner))
+    records = own.others(lambda h: 0 <= h <= 4 or not inner)
     products = np.concatenate([_bounded_products(record) for record in records])
     products = products.reshape(len(products), -1)
     present = np.concatenate([record.present for record in records])

@@ -15,8 +15,9 @@ import numpy as np
 from pydantic import Field
 
 from macropool.arrays import Dates, Floats
+from macropool.data.names import APART
 from macropool.data.revisions import Revisions
-from macropool.data.snapshots import APART, snapshot
+from macropool.data.snapshots import snapshot
 from macropool.errors import Refusal, SourceError, UsageError
 from macropool.sources.base import Failed, Fetched, RawFile, Request, Unchanged, Validators, ids_of
 from macropool.sources.fred.api import Api, Transcript
