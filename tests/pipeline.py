@@ -40,6 +40,11 @@ _RESULTS = {
     "observations": "FROM observations ORDER BY ALL",
     "outturns": "FROM outturns ORDER BY ALL",
 }
+PATHS = {
+    "paths": "FROM paths ORDER BY ALL",
+    "dependence": "FROM store.dependence ORDER BY ALL",
+    "events": "FROM event_probabilities ORDER BY ALL",
+}
 
 
 def configure(workspace, text=SMALL):
@@ -96,7 +101,8 @@ def frame(workspace, query):
 def assert_same_results(one, other, names=tuple(_RESULTS)):
     """To the last bit."""
     for name in names:
-        ours, theirs = rows(one, _RESULTS[name]), rows(other, _RESULTS[name])
+        query = (_RESULTS | PATHS)[name]
+        ours, theirs = rows(one, query), rows(other, query)
         assert ours or name == "skipped"
         assert len(ours) == len(theirs), name
         assert (

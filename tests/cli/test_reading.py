@@ -107,6 +107,7 @@ def test_commands_that_read_import_neither_prefect_nor_numba(workspace, command)
     imported = set(re.findall(r"\| +(\w+)", result.stderr))
     assert "duckdb" in imported
     assert not imported & {"prefect", "numba"}
+    assert "pandas" not in imported or command[0] not in {"show", "sql"}
 
 
 def test_status_marks_targets_that_are_off_and_lists_just_the_members_asked_for(cli, workspace):

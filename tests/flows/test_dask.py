@@ -7,7 +7,7 @@ import pytest
 
 from macropool.errors import MacropoolError
 from tests.flows.processes import Started, wait_until
-from tests.pipeline import SMALL, assert_same_results, configure, stages
+from tests.pipeline import PATHS, SMALL, assert_same_results, configure, stages
 from tests.sources.server import Server
 
 DASK = Path(sys.executable).with_name("dask")
@@ -25,7 +25,16 @@ class Walk(Model):
             os._exit(9)
         return Forecast({0: normal(info.history.iloc[-1] + rng.normal(), 1)})
 """
-CONFIG = SMALL.replace('["ar",', '["walk", "ar",') + '[models.walk]\npath = "walking:Walk"\n'
+MORE = """
+[models.walk]
+path = "walking:Walk"
+[targets.gdp]
+models = ["ar", "kernel"]
+[targets.gdp_yoy]
+[events.recession]
+[pools.headline]
+"""
+CONFIG = SMALL.replace('["ar",', '["walk", "ar",') + MORE
 
 
 def test_cluster_gives_the_local_numbers_though_a_worker_dies_halfway(
@@ -55,6 +64,7 @@ def test_cluster_gives_the_local_numbers_though_a_worker_dies_halfway(
         assert stages(tmp_path / "cluster", mirror, dask=address).status == "succeeded"
         assert [one.process.poll() for one in workers] == [None, 9]
     assert_same_results(tmp_path / "cluster", tmp_path / "local")
+    assert_same_results(tmp_path / "cluster", tmp_path / "local", PATHS)
 
 
 def test_unreachable_scheduler_is_named(workspace, tmp_path, monkeypatch):

@@ -14,6 +14,7 @@ from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import find_forecast, spf_probabilities_above
 from tests import economy
 from tests.pipeline import (
+    PATHS,
     assert_same_results,
     configure,
     edit_config,
@@ -50,7 +51,6 @@ within = 2
 [pools."linear.equal"]
 [pools."linear.inverse_mse"]
 """
-PATHS = ("FROM event_probabilities", "FROM paths ORDER BY ALL")
 
 
 def histograms(origin, years):
@@ -275,7 +275,7 @@ def test_runs_in_pieces_give_the_same_results_as_one(done, mirror, tmp_path):
     assert rows(pieces, early) == rows(done, early) != []
     stages(pieces, mirror, as_of=date(2004, 12, 31))
     assert_same_results(pieces, done, ("forecasts", "outlook_scores", "comparisons"))
-    assert [rows(pieces, query) for query in PATHS] == [rows(done, query) for query in PATHS]
+    assert_same_results(pieces, done, PATHS)
 
 
 def test_garbage_after_a_day_changes_no_paths_up_to_it(done, copy):

@@ -8,7 +8,7 @@ from macropool import sql
 from macropool.errors import MacropoolError
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
-from tests.pipeline import assert_same_results, configure, stages, value
+from tests.pipeline import assert_same_results, configure, rows, stages, value
 
 HOLD = """
 import sys, duckdb
@@ -117,3 +117,23 @@ def test_a_held_working_database_is_named_and_left_alone(workspace, read_only):
 def test_a_notebook_can_read_the_file_that_it_has_open_for_writing(workspace):
     with duckdb.connect(workspace / "macropool.duckdb"), open_published(Layout(workspace)) as ours:
         assert ours.rows("last_status") == [("succeeded",)]
+
+
+CATALOG = (
+    "SELECT schema_name, table_name, column_name, data_type, column_default, is_nullable, comment "
+    "FROM duckdb_columns() WHERE NOT internal ORDER BY ALL",
+    "SELECT schema_name, view_name, comment FROM duckdb_views() WHERE NOT internal ORDER BY ALL",
+    "SELECT schema_name, function_name, parameters, macro_definition, comment "
+    "FROM duckdb_functions() WHERE NOT internal ORDER BY ALL",
+)
+
+
+def test_a_file_that_has_grown_is_packed_and_keeps_everything(workspace, finished, monkeypatch):
+    monkeypatch.setattr("macropool.warehouse.files._GROWTH_TO_REPACK", -1e9)
+    stages(workspace)
+    sizes = [(folder / "macropool.duckdb").stat().st_size for folder in (workspace, finished)]
+    assert sizes[0] < sizes[1]
+    assert_same_results(workspace, finished)
+    for query in CATALOG:
+        assert rows(workspace, query) == rows(finished, query)
+    assert stages(workspace).cells_computed == 0
