@@ -14,6 +14,8 @@ from macropool.arrays import Floats
 _SCALE_SHARE = 2e-6
 # Close nodes keep their distance to this share, and with it their density.
 _GAP_SHARE = 1e-3
+# The outer segments are kept closer still, since their slopes make the whole tails.
+_TAIL_SHARE = 4e-6
 # Light components make the far tails, so the lightest are kept as they are.
 _WEIGHT_DIGITS, _LIGHTEST = 10, 1e-6
 # Quantiles are kept to this share of the distance between the closest two.
@@ -31,6 +33,8 @@ def rounded_grid(probits: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Round each node as its own two segments allow, so that few need many digits."""
     rises, gaps = probits[1:] - probits[:-1], values[1:] - values[:-1]
     steps = np.minimum(_SCALE_SHARE, _GAP_SHARE * rises)
+    ends = [0, -1]
+    steps[ends] = np.minimum(steps[ends], _TAIL_SHARE * rises[ends])
     by_segment = np.array([steps, steps * gaps / rises])
     by_node = np.minimum(
         np.hstack([by_segment[:, :1], by_segment]), np.hstack([by_segment, by_segment[:, -1:]])
