@@ -12,9 +12,9 @@ from macropool.report.changes import (
     Move,
     Release,
     collection_news,
+    plain_name,
     series_news,
     spoken,
-    spoken_series,
 )
 from macropool.warehouse.database import Database
 from macropool.warehouse.lookup import known_target
@@ -92,7 +92,7 @@ class News:
         for target, series, feeds, reads in database.rows("target_reads"):
             self._reads[target] = [series, *reads]
             for copy in (series, *feeds):
-                self._names.setdefault(copy, spoken(target))
+                self._names.setdefault(copy, plain_name(series) or spoken(target))
         series = sorted({name for reads in self._reads.values() for name in reads})
         rows = database.rows("releases_since", series=series, first=first)
         self._reaches = {name: reach for name, *reach in rows}
@@ -124,7 +124,7 @@ class News:
 
     def _spoken(self, series: str) -> str:
         feed = series.removesuffix(APART)
-        return self._names.get(feed) or spoken_series(feed)
+        return self._names.get(feed) or plain_name(feed) or feed
 
     def _release(self, series: str, previous: date, as_of: date) -> list[Release]:
         if series not in self._reaches:

@@ -12,6 +12,8 @@ _COLLECTIONS = {"fred_md": "a FRED-MD vintage", "fred_qd": "a FRED-QD vintage", 
 _INDICATORS = {
     "DCOILWTICO": "the oil price",
     "GASREGW": "the gasoline price",
+    "TB3MS": "the bill rate",
+    "GS10": "the 10-year yield",
     "DGS6MO": "the 6-month yield",
     "DGS1": "the 1-year yield",
     "DGS2": "the 2-year yield",
@@ -69,10 +71,10 @@ def spoken(target: str) -> str:
     return " ".join(word.upper() if word in _ACRONYMS else word for word in words)
 
 
-def spoken_series(series: str) -> str:
-    """Give a plain name to an indicator that the nowcasts read. Any other series keeps its own."""
+def plain_name(series: str) -> str | None:
+    """Name an indicator that the nowcasts read as people do."""
     source, _, code = series.partition(":")
-    return _INDICATORS.get(code, series) if source in ("fred", "fred_md") else series
+    return _INDICATORS.get(code) if source in ("fred", "fred_md") else None
 
 
 def series_news(name: str, copies: Sequence[Release]) -> str | None:
@@ -85,7 +87,7 @@ def series_news(name: str, copies: Sequence[Release]) -> str | None:
     day = newest.after
     periods = {"M": month_name[day.month], "Q": quarter_text(day), "Y": day.year}
     if newest.frequency in periods:
-        return f"{periods[newest.frequency]}'s {name} came out"
+        return f"{periods[newest.frequency]}'s {name.removeprefix('the ')} came out"
     return f"{name} came in up to {day.day} {month_name[day.month]}"
 
 

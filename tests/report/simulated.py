@@ -39,6 +39,7 @@ class Made:
     annual: bool = False
     real_time: bool = True
     scored: bool = True
+    last_outturn: str | None = None
     of: str | None = None
     transform: str = "level"
     rivals: tuple = ()
@@ -112,7 +113,7 @@ def _store(database, made, run_id, rng):
     dates += [ForecastDate(day, "month_end" if day.day > 27 else "ad_hoc") for day in made.days]
     dates.sort()
     stored = [OutlookDate(when, 0, when.day, []) for when in dates]
-    start, end = target.period(origins[0], -8), target.period(origins[-1], -1)
+    start, end = target.period(origins[0], -8), made.last_outturn or target.period(origins[-1], -1)
     periods = pd.period_range(start, end if made.scored else target.period(origins[0], -1))
     shocks = rng.standard_normal(len(periods)) - 40 * (periods.astype(str) == "2020Q2")
     known_from = periods.end_time.normalize() + pd.Timedelta(days=30)

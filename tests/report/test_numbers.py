@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from macropool.tasks.report import write_report
 from tests.report.reader import written
+from tests.report.simulated import Made, simulate
 
 PLACE = "target = ? AND origin = ? AND horizon = ?"
 
@@ -21,8 +23,15 @@ def test_a_targets_page_opens_with_the_newest_headline_a_year_ahead(reader, sql)
 def test_it_says_what_the_headline_corrected(reader):
     row = reader.table("#horizons")["2024Q3"]
     assert (row["Widened by"], row["At a bound"]) == ("25%", "8%")
+    assert "last outturn" not in reader.text("#horizons")
     reader.go(target="annual")
     assert "Widened" not in reader.text("#horizons")
+
+
+def test_it_says_when_the_widening_rests_on_old_outturns(open_report, tmp_path):
+    layout = simulate(tmp_path, Made("gdp", first="2021Q1", last_outturn="2022Q3"))
+    reader = open_report(write_report(layout))
+    assert "learnt nothing since its last outturn, for 2022Q3." in reader.text("#horizons")
 
 
 def test_a_past_forecast_stands_against_the_release_that_is_scored(reader, sql):

@@ -214,7 +214,7 @@ def test_an_update_adds_its_day_for_just_the_targets_with_something_new(updated)
     heading, line = said[2].splitlines()
     assert heading == "As of 2004-12-17, against 2004-12-10:"
     assert line.startswith("  tbond 2004Q4: ") and line.endswith(
-        "; tbond came in up to 16 December"
+        "; the 10-year yield came in up to 16 December"
     )
 
 

@@ -107,9 +107,14 @@ function drawHorizons(view) {
       cell: (row) => format(row.outturn),
     },
   ];
+  const scored = target.rounds
+    .map((one) => target.shown(one, 0))
+    .findLast((one) => one?.day < day && known(one.outturn));
+  const unscored = scored && timeOf(day) - timeOf(scored.day) > 1;
   const explained = [
     widened &&
       "Widened by: what the pool added to its members' 90% range, as a margin and after recent surprises. ",
+    widened && unscored && `It has learnt nothing since its last outturn, for ${scored.period}. `,
     bounded &&
       "At a bound: the chance that the members gave to values beyond a bound, which was moved onto it.",
   ];

@@ -42,7 +42,12 @@ function drawEconomy() {
   for (const { draw } of cards) draw({ width, height, ticks: 3, top: 6, unit: "" });
   put(
     byId("cards-legend"),
-    legend(["history", "History"], ...BAND_KEYS, ["earlier", "Median of the last outlook"]),
+    legend(
+      ["history", "History"],
+      ...BAND_KEYS,
+      ["earlier", "Median of the last outlook"],
+      byId("cards").querySelector(".passed[d^=M]") && ["passed", "The event then happened"],
+    ),
   );
   drawChanges(roots);
   drawYears(roots);
@@ -88,7 +93,8 @@ function eventCard(event) {
     bold(chanceWords(probabilities.at(-1))),
     ` by ${target.periodAt(day, event.within)}`,
   ];
-  if (days.length > 1) figure.push(` (was ${chanceWords(probabilities.at(-2))})`);
+  const was = () => `(was ${chanceWords(probabilities.at(-2))})`;
+  if (days.length > 1) figure.push(" ", html("span", { class: "range" }, was()));
   const remark = [`As of ${dateWords(day)}`, isStale(target) && [" ", flag("stale")]];
   const [element, chart] = card(target, eventTitle(event), figure, remark);
   const link = element.querySelector("a");
@@ -123,7 +129,9 @@ function drawYears(roots) {
     ...years.map((year) => ({ title: String(year), cell: cell(year) })),
   ];
   const shown = rows.filter((row) => years.some((year) => forecast(row, year)));
-  section("years", "The median and the 90% range.").append(table(columns, shown));
+  const gaps = shown.some((row) => !years.every((year) => forecast(row, year)));
+  const dash = gaps && " A dash marks a year that is already known, or too far ahead.";
+  section("years", "The median and the 90% range.", dash).append(table(columns, shown));
 }
 
 /** Gives a target of calendar years, or else the fourth quarters of one whose values speak for a year. */
