@@ -13,8 +13,8 @@ from benchmarks.commands import COMMAND, run, stage_seconds
 from benchmarks.measure import DATA, report
 
 MIRROR = ("--mirror", DATA / "2026")
-# The backfill stops on the eve of the mirror's last weekday with many releases.
-EVE, DAY = "2026-03-30", "2026-03-31"
+# The backfill stops on a Friday. The Tuesday after it brings new vintages and a month-end outlook.
+FRIDAY, MONDAY, MONTH_END = "2026-03-27", "2026-03-30", "2026-03-31"
 TWO = ("--workers", 2)
 
 
@@ -58,7 +58,7 @@ def released(folder):
 def full(workspace, release_seconds):
     clock = workspace.with_name("clock")
     cost = run(
-        *("backfill", "--workspace", workspace, "--as-of", EVE, *TWO, *MIRROR),
+        *("backfill", "--workspace", workspace, "--as-of", FRIDAY, *TWO, *MIRROR),
         command=[sys.executable, "-m", "benchmarks.database_clock"],
         env={"CLOCK": str(clock)},
     )
@@ -77,11 +77,12 @@ def full(workspace, release_seconds):
 
 
 def updates(workspace):
-    def update():
-        return run("update", "--workspace", workspace, "--as-of", DAY, *TWO, *MIRROR).seconds
+    def update(day):
+        return run("update", "--workspace", workspace, "--as-of", day, *TWO, *MIRROR).seconds
 
-    report("Update with a weekday's fresh data", f"{update():.1f} s", "under 30 s")
-    idle = statistics.median(update() for _ in range(3))
+    report("Update with a weekday's fresh data", f"{update(MONDAY):.1f} s", "under 30 s")
+    report("Update at a month's end", f"{update(MONTH_END):.1f} s", "under 30 s")
+    idle = statistics.median(update(MONTH_END) for _ in range(3))
     report("Update with nothing new", f"{idle:.1f} s", "under 10 s")
 
 

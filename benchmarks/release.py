@@ -14,6 +14,7 @@ from macropool.config.loading import load_config
 
 COMMIT = "cb814c9"
 MIRROR = ("--mirror", DATA / "2024")
+MEMBERS = "SELECT target, list(DISTINCT model) FROM forecasts WHERE kind = 'member' GROUP BY target"
 
 
 def install(folder):
@@ -37,15 +38,14 @@ def compile_kernels(workspace, command=COMMAND):
 def same_work(released, workspace):
     """Write a config that switches off month ends and all that the release's backfill lacks."""
     with duckdb.connect(released / "macropool.duckdb", read_only=True) as client:
-        rows = client.sql("SELECT DISTINCT target, model FROM forecasts").fetchall()
-    targets, models = map(set, zip(*rows, strict=True))
+        members = dict(client.sql(MEMBERS).fetchall())
+        pools = {name for (name,) in client.sql("SELECT DISTINCT model FROM weights").fetchall()}
     workspace.mkdir()
     path = workspace / "macropool.toml"
     defaults = load_config(path)
     off = {
-        "targets": defaults.targets.keys() - targets,
-        "models": defaults.models.keys() - models,
-        "pools": defaults.pools.keys() - models,
+        "targets": defaults.targets.keys() - members.keys(),
+        "pools": defaults.pools.keys() - pools,
         "events": defaults.events,
     }
     tables = [
@@ -53,5 +53,6 @@ def same_work(released, workspace):
         for kind in off
         for name in sorted(off[kind])
     ]
+    tables += [f"[targets.{name}]\nmodels = {json.dumps(own)}\n" for name, own in members.items()]
     path.write_text("".join(['outlook_start = "2100Q1"\n', *tables]))
     return workspace

@@ -31,17 +31,9 @@ def rounded_mixture(weights: Floats, means: Floats, sds: Floats) -> tuple[Floats
 
 def rounded_grid(probits: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Round each node as its own two segments allow, so that few need many digits."""
-    rises, gaps = probits[1:] - probits[:-1], values[1:] - values[:-1]
-    steps = np.minimum(_SCALE_SHARE, _GAP_SHARE * rises)
-    ends = [0, -1]
-    steps[ends] = np.minimum(steps[ends], _TAIL_SHARE * rises[ends])
-    by_segment = np.array([steps, steps * gaps / rises])
-    by_node = np.minimum(
-        np.hstack([by_segment[:, :1], by_segment]), np.hstack([by_segment, by_segment[:, -1:]])
-    )
-    nodes, units = np.array([probits, values]), 10 ** np.ceil(-np.log10(by_node))
-    rounded = np.where(by_node > _FINEST_STEP, (nodes * units).round() / units, nodes)
-    return rounded[0], rounded[1]
+    from macropool.warehouse.rounding_kernel import rounded_nodes
+
+    return rounded_nodes(probits, values, _SCALE_SHARE, _GAP_SHARE, _TAIL_SHARE)
 
 
 def rounded_quantiles(quantiles: Floats) -> Floats:

@@ -86,13 +86,22 @@ class Density(ABC):
         """Return the density of X + by."""
         if not math.isfinite(by):
             raise ValueError(f"a shift must be finite, found {by}")
-        return self._affine(by, 1.0) if by else self
+        return self._moved(by, 1.0) if by else self
 
     def scale(self, factor: float) -> Self:
         """Stretch the density about its mean, so that the variance grows by factor²."""
         if not 0 < factor < math.inf:
             raise ValueError(f"a scale factor must be positive and finite, found {factor}")
-        return self._affine((1 - factor) * self.mean, factor) if factor != 1 else self
+        return self._moved((1 - factor) * self.mean, factor) if factor != 1 else self
+
+    def _moved(self, intercept: float, slope: float) -> Self:
+        """Return the density of intercept + slope X, whose moments need no integral."""
+        moved, (mean, variance, skewness) = self._affine(intercept, slope), self._moments
+        mean, variance = intercept + slope * mean, slope**2 * variance
+        moved.__dict__.update(
+            _moments=Moments(mean, variance, skewness), mean=mean, variance=variance
+        )
+        return moved
 
     @cached_property
     def _moments(self) -> Moments:
@@ -139,7 +148,8 @@ class Density(ABC):
         )
 
     def __hash__(self) -> int:
-        return hash(tuple(tuple(array.tolist()) for array in self._arrays()))
+        last = self.__dict__[self._parameters[-1]]
+        return hash((len(last), last.item(0), last.item(-1)))
 
     def _repr_html_(self) -> str:
         """Show its curve and quantiles in a notebook."""

@@ -53,7 +53,7 @@ def tabulated_with_moments(
         for _ in range(steps):
             moved = _toward_moments(moved, mean, variance)
         factor = math.sqrt(variance / moved.variance)
-        exact = moved._affine(mean - factor * moved.mean, factor)
+        exact = moved._moved(mean - factor * moved.mean, factor)
         if np.abs(exact.cdf(grid.values) - ndtr(grid.probits)).max() < _HARMLESS:
             break
     return exact

@@ -8,21 +8,25 @@ import gc
 import multiprocessing
 import pickle
 import signal
+import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
+from functools import lru_cache
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import TypeVar, cast
 
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded for the limit below to reach it)
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from macropool.processes import die_with_parent, start_worker
 from macropool.tasks.execution.memory import release_memory, watch_compiler
 
 T = TypeVar("T")
+
+_IDLE_SECONDS = 0.2
 
 
 class WorkerLost(Exception):
@@ -31,8 +35,14 @@ class WorkerLost(Exception):
 
 def single_threaded(job: Callable[[], T]) -> T:
     """A threaded BLAS sums in another order, so results would depend on the machine."""
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return job()
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Finding the libraries is slow, and only an import can add one."""
+    return ThreadpoolController()
 
 
 class Processes:
@@ -106,7 +116,9 @@ def _serve(pipe: Connection, least_seconds: float) -> None:
     try:
         while True:
             pipe.send((*_attempt(pipe.recv_bytes()), is_spent()))
-            release_memory()
+            # A job that follows at once would only have to take the memory back.
+            if not pipe.poll(_IDLE_SECONDS):
+                release_memory()
     except (EOFError, OSError):
         return
 
