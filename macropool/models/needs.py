@@ -173,3 +173,13 @@ class Maybe(Need[T_co | None]):
     @property
     def feeds(self) -> tuple[str, ...]:
         return self.need.feeds
+
+
+def spf_variable(target: Target) -> str:
+    if target.spf is None:
+        raise Skip(f"the target {target.name} names no SPF variable")
+    return target.spf
+
+
+def means_of(target: Target) -> SurveyMeans:
+    return SurveyMeans(spf_variable(target), target.transform)

@@ -100,10 +100,13 @@ def _ordinal(quarter: str) -> int:
     return pd.Period(quarter, freq="Q").ordinal
 
 
-def quarterly_history(info: InformationSet) -> "pd.Series[float]":
-    """Give the target's history, and skip a calendar-year target."""
+def require_quarterly(info: InformationSet) -> None:
     if info.target.annual:
         raise Skip(f"{info.target.name} is a calendar-year target, and this member is quarterly")
+
+
+def quarterly_history(info: InformationSet) -> "pd.Series[float]":
+    require_quarterly(info)
     return info.history
 
 

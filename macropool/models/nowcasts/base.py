@@ -9,8 +9,8 @@ import numpy as np
 from macropool.arrays import Floats, Integers
 from macropool.data.targets import Target
 from macropool.densities import Mixture
-from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
+from macropool.models.estimation.samples import require_quarterly
 from macropool.models.needs import Need
 from macropool.models.nowcasts.hindsight import RevisionVariance
 
@@ -56,10 +56,7 @@ class Nowcaster(Model):
         return [*self.inputs(target), RevisionVariance(target)]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        if info.target.annual:
-            raise Skip(
-                f"{info.target.name} is a calendar-year target, and this member is quarterly"
-            )
+        require_quarterly(info)
         horizons = self.horizons(info)
         means, variances = self.shared_moments(info, info.origin.ordinal + np.array(horizons))
         sds = np.sqrt(self.spread**2 * variances + info[RevisionVariance(info.target)])

@@ -11,7 +11,7 @@ from macropool.data.known import Known
 from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.models.base import InformationSet
-from macropool.models.needs import Need, SurveyMeans
+from macropool.models.needs import Need, means_of
 from macropool.models.nowcasts.activity import ActivityNowcast
 from macropool.models.nowcasts.averaging import on_grid
 from macropool.models.nowcasts.base import Moments, Nowcaster
@@ -47,11 +47,11 @@ class SpfUpdated(Nowcaster):
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
         if target.spf is None:
             return []
-        own = [_means(target), outturns_of(target), PastNowcasts(target)]
+        own = [means_of(target), outturns_of(target), PastNowcasts(target)]
         return [*_nowcaster(target).inputs(target), *own]
 
     def horizons(self, info: InformationSet) -> Sequence[int]:
-        surveys = info[_means(info.target)]
+        surveys = info[means_of(info.target)]
         age, answered = info.origin.ordinal - surveys.index[-1].ordinal, surveys.to_numpy()[-1]
         horizons = [h for h in info.horizons if 0 <= h + age < _LEADS]
         horizons = [h for h in horizons if np.isfinite(answered[h + age])]
@@ -61,8 +61,8 @@ class SpfUpdated(Nowcaster):
 
     def moments(self, info: InformationSet, wanted: Integers) -> Moments:
         target, past = info.target, info[PastNowcasts(info.target)]
-        newest = info[_means(target)].index[-1].ordinal
-        surveys = info[_means(target)].to_numpy()[-_SURVEYS:]
+        newest = info[means_of(target)].index[-1].ordinal
+        surveys = info[means_of(target)].to_numpy()[-_SURVEYS:]
         leads, floor = wanted - newest, info[RevisionVariance(target)]
         today = _nowcaster(target).shared_moments(info, wanted)
         first, quarters = newest + 1 - len(surveys), len(surveys) + _LEADS
@@ -161,9 +161,3 @@ def _nowcaster(target: Target) -> Nowcaster:
         return InflationNowcast()
     members = (Market(), InflationNowcast(), ActivityNowcast())
     return next((member for member in members if member.suits(target)), Monthly())
-
-
-def _means(target: Target) -> SurveyMeans:
-    if target.spf is None:
-        raise Skip(f"the target {target.name} names no SPF variable")
-    return SurveyMeans(target.spf, target.transform)

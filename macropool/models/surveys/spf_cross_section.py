@@ -11,7 +11,7 @@ from macropool.data.targets import Target
 from macropool.densities import Density, Mixture
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
-from macropool.models.needs import Need, SurveyAnswers
+from macropool.models.needs import Need, SurveyAnswers, spf_variable
 
 
 class SpfCrossSection(Model):
@@ -29,9 +29,7 @@ class SpfCrossSection(Model):
         return [SurveyAnswers(target.spf, target.transform)] if target.spf else []
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        if info.target.spf is None:
-            raise Skip(f"the target {info.target.name} names no SPF variable")
-        table = info[SurveyAnswers(info.target.spf, info.target.transform)]
+        table = info[SurveyAnswers(spf_variable(info.target), info.target.transform)]
         answers = {h: table[h].dropna().to_numpy() for h in info.horizons if h in table}
         densities = {
             h: self._density(points) for h, points in answers.items() if self._has_spread(points)
