@@ -30,10 +30,14 @@ def ingest(run: Run) -> None:
         files = {name: source.fetch(loader.request) for name, source in sources.items()}
         for name in [] if run.options.mirror else sources:
             files[name] = downloads.enter_context(in_background(files[name], run.layout.root))
-        steps = (Step(name, 1, loader.take_all(sources[name], files[name])) for name in sources)
-        in_parts("Sources", dict.fromkeys(sources, 1), steps)
-    if loader.stored_from and run.command != "ingest":
-        run.workers.start()
+
+        def take(name: str) -> Step:
+            failures = loader.take_all(sources[name], files[name])
+            if loader.stored_from and run.command != "ingest":
+                run.workers.start()
+            return Step(name, 1, failures)
+
+        in_parts("Sources", dict.fromkeys(sources, 1), map(take, sources))
     if loader.lacking:
         lines = "".join(f"\n  {file.name}, from {file.address}" for file in loader.lacking)
         log.warning("The mirror %s lacks:%s", run.options.mirror, lines)

@@ -4,7 +4,7 @@ import logging
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -185,8 +185,11 @@ def _repack(path: Path) -> None:
 
     If that takes too much memory, the old file serves as well.
     """
-    with suppress(duckdb.OutOfMemoryException), _new_file(path) as database:
-        database.copy_from(path)
+    try:
+        with _new_file(path) as database:
+            database.copy_from(path)
+    except duckdb.OutOfMemoryException as error:
+        log.warning("%s stays larger than it need be: %s", path.name, first_line(error))
 
 
 @contextmanager

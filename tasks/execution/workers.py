@@ -22,6 +22,14 @@ Job = Callable[[], T]
 
 log = logging.getLogger(__name__)
 
+_SLOW_IMPORTS = (
+    "macropool.models.registry",
+    "macropool.tasks.jobs.members",
+    "macropool.tasks.jobs.pools",
+    "macropool.densities.mixture_kernel",
+    "statsmodels.tsa.filters.api",
+)
+
 
 class Backend(Protocol):
     def call(self, job: Job[T]) -> T:
@@ -50,7 +58,7 @@ def _give_up(job: Job[T]) -> Iterable[Job[T]]:
 class Workers:
     def __init__(self, count: int = 1, backend: Backend | None = None) -> None:
         self.count = count
-        self._backend = backend
+        self._backend, self._started = backend, False
         self._threads = ThreadPoolExecutor(count, "macropool-worker")
 
     def run(
@@ -89,7 +97,8 @@ class Workers:
 
     def start(self) -> None:
         """Have local processes make their slow imports while the caller does other work."""
-        if isinstance(self._backend, Processes):
+        if isinstance(self._backend, Processes) and not self._started:
+            self._started = True
             for _ in range(self.count):
                 self._threads.submit(self._backend.call, _import_jobs)
 
@@ -133,8 +142,8 @@ def open_workers(count: int | None, dask: str | None = None) -> Iterator[Workers
 
 
 def _import_jobs() -> None:
-    import_module("macropool.tasks.jobs.members")
-    import_module("macropool.densities.mixture_kernel")
+    for name in _SLOW_IMPORTS:
+        import_module(name)
 
 
 def _cores() -> int:
