@@ -120,6 +120,8 @@ class Database:
 
     def copy_from(self, path: Path) -> None:
         """Copy all that another file holds into this empty one."""
+        # Two threads can write a row group twice, which leaves a gap where the first copy was.
+        self.connection.execute("SET threads = 1")
         self.connection.execute(
             f"ATTACH {literal(str(path))} AS original (TYPE duckdb, READ_ONLY); "
             "COPY FROM DATABASE original TO macropool; DETACH original"
