@@ -84,8 +84,9 @@ JOIN store.forecasts earlier
 CREATE OR REPLACE MACRO store.changes_since(first_day) AS TABLE
 SELECT m.target AS target, m.as_of AS as_of, m.previous_as_of AS previous_as_of,
        m.target_period AS target_period, coalesce(w.member, 'recalibration') AS member,
-       if(w.member IS NULL, any_value(m.mean - previous_mean), 0)
-           + if(w.member IS NULL, -1, 1) * sum(side * weight * (f.mean - previous_mean))
+       CASE WHEN w.member IS NULL THEN any_value(m.mean - previous_mean) ELSE 0 END
+           + CASE WHEN w.member IS NULL THEN -1 ELSE 1 END
+           * sum(side * weight * (f.mean - previous_mean))
            AS contribution
 FROM (
     SELECT *, unnest([as_of, previous_as_of]) AS day, unnest([1, -1]) AS side

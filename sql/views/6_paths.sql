@@ -18,7 +18,7 @@ FROM (
            ) AS marks
     FROM (
         SELECT *, repeat('1', consecutive) AS run, unnest(range("within" + 1)) AS horizon,
-               if(starts_with(transform, 'annual_'), 12, 3) AS months
+               CASE WHEN starts_with(transform, 'annual_') THEN 12 ELSE 3 END AS months
         FROM store.event_probabilities
         JOIN store.events USING (event, target)
         JOIN store.outlook_dates USING (target, as_of)
@@ -26,7 +26,7 @@ FROM (
         WHERE probability IS NOT NULL
     ) p
     LEFT JOIN outturns o ON o.target = p.target AND o.period = (
-        store.period_start(if(p.months = 12, p.origin[1:4], p.origin))
+        store.period_start(CASE p.months WHEN 12 THEN p.origin[1:4] ELSE p.origin END)
         + to_months((p.months * p.horizon)::INTEGER)
     )::DATE
     GROUP BY p.event, p.as_of, p.schedule, p.probability, p.base_rate, p.run
