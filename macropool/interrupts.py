@@ -2,6 +2,7 @@
 
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -20,6 +21,7 @@ def interruptible() -> Iterator[None]:
         yield
         return
     with ExitStack() as undo:
+        undo.enter_context(_quiet_finalizers())
         for number in STOP_SIGNALS:
             # Other handlers stay: Prefect cancels a run cleanly only while its own is in place.
             if signal.getsignal(number) is signal.default_int_handler:
@@ -75,6 +77,22 @@ def waking(wake: Callable[[], None], *, any_handler: bool) -> Iterator[None]:
             over.set()
             sender.close()
             watcher.join()
+
+
+@contextmanager
+def _quiet_finalizers() -> Iterator[None]:
+    """Python prints an interrupt that strikes a finalizer and drops it. It is raised later."""
+    usual = sys.unraisablehook
+
+    def report(dropped: "sys.UnraisableHookArgs") -> None:
+        if not (dropped.exc_type is KeyboardInterrupt and _interrupted.is_set()):
+            usual(dropped)
+
+    sys.unraisablehook = report
+    try:
+        yield
+    finally:
+        sys.unraisablehook = usual
 
 
 def _raises_interrupt(number: int) -> bool:

@@ -1,4 +1,5 @@
 import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -25,6 +26,22 @@ def swallow(stop):
 def test_a_swallowed_interrupt_still_ends_the_block(stop):
     with pytest.raises(KeyboardInterrupt), interruptible():
         swallow(stop)
+
+
+def test_an_interrupt_in_a_finalizer_ends_the_block_without_a_traceback(stop, monkeypatch):
+    class Finalized:
+        def __init__(self, action):
+            self.action = action
+
+        def __del__(self):
+            self.action()
+
+    printed = []
+    monkeypatch.setattr(sys, "unraisablehook", lambda dropped: printed.append(dropped.exc_type))
+    with pytest.raises(KeyboardInterrupt), interruptible():
+        Finalized(lambda: signal.raise_signal(stop))
+        Finalized(lambda: 1 / 0)
+    assert printed == [ZeroDivisionError]
 
 
 def test_an_interrupt_that_became_an_error_is_an_interrupt_again(stop):
