@@ -47,7 +47,7 @@ def leave_mark(run: Run, mark: bytes, summary: Summary) -> None:
 def _mark(run: Run, left_by: int) -> bytes:
     """Hash all that the stages and the report read, with the start of the run that did so."""
     config, options = run.config, run.options
-    models = [*config.models.values()]
+    models = config.models.values()
     settings = (
         (config.general, config.targets, config.models, config.pools, config.events),
         (sorted(config.disabled), config.imported, config.rivals),

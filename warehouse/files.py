@@ -20,7 +20,7 @@ from macropool.warehouse.schema import Stamp, current_format, migrate, read_stam
 
 log = logging.getLogger(__name__)
 
-# A long run leaves a tenth of the file empty, which is worth some seconds to win back.
+# A long run leaves gaps in the file, which are worth some seconds to win back.
 _GROWTH_TO_REPACK = 100_000_000
 
 

@@ -93,8 +93,10 @@ function eventCard(event) {
     bold(chanceWords(probabilities.at(-1))),
     ` by ${target.periodAt(day, event.within)}`,
   ];
-  const was = () => `(was ${chanceWords(probabilities.at(-2))})`;
-  if (days.length > 1) figure.push(" ", html("span", { class: "range" }, was()));
+  if (days.length > 1) {
+    const was = `(was ${chanceWords(probabilities.at(-2))})`;
+    figure.push(" ", html("span", { class: "range" }, was));
+  }
   const remark = [`As of ${dateWords(day)}`, isStale(target) && [" ", flag("stale")]];
   const [element, chart] = card(target, eventTitle(event), figure, remark);
   const link = element.querySelector("a");
