@@ -44,7 +44,7 @@ def schedule_of(cron: str, timezone: str) -> Schedule:
         ) from None
 
 
-def run_deployment(options: Options, schedule: Schedule, ui: bool) -> None:
+def run_deployment(options: Options, schedule: Schedule, ui: bool, password: str | None) -> None:
     runner = Runner("macropool", query_seconds=_POLL_SECONDS, pause_on_shutdown=True)
     deployment = runner.add_flow(
         update.with_options(on_completion=[_announce], on_failure=[_announce]),
@@ -61,6 +61,7 @@ def run_deployment(options: Options, schedule: Schedule, ui: bool) -> None:
     print(
         f'Updating {options.workspace} at "{schedule.cron}", {schedule.timezone}. Ctrl-C stops.',
         f"Runs show at {settings.ui_url}" if ui else f"Prefect's API is at {settings.api.url}",
+        *([f"It asks for a password, which is in {password}"] if password else []),
         sep="\n",
         file=sys.stderr,
     )

@@ -22,14 +22,14 @@ def run_flow(name: Literal["update", "backfill"], options: Options) -> "Summary"
     layout = Layout.at(options.workspace)
     with (
         writing(layout, "demo" if options.demo else name),
-        prefect_server(layout.prefect / "runs", layout.logs / "prefect-server.log") as started,
+        prefect_server(layout.prefect / "runs", layout.logs / "prefect-server.log") as server,
     ):
         from macropool.tasks.run import check_options
 
         check_options(options)
         from macropool.flows import pipeline
 
-        started()
+        server.wait()
         with _session():
             return (pipeline.update if name == "update" else pipeline.backfill)(options)
 
@@ -56,16 +56,16 @@ def run_schedule(options: Options, cron: str, timezone: str, *, port: int, ui: b
     home, log = layout.prefect / "serve", layout.logs / "prefect-serve.log"
     with (
         suppress(KeyboardInterrupt),
-        prefect_server(home, log, port=port, ui=ui, schedules=True) as started,
+        prefect_server(home, log, port=port, ui=ui, schedules=True) as server,
     ):
         from macropool.flows.deployment import run_deployment, schedule_of
         from macropool.tasks.run import check_options
 
         check_options(options)
         schedule = schedule_of(cron, timezone)
-        started()
+        server.wait()
         with _session():
-            run_deployment(options, schedule, ui)
+            run_deployment(options, schedule, ui, server.password)
     print("Stopped.", file=sys.stderr)
 
 
@@ -88,6 +88,11 @@ def _session() -> Iterator[None]:
     except (httpx.HTTPError, RuntimeError) as error:
         if not isinstance(error, httpx.HTTPError) and "Failed to reach API" not in str(error):
             raise
+        if _is_refusal(error):
+            raise MacropoolError(
+                f"The Prefect server at {get_current_settings().api.url} refuses the credentials. "
+                "Set PREFECT_API_AUTH_STRING to its password, or PREFECT_API_KEY to your key."
+            ) from None
         raise MacropoolError(
             f"The Prefect server at {get_current_settings().api.url} failed or cannot be reached. "
             "If it is your own, check it, or unset PREFECT_API_URL to let macropool start "
@@ -96,3 +101,8 @@ def _session() -> Iterator[None]:
     finally:
         APILogWorker.drain_all(timeout=_DELIVERY_SECONDS)
         EventsWorker.drain_all(timeout=_DELIVERY_SECONDS)
+
+
+def _is_refusal(error: BaseException | None) -> bool:
+    status = getattr(getattr(error, "response", None), "status_code", None)
+    return error is not None and (status in (401, 403) or _is_refusal(error.__cause__))

@@ -6,8 +6,10 @@ import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from macropool.flows.server.process import Server
+from macropool.flows.server.secret import CLIENT_SETTING, SERVER_SETTING, find_secret
 
 _CONSOLE_LEVEL = "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"
 _NO_TELEMETRY = {
@@ -23,6 +25,13 @@ _SCHEDULING_SERVICES = (
 )
 
 
+class Connection(NamedTuple):
+    wait: Callable[[], None]
+    """Call this before the first request."""
+    password: str | None
+    """Where the password of our own server is kept."""
+
+
 def prepare_prefect() -> None:
     os.environ.update(_NO_TELEMETRY)
     # Prefect would print a traceback for every failure that we explain in a sentence.
@@ -32,16 +41,19 @@ def prepare_prefect() -> None:
 @contextmanager
 def prefect_server(
     home: Path, log: Path, *, port: int = 0, ui: bool = False, schedules: bool = False
-) -> Iterator[Callable[[], None]]:
-    """Point Prefect at the user's server or at a new one, and give a function that waits for it.
+) -> Iterator[Connection]:
+    """Point Prefect at the user's server or at a new one.
 
     The server takes seconds to start, which the caller can spend on its own imports.
     """
     prepare_prefect()
-    if _users_server():
-        yield lambda: None
+    profile = _active_profile()
+    if os.environ.get("PREFECT_API_URL") or profile.get("PREFECT_API_URL"):
+        yield Connection(lambda: None, None)
         return
+    secret = find_secret(home.resolve().with_name("password"), profile)
     settings = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false", _CONSOLE_LEVEL: "NOTSET"}
+    settings[SERVER_SETTING] = os.environ[CLIENT_SETTING] = secret.text
     for service in () if schedules else _SCHEDULING_SERVICES:
         settings[f"PREFECT_SERVER_SERVICES_{service}_ENABLED"] = "false"
     with closing(Server(home.resolve(), log, port, ui, settings)) as server:
@@ -49,7 +61,7 @@ def prefect_server(
         os.environ["PREFECT_HOME"] = str(home.resolve())
         os.environ["PREFECT_API_URL"] = f"http://{server.address}/api"
         server.start()
-        yield server.wait
+        yield Connection(server.wait, secret.place)
 
 
 def _bypass_proxy(address: str) -> None:
@@ -63,14 +75,12 @@ def _bypass_proxy(address: str) -> None:
         os.environ[f"{scheme}_proxy"] = os.environ[f"{scheme.upper()}_PROXY"] = value
 
 
-def _users_server() -> bool:
-    if os.environ.get("PREFECT_API_URL"):
-        return True
+def _active_profile() -> dict[str, object]:
     home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
     path = Path(os.environ.get("PREFECT_PROFILES_PATH") or home / "profiles.toml")
     try:
         profiles = tomllib.loads(path.read_text("utf-8"))
     except (OSError, ValueError):
-        return False
+        return {}
     active = os.environ.get("PREFECT_PROFILE") or profiles.get("active")
-    return bool(profiles.get("profiles", {}).get(active, {}).get("PREFECT_API_URL"))
+    return dict(profiles.get("profiles", {}).get(active, {}))

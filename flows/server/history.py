@@ -30,6 +30,9 @@ class RunHistory:
     def prepare(self) -> None:
         """Give a new server the cached empty database, before it starts."""
         self._home.mkdir(parents=True, exist_ok=True)
+        # Whoever can write this database can plant a run. Some file systems have no such modes.
+        with suppress(OSError):
+            self._home.chmod(0o700)
         self._was_absent = not self._file.exists()
         if self._was_absent:
             self._mark.unlink(missing_ok=True)

@@ -4,12 +4,14 @@ import os
 import socket
 import subprocess
 import time
+from base64 import b64encode
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 
 from macropool.errors import MacropoolError
 from macropool.flows.server.history import RunHistory
+from macropool.flows.server.secret import SERVER_SETTING
 from macropool.processes import start_apart
 
 _HOST = "127.0.0.1"
@@ -30,9 +32,11 @@ class Server:
         command += ["--host", _HOST, "--port", str(self._port), "--ui" if self._ui else "--no-ui"]
         # Just to learn that its database is up to date, Prefect would load a hundred migrations.
         migrate = {"PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(not self._history.migrated)}
+        # By default any web page may call the API. Our own UI is of the same origin.
+        origins = {"PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://{self.address}"}
         with self._log.open("wb") as log:
             # It does not hear Ctrl-C, and so is still there to record the run's end.
-            self._process = start_apart(command, log, os.environ | self._env | migrate)
+            self._process = start_apart(command, log, os.environ | self._env | migrate | origins)
 
     def wait(self) -> None:
         if self._became_healthy():
@@ -54,6 +58,10 @@ class Server:
             self._process.wait()
             self._process = None
 
+    def _credentials(self) -> dict[str, str]:
+        secret = self._env.get(SERVER_SETTING)
+        return {"Authorization": f"Basic {b64encode(secret.encode()).decode()}"} if secret else {}
+
     def _became_healthy(self) -> bool:
         deadline = time.monotonic() + _START_SECONDS
         while self._process and self._process.poll() is None and time.monotonic() < deadline:
@@ -62,7 +70,7 @@ class Server:
                 suppress(OSError, HTTPException),
             ):
                 # Unlike its own health check, this fails if the database is damaged.
-                connection.request("POST", "/api/flows/count")
+                connection.request("POST", "/api/flows/count", headers=self._credentials())
                 if healthy := connection.getresponse().status == 200:
                     self._history.confirm()
                 return healthy

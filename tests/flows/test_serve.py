@@ -1,5 +1,6 @@
 import re
 import signal
+from pathlib import Path
 
 import httpx
 import numpy as np
@@ -43,7 +44,9 @@ def test_schedule_fires_picks_up_new_files_and_stops_cleanly(real_data, tmp_path
             served.until(lambda: served.output.count("Completed. Files") >= 2, "the summaries")
 
             address = re.search(r"http://\S+/api", served.output)[0]
-            with httpx.Client(base_url=address, trust_env=False) as api:
+            password = Path(re.search(r"password, which is in (.+)", served.output)[1]).read_text()
+            login = tuple(password.strip().split(":"))
+            with httpx.Client(base_url=address, auth=login, trust_env=False) as api:
                 runs = api.post("/flow_runs/filter", json={"sort": "START_TIME_ASC"}).json()
                 tasks = api.post("/task_runs/filter").json()
                 artifacts = api.post("/artifacts/filter").json()
