@@ -7,7 +7,8 @@ from datetime import date
 
 from macropool.data.cutoff import Cutoff
 from macropool.data.records import Record
-from macropool.errors import SourceError
+from macropool.data.strays import first_stray
+from macropool.errors import MacropoolError, Refusal, SourceError
 from macropool.sources.base import (
     Failed,
     Fetched,
@@ -23,6 +24,7 @@ from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
 from macropool.time.calendar import Calendar
 from macropool.warehouse import provenance
+from macropool.warehouse.raw_files import keep_raw, read_raw
 from macropool.warehouse.records import store_records
 from macropool.warehouse.series import newest_releases
 from macropool.warehouse.snapshots import with_snapshots_placed
@@ -41,6 +43,8 @@ class FileLoader:
         self.lacking: list[Missing] = []
         self.stored_from: set[str] = set()
         self._failures = 0
+        self._intact: dict[str, bool] = {}
+        """By hash, whether raw/ holds those very bytes. Each file is checked once in a run."""
         self._take_stock()
 
     def take_all(self, source: Source, files: Iterable[Fetched]) -> int:
@@ -61,11 +65,30 @@ class FileLoader:
             source = self._run.config.sources.get(held.source)
             if source is None or _version_in(held.context) == source.version:
                 continue
-            if held.address in self.request.validators:
+            if self._intact[held.sha256]:
                 # The first release noted no cutoff, so the file gets no further than its source is.
                 prefix = f"{source.name}:"
                 days = [day for name, day in self.request.newest.items() if name.startswith(prefix)]
                 self._read(source, self._kept(held), held.read_until or max(days, default=None))
+
+    def warn_of_damaged_files(self) -> None:
+        """Name each file whose copy in raw/ has changed, and which this run has not mended."""
+        for held in self._stored.values():
+            path = self._run.layout.raw / held.sha256
+            if not self._intact[held.sha256] and path.exists():
+                again = "import the file again" if held.source == "import" else "fetch it again"
+                log.warning(
+                    "%s, the kept copy of %s, has changed and is not read. What was stored from "
+                    "it stands. Restore it from a backup, or %s.",
+                    *(path, held.name, again),
+                )
+
+    def keep(self, file: RawFile) -> None:
+        """Put a file's bytes in raw/, in place of any damaged copy."""
+        if not self._intact.get(file.sha256):
+            if keep_raw(self._run.layout, file.sha256, file.content):
+                log.warning("The copy of %s in raw/ had changed, and was replaced.", file.name)
+            self._intact[file.sha256] = True
 
     def _take(self, source: Source, file: RawFile | Unchanged) -> None:
         """Parse and store a file, unless the same bytes were read in the same way and as far."""
@@ -75,7 +98,7 @@ class FileLoader:
             if held is None or held.sha256 != file.sha256:
                 self._read(source, file, day)
                 return
-            self._run.layout.keep_raw(file.sha256, file.content)
+            self.keep(file)
             provenance.renew_validators(self._run.database, held, file)
         held = self._stored[source.name, file.name.lower()]
         same_way = held.context == self._context(source) and {*file.taken_for} <= {*held.taken_for}
@@ -101,7 +124,7 @@ class FileLoader:
             # These may have been the survey's dates.
             context = self._context(settings, read_calendar(run.database))
             for file in files:
-                run.layout.keep_raw(file.sha256, file.content)
+                self.keep(file)
                 provenance.record_file(run.database, run.id, source, file, context, cutoff.until)
         self._take_stock()
         self.stored_from.add(source)
@@ -135,11 +158,13 @@ class FileLoader:
     def _take_stock(self) -> None:
         database = self._run.database
         self._stored = provenance.stored_files(database)
+        for sha256 in {file.sha256 for file in self._stored.values()} - self._intact.keys():
+            self._intact[sha256] = read_raw(self._run.layout, sha256) is not None
         # A server may say "unchanged" only of bytes that are at hand, should they need reading.
         validators = {
             file.address: Validators(file.etag, file.last_modified)
             for file in self._stored.values()
-            if self._run.layout.raw(file.sha256).exists()
+            if self._intact[file.sha256]
         }
         self.request = replace(
             self.request,
@@ -150,7 +175,11 @@ class FileLoader:
         )
 
     def _kept(self, held: provenance.StoredFile) -> RawFile:
-        content = self._run.layout.raw(held.sha256).read_bytes()
+        if (content := read_raw(self._run.layout, held.sha256)) is None:
+            raise MacropoolError(
+                f"{self._run.layout.raw / held.sha256}, the kept copy of {held.name}, changed "
+                "during the run. Check the disk, and run again."
+            )
         validators, names = Validators(held.etag, held.last_modified), tuple(held.taken_for)
         return RawFile(
             held.name, held.address, content, validators, held.fetched_on, taken_for=names
@@ -176,7 +205,10 @@ class FileLoader:
 
 def _parsed(source: Source, file: RawFile, request: Request) -> Iterator[Record]:
     try:
-        yield from source.parse(file, request)
+        for record in source.parse(file, request):
+            if stray := first_stray(record, date.today()):
+                raise Refusal(file.name, f"{stray}, far in the future and apart from its others")
+            yield record
     except SourceError:
         raise
     except Exception as error:

@@ -1,7 +1,7 @@
 """Store a user's file in the warehouse, for `macropool import`."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, get_args
@@ -10,6 +10,7 @@ from macropool.atomic_write import replacing
 from macropool.config.loading import NAME, load_config
 from macropool.config.schema import Config
 from macropool.config.toml_text import imported_table, read_text, toml_table
+from macropool.data.merging import Merged, merge
 from macropool.data.records import OutsideForecasts, Record
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
@@ -25,9 +26,10 @@ from macropool.tasks.options import Options
 from macropool.tasks.run import close_run, open_run
 from macropool.tasks.targets import settle_targets
 from macropool.time.calendar import Calendar
-from macropool.warehouse.files import UnreadableFile, open_published
+from macropool.warehouse.files import NoWarehouse, open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.outside import imported_models
+from macropool.warehouse.series import read_series
 from macropool.warehouse.surveys import read_calendar
 
 _SOURCE = "import"
@@ -63,16 +65,18 @@ def import_file(
     added = _new_targets(list(own), transform, config) if transform else []
     for target in added:
         checks.refuse_yearly(own[target.series], target)
+    merged = _merged_with_stored(layout, own)
     lines += [
         f"Warning: {warning}"
         for target in (*config.targets.values(), *added)
         if target.series in own
-        for warning in checks.warnings(own[target.series], target)
+        for warning in checks.warnings(merged[target.series].series, target)
     ]
     if len(own) > 1:
         lines.append(f"The file has {len(own)} series. --column takes one, by its code or label.")
     lines += _remarks_on_forecasts(layout, records, config)
     if dry_run:
+        lines += [f"Warning: {note}" for one in merged.values() for note in one.notes]
         lines += map(_first_and_last_values, own.values())
         lines += [f"Would add the target {target.name} to {layout.config}." for target in added]
         return Outcome([*lines, "This was a dry run: nothing was stored."], [])
@@ -82,6 +86,8 @@ def import_file(
         loader = FileLoader(run)
         fresh = loader.fresh(_SOURCE, imported.files, repr(options))
         loader.store(_SOURCE, fresh, records, repr(options))
+        for file in imported.files:
+            loader.keep(file)
         if added:
             _append_targets(layout.config, added)
             run.config = load_config(layout.config)
@@ -104,6 +110,14 @@ def import_file(
     return Outcome(lines, list(dict.fromkeys(touched)))
 
 
+def _merged_with_stored(layout: Layout, series: Mapping[str, Revisions]) -> dict[str, Merged]:
+    """Work out what each series will be once it is stored, since a file may only add to it."""
+    held: dict[str, Revisions] = {}
+    with suppress(NoWarehouse), open_published(layout) as database:
+        held = read_series(database, list(series))
+    return {name: merge(held.get(name), one) for name, one in series.items()}
+
+
 def _first_and_last_values(series: Revisions) -> str:
     values = series.as_of(series.known_from.max().item())
     ends = (f"{values.index[at]} = {values.iloc[at]:.10g}" for at in (0, -1) if len(values))
@@ -124,7 +138,7 @@ def _year_over_year_hint(parent: Target) -> str:
 
 
 def _calendar(layout: Layout) -> Calendar:
-    with suppress(UnreadableFile), open_published(layout) as database:
+    with suppress(NoWarehouse), open_published(layout) as database:
         return read_calendar(database)
     return Calendar()
 
@@ -136,7 +150,7 @@ def _remarks_on_forecasts(layout: Layout, records: Sequence[Record], config: Con
         return []
     off = [record.model for record in outside if record.model in config.disabled]
     remarks = [f"{model} is switched off in macropool.toml." for model in off]
-    with suppress(UnreadableFile), open_published(layout) as database:
+    with suppress(NoWarehouse), open_published(layout) as database:
         rivals = {
             (model, target) for model, target, edition in imported_models(database) if edition
         }

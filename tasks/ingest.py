@@ -1,18 +1,23 @@
 """The first stage fetches publishers' files and stores them in the warehouse."""
 
 import logging
+from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
+from macropool.errors import MacropoolError
 from macropool.sources.base import Request, Source
-from macropool.sources.http.background import in_background
+from macropool.sources.http.background import Downloads, in_background
+from macropool.sources.http.clocks import ServerClocks
 from macropool.sources.publisher import Publisher
 from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from macropool.tasks.execution.stage import Step, in_parts, stage
 from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.run import Run
 from macropool.tasks.targets import settle_targets
+from macropool.warehouse.future_runs import withdraw_runs
 
 log = logging.getLogger(__name__)
 
@@ -26,24 +31,57 @@ def ingest(run: Run) -> None:
     """
     loader, sources = FileLoader(run, _request(run)), _sources(run)
     loader.read_outdated_files_again()
-    with ExitStack() as downloads:
+    with ExitStack() as stack:
         files = {name: source.fetch(loader.request) for name, source in sources.items()}
-        for name in [] if run.options.mirror else sources:
-            files[name] = downloads.enter_context(in_background(files[name], run.layout.root))
+        downloads = {
+            name: stack.enter_context(in_background(files[name], run.layout.root))
+            for name in ([] if run.options.mirror else sources)
+        }
+        _check_clock(run, loader.request.clocks, downloads.values())
 
         def take(name: str) -> Step:
-            failures = loader.take_all(sources[name], files[name])
+            failures = loader.take_all(sources[name], downloads.get(name, files[name]))
             if loader.stored_from and run.command != "ingest":
                 run.workers.start()
             return Step(name, 1, failures)
 
         in_parts("Sources", dict.fromkeys(sources, 1), map(take, sources))
+    loader.warn_of_damaged_files()
     if loader.lacking:
         lines = "".join(f"\n  {file.name}, from {file.address}" for file in loader.lacking)
         log.warning("The mirror %s lacks:%s", run.options.mirror, lines)
     if "spf" in loader.stored_from:
         warn_of_wrong_bins(run.archive)
+    if run.command != "ingest":
+        _refuse_to_publish_nothing(run)
     settle_targets(run)
+
+
+def _check_clock(run: Run, clocks: ServerClocks, downloads: Iterable[Downloads]) -> None:
+    """Wait until a server agrees with our clock, which dates all that the run stores and issues."""
+    for one in downloads:
+        one.wait()
+        if clocks.leads and clocks.disagreement is None:
+            return
+    if (lead := clocks.disagreement) is None:
+        return
+    ours = f"The clock says {date.today()}, and the publishers' servers {date.today() - lead}."
+    if lead.days < 0:
+        log.warning("%s Set it, or what is fetched will count as known too early.", ours)
+        return
+    withdraw_runs(run.database, [run.id])
+    raise MacropoolError(f"{ours} Set the clock, and run again. Nothing was stored.")
+
+
+def _refuse_to_publish_nothing(run: Run) -> None:
+    """A run whose files failed goes on, so that `status` can list them."""
+    database = run.database
+    if database.rows("holds_no_data")[0][0] and not database.rows("files_failed", run_id=run.id):
+        raise MacropoolError(
+            f"{run.layout.root} holds no data, and this run got none. Run it without --offline, "
+            "give a --mirror with the publishers' files, or import a series. If the workspace did "
+            f"hold data, check --workspace, or restore {run.layout.published.name} from a backup."
+        )
 
 
 def _request(run: Run) -> Request:

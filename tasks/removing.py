@@ -1,6 +1,7 @@
-"""Take an import or a target's results out of a workspace, for `macropool remove`."""
+"""Take out an import, a target's results or misdated runs, for `macropool remove`."""
 
 from collections.abc import Callable, Sequence
+from datetime import date
 
 from macropool.atomic_write import replacing
 from macropool.config.loading import load_config
@@ -10,9 +11,14 @@ from macropool.errors import UsageError
 from macropool.tasks.options import Options
 from macropool.tasks.report import write_report
 from macropool.tasks.run import close_run, open_run
-from macropool.warehouse.files import open_published
+from macropool.tasks.targets import settle_targets
+from macropool.warehouse.files import open_published, open_working
+from macropool.warehouse.future_runs import drop_fetched_after, future_runs, withdraw_runs
 from macropool.warehouse.layout import Layout
+from macropool.warehouse.lock import writing
+from macropool.warehouse.paths import store_newest_paths
 from macropool.warehouse.removing import Removable, find_removable, remove
+from macropool.warehouse.targets import forget_results_after
 
 
 def remove_name(layout: Layout, name: str, confirm: Callable[[list[str]], None]) -> list[str]:
@@ -37,6 +43,30 @@ def remove_name(layout: Layout, name: str, confirm: Callable[[list[str]], None])
     write_report(layout)
     steps = (_next_step(item, config) for item in items if item.name not in added)
     return list(filter(None, steps))
+
+
+def remove_future_runs(layout: Layout, confirm: Callable[[list[str]], None]) -> list[str]:
+    """Withdraw the runs that are dated after now, with all that their clock put in the future."""
+    if not layout.published.exists() and not layout.working.exists():
+        raise UsageError(f"There is no warehouse at {layout.published}. Give --workspace.")
+    # A run that was stopped is known only to the working database.
+    with writing(layout, "remove"), open_working(layout) as database:
+        runs, today = future_runs(database), date.today()
+    if not runs:
+        raise UsageError("No run is dated in the future, so nothing was removed.")
+    dated = f"the outlooks and the fetched vintages that are dated after {today}"
+    confirm([*(f"{one}, with what it issued" for one in runs), dated])
+    options = Options(str(layout.root), workers=1)
+    with open_run("remove", options, check_names=False, check_clock=False) as run:
+        with run.database.transaction():
+            withdraw_runs(run.database, [one.run_id for one in runs])
+            drop_fetched_after(run.database, today)
+            forget_results_after(run.database, today)
+        settle_targets(run)
+        store_newest_paths(run.database)
+        close_run(run)
+    write_report(layout)
+    return ["Run `macropool update` for today's outlook."]
 
 
 def _has_table(text: str, table: str) -> bool:

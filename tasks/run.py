@@ -10,7 +10,7 @@ from functools import cached_property
 from macropool.config.loading import demo_config, load_config
 from macropool.config.schema import Config
 from macropool.data.archive import Archive
-from macropool.errors import UsageError, require_known
+from macropool.errors import MacropoolError, UsageError, require_known
 from macropool.report.changes import summary_lines
 from macropool.tasks.execution.logs import log, logging_to
 from macropool.tasks.execution.workers import Workers, open_workers
@@ -25,6 +25,7 @@ from macropool.warehouse.files import (
     open_working,
     publish,
 )
+from macropool.warehouse.future_runs import clock_conflict
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lock import writing
 from macropool.warehouse.outside import imported_models
@@ -73,7 +74,9 @@ class Run:
 
 
 @contextmanager
-def open_run(command: str, options: Options, *, check_names: bool = True) -> Iterator[Run]:
+def open_run(
+    command: str, options: Options, *, check_names: bool = True, check_clock: bool = True
+) -> Iterator[Run]:
     """A run that stops early publishes nothing, and keeps all that it had committed."""
     layout = Layout.at(options.workspace)
     with (
@@ -83,6 +86,8 @@ def open_run(command: str, options: Options, *, check_names: bool = True) -> Ite
     ):
         config = _read_config(options)
         with open_working(layout) as database:
+            if check_clock and (conflict := clock_conflict(database)):
+                raise MacropoolError(conflict)
             if check_names:
                 config = _checked(config.with_imported(imported_models(database)), options)
             with open_workers(options.workers, options.dask) as workers:

@@ -1,14 +1,15 @@
 """What the stored data mean for each target: the dates of its outlooks, and its outturns."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from macropool.data.known import Known
-from macropool.data.outturns import outturns_by_use
+from macropool.data.outturns import SETTLING_DAYS, outturns_by_use
 from macropool.data.schedule import outlook_dates
 from macropool.data.snapshots import feed_copies
 from macropool.data.targets import Target
@@ -17,6 +18,7 @@ from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse import targets as stored
+from macropool.warehouse.lookup import stopped_series
 from macropool.warehouse.provenance import VERSION
 from macropool.warehouse.series import newest_releases
 
@@ -41,7 +43,9 @@ def settle_targets(run: Run) -> None:
             omitted[target.name] = str(skip)
     stored.store_omitted(database, omitted)
     stored.follow_parents(database)
-    stored.order_targets(database, list(config.targets))
+    stored.order_targets(database, list(config.targets), retire_others=not run.options.demo)
+    for warning in stopped_series(database):
+        log.warning("%s", warning)
 
 
 def _editions(releases: Mapping[str, date]) -> dict[str, date]:
@@ -63,26 +67,32 @@ def _settle(
         hint = nearest(target.series, [n for n in archive.series if n.startswith(f"{source}:")])
         raise Skip(f"{target.series} is not stored. {hint}".rstrip(". "))
 
-    def stored_as(feeds: Iterable[str]) -> list[str]:
-        return [name for feed in feeds for name in feed_copies(feed, archive.series)]
-
-    names = [target.series, *stored_as(archive.feeds.get(target.series, ()))]
-    copies = [archive.series[name].until(date.today()) for name in names if name in archive.series]
-    data = [(r.dating, r.periods, r.known_from, r.values, r.release_dates) for r in copies]
+    today = date.today()
+    copies = [archive.series[target.series], *archive.stored_feeds(target.series)]
+    copies = [copy.until(today) for copy in copies]
+    data = [
+        (r.series, r.dating, r.periods, r.known_from, r.values, r.release_dates) for r in copies
+    ]
+    # As days pass, a feed's release may come to settle an outturn, though nothing is new.
+    settling = np.datetime64(today) - SETTLING_DAYS
+    waited = [int(np.sum(feed.release_dates <= settling)) for feed in copies[1:]]
     series, feeds = run.config.reads(target)
-    reads = sorted(series.union(stored_as(feeds)))
+    reads = sorted(series.union(*(feed_copies(feed, archive.series) for feed in feeds)))
     # A month's end after the last of all its data would date an old forecast anew.
     newest = max(editions.get(name, date.min) for name in reads)
     schedule = [w for w in schedule if w.schedule == "round" or w.day.replace(day=1) <= newest]
-    basis = digest(VERSION, target, repr(schedule), names, reads, data)
+    basis = digest(VERSION, target, repr(schedule), reads, data, waited)
     if before is not None and before.basis == basis and before.dates:
         return
-    history = outturns_by_use(target, copies[0])
+    history = {
+        use: table[table["known_from"] <= pd.Timestamp(today)]
+        for use, table in outturns_by_use(target, copies[0], copies[1:]).items()
+    }
+    known = Known(archive, ForecastDate(today))
     if len(copies) > 1:
         # The report's fans start from what the members read, which a feed may take further.
         with suppress(Skip):
-            today = Known(archive, ForecastDate(date.today()))
-            history["freshest"] = today.history(target).to_frame("value")
+            history["freshest"] = known.history(target).to_frame("value")
     redefined = before is not None and before.variable != target.variable
     if redefined:
         log.warning("%s has a new series or transform: its forecasts start afresh.", target.name)
@@ -92,7 +102,9 @@ def _settle(
     with database.transaction():
         if redefined:
             stored.forget_forecasts(database, target.name)
-        stored.store_target(database, target, dates, history, basis, reads)
+        stored.store_target(
+            database, target, dates, history, basis, reads, known.stopped_on(target)
+        )
     if not dates and not target.of:
         raise Skip(
             f"{target.series} had no news on any scheduled date from {run.config.start} to "

@@ -1,7 +1,9 @@
 """A connection, with the few ways in which the warehouse talks to it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -27,6 +29,8 @@ _WRITER_SETTINGS = {
     "allocator_flush_threshold": "16MB",
     "allocator_bulk_deallocation_flush_threshold": "16MB",
 }
+
+_DAMAGE = re.compile("Corrupt|Could not read (enough|all) bytes|not a valid DuckDB")
 
 _open_connections: set[duckdb.DuckDBPyConnection] = set()
 
@@ -118,6 +122,12 @@ class Database:
         matches = " AND ".join(f"{column} = ${column}" for column in equal) or "true"
         self.connection.execute(f"DELETE FROM store.{table} WHERE {matches}", equal)
 
+    def clear_after(self, table: str, column: str, day: date, **equal: object) -> None:
+        """Delete the rows that are dated after the day, among those that `clear` would."""
+        matches = "".join(f" AND {name} = ${name}" for name in equal)
+        statement = f"DELETE FROM store.{table} WHERE {column} > $day{matches}"
+        self.connection.execute(statement, {"day": day, **equal})
+
     def copy_from(self, path: Path) -> None:
         """Copy all that another file holds into this empty one."""
         # Two threads can write a row group twice, which leaves a gap where the first copy was.
@@ -171,6 +181,14 @@ def _interrupt_queries() -> None:
     for connection in _open_connections.copy():
         with suppress(duckdb.Error):
             connection.interrupt()
+
+
+def is_damage(error: BaseException) -> bool:
+    """Tell whether DuckDB met a bad checksum, or a file that is cut short or is no database.
+
+    It has no class for these errors, only their text.
+    """
+    return isinstance(error, duckdb.Error) and _DAMAGE.search(str(error)) is not None
 
 
 def literal(text: str) -> str:

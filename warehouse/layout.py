@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from macropool.atomic_write import replacing
 from macropool.errors import UsageError
 
 
@@ -61,10 +60,10 @@ class Layout:
     def prefect(self) -> Path:
         return self.root / "prefect"
 
-    def raw(self, sha256: str) -> Path:
-        return self.root / "raw" / sha256
+    @property
+    def raw(self) -> Path:
+        return self.root / "raw"
 
-    def keep_raw(self, sha256: str, content: bytes) -> None:
-        if not self.raw(sha256).exists():
-            with replacing(self.raw(sha256)) as draft:
-                draft.write_bytes(content)
+    @property
+    def publishing(self) -> Path:
+        return self.root / "publishing"

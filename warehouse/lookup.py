@@ -104,6 +104,16 @@ def known_target(database: Database, target: str) -> tuple[str, str]:
     return targets[target]
 
 
+def stopped_series(database: Database) -> list[str]:
+    """Write a warning for each series that has stopped while its feeds go on."""
+    return [
+        f"{series}, the series of {' and '.join(targets)}, has had no release since {day}, while "
+        "its feeds go on. Their first releases settle its outturns, four months late. Check its "
+        "source, or give the target another series."
+        for series, day, targets in database.rows("stopped_series")
+    ]
+
+
 def probabilities_above(database: Database, found: Found, x: float) -> list[float]:
     above = dict(database.rows("probabilities_above", x=x, **found.cell))
     return [above[row.target_period] for row in found.horizons]

@@ -65,10 +65,11 @@ def begin_run(database: Database, command: str, as_of: date) -> int:
 def finish_run(database: Database, run_id: int, updated_to: date | None = None) -> Summary:
     """Issue the newest rounds, and an update's newest outlooks, and close the run's record."""
     with database.transaction():
+        issue = {"run_id": run_id, "now": now()}
         for target, origin in database.rows("newest_origins"):
-            database.run("issue_forecasts", target=target, origin=origin, now=now())
+            database.run("issue_forecasts", target=target, origin=origin, **issue)
         if updated_to is not None:
-            database.run("issue_outlooks", day=updated_to, now=now())
+            database.run("issue_outlooks", day=updated_to, **issue)
         database.run("finish_run", run_id=run_id, now=now())
     return Summary(*database.rows("run_totals", run_id=run_id)[0])
 

@@ -7,7 +7,7 @@ from typing import Any
 import duckdb
 
 from macropool.errors import MacropoolError, UsageError
-from macropool.warehouse.database import Database
+from macropool.warehouse.database import Database, is_damage
 
 Parameters = Sequence[object] | Mapping[str, object] | None
 
@@ -41,6 +41,8 @@ def explained_sql_errors() -> Iterator[None]:
     try:
         yield
     except duckdb.Error as error:
+        if is_damage(error):
+            raise
         if "read-only" in str(error):
             raise UsageError(
                 "The warehouse is read-only. To keep a result, use COPY (...) TO 'file.csv'."

@@ -1,6 +1,7 @@
 """Storing what a file held, and reading it all back as an archive."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
 from functools import partial
@@ -22,6 +23,8 @@ Key = TypeVar("Key")
 Value = TypeVar("Value")
 
 _PANELS = ("fred_md", "fred_qd")
+# Feeds and indicators are a few of a panel's series. Whoever asks for more wants them all.
+_READ_SINGLY = 12
 
 
 def store_records(database: Database, records: Iterable[Record]) -> list[str]:
@@ -54,7 +57,7 @@ def read_archive(database: Database) -> Archive:
     names = {name for name, *_ in database.rows("series_info")}
     return Archive(
         surveys.read_calendar(database),
-        _Lazy(names, partial(_read_with_panel, database, names)),
+        _Lazy(names, partial(_read_with_panel, database, names, Counter())),
         survey_tables(surveys.POINTS),
         survey_tables(surveys.BINS),
         _Lazy(
@@ -78,11 +81,15 @@ class Knowledge:
         return self._totals[bisect_right(self._days, day)]
 
 
-def _read_with_panel(database: Database, names: Collection[str], name: str) -> dict[str, Revisions]:
-    """Who wants one series of a panel mostly wants them all, and one query is far quicker."""
+def _read_with_panel(
+    database: Database, names: Collection[str], asked: Counter[str], name: str
+) -> dict[str, Revisions]:
+    """Read a series, or its whole panel in one query, which is far quicker than one by one."""
     source = name.partition(":")[0]
+    asked[source] += 1
     siblings = [other for other in names if other.startswith(f"{source}:")]
-    return read_series(database, siblings if source in _PANELS else [name])
+    whole = source in _PANELS and asked[source] > _READ_SINGLY
+    return read_series(database, siblings if whole else [name])
 
 
 class _Lazy(Mapping[Key, Value]):

@@ -1,5 +1,6 @@
 """The format version, migrations between versions, and the views over the tables."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 from uuid import UUID
@@ -17,6 +18,8 @@ class Stamp(NamedTuple):
     format_version: int
     workspace_id: UUID
     generation: int
+    last_run: datetime | None
+    """When its newest run started, which tells apart two files that both went on from a backup."""
 
 
 def current_format() -> int:

@@ -1,5 +1,6 @@
 """Store and read series and their revisions."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
@@ -10,6 +11,8 @@ import pyarrow as pa
 from macropool.data.merging import merge
 from macropool.data.revisions import Revisions, Vintage, differs
 from macropool.warehouse.database import Database
+
+log = logging.getLogger(__name__)
 
 
 def read_series(
@@ -48,13 +51,13 @@ def store_series(database: Database, batch: Sequence[Revisions]) -> list[str]:
     batch = [incoming for incoming in batch if len(incoming.release_dates)]
     if not batch:
         return []
-    newest_stored = newest_releases(database)
     stored = read_series(database, [one.series for one in batch], *_affected_days(database, batch))
     outdated, removed, added, merged_batch = [], [], [], []
     for incoming in batch:
         held = stored.get(incoming.series)
-        older = held is not None and _is_older(incoming, held, newest_stored[incoming.series])
-        merged = merge(held, incoming, older=older)
+        merged, older, notes = merge(held, incoming)
+        for note in notes:
+            log.warning("%s", note)
         merged_batch.append(merged)
         added.append(merged if held is None else _not_in(merged, held))
         removed += [] if held is None else [_not_in(held, merged)]
@@ -71,21 +74,9 @@ def _newest_release(revisions: Revisions) -> date:
     return newest
 
 
-def _is_older(incoming: Revisions, held: Revisions, newest_stored: date) -> bool:
-    """Tell whether a copy is older than the stored one. Without vintages, its last period tells."""
-    if not incoming.vintages and not held.vintages:
-        return bool(incoming.periods[-1] < held.periods[-1])
-    return not _is_panel(incoming) and _newest_release(incoming) < newest_stored
-
-
-def _is_panel(revisions: Revisions) -> bool:
-    """Tell whether it is from a panel, whose files each hold just some of the vintages."""
-    return any(vintage.code is not None for vintage in revisions.vintages)
-
-
 def _affected_days(database: Database, batch: Sequence[Revisions]) -> tuple[date, date]:
     """Give the first and last day whose rows a merge can touch, which bounds a panel's memory."""
-    if not all(map(_is_panel, batch)):
+    if not all(one.is_panel for one in batch):
         return date.min, date.max
     last = max(map(_newest_release, batch))
     following = [

@@ -51,6 +51,7 @@ def store_target(
     history: Mapping[str, pd.DataFrame],
     basis: str,
     reads: Sequence[str] = (),
+    stopped_on: date | None = None,
 ) -> None:
     """Call inside a transaction. `history` has a table of outturns for each use."""
     row = {
@@ -66,6 +67,7 @@ def store_target(
         "feeds": list(target.feeds),
         "reads": list(reads),
         "basis": basis,
+        "stopped_on": stopped_on,
     }
     database.replace("targets", pa.Table.from_pylist([row]), by=["target"])
     database.clear("outlook_dates", target=target.name)
@@ -107,15 +109,29 @@ def follow_parents(database: Database) -> None:
         database.run("follow_parents")
 
 
-def order_targets(database: Database, names: Sequence[str]) -> None:
-    """Put the targets in this order. Any others, such as the demo's, come last."""
+def order_targets(database: Database, names: Sequence[str], *, retire_others: bool) -> None:
+    """Put the targets in this order, and any others last.
+
+    A retired target keeps its results, and leaves all that speaks of the newest outlook.
+    """
     database.run("order_targets", names=list(names))
+    if retire_others:
+        database.run("retire_targets")
 
 
 def forget_forecasts(database: Database, target: str) -> None:
     """Remove a target's results. What was issued stays."""
     for table in (*_DERIVED_TABLES, "evaluated"):
         database.clear(table, target=target)
+
+
+def forget_results_after(database: Database, day: date) -> None:
+    """Remove the outlooks and outturns of later days, and have every target settled anew."""
+    for table in (*_DATED_TABLES, "paths"):
+        database.clear_after(table, "as_of", day)
+    database.clear_after("history", "known_from", day)
+    database.run("unsettle_targets")
+    database.run("set_paths_basis", basis=None)
 
 
 def newest_forecast_day(database: Database) -> date:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from macropool.cli import flags
+from macropool.errors import UsageError
 from macropool.exchange.importers.options import ImportOptions, Kind
 from macropool.tabular.hints import DateOrder, DecimalMark, FrequencyName
 from macropool.warehouse.layout import Layout
@@ -85,20 +86,33 @@ def import_(
 
 
 def remove(
-    name: Annotated[str, typer.Argument(help="An imported series or model, a target, or demo.")],
+    name: Annotated[
+        str | None, typer.Argument(help="An imported series or model, a target, or demo.")
+    ] = None,
     workspace: flags.Workspace = None,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
+    future_runs: Annotated[
+        bool, typer.Option("--future-runs", help="Withdraw the runs of a clock that was ahead.")
+    ] = False,
 ) -> None:
     """Take out an import, or a target's results. Issued forecasts stay."""
-    from macropool.tasks.removing import remove_name
+    from macropool.tasks.removing import remove_future_runs, remove_name
+
+    if (name is None) != future_runs:
+        raise UsageError("Give the name of what to remove, or else --future-runs.")
 
     def confirm(going: list[str]) -> None:
         print("This removes:", *going, sep="\n  ")
-        print("Issued forecasts and the files in raw/ stay.", flush=True)
+        print(f"{'The' if future_runs else 'Issued forecasts and the'} files in raw/ stay.")
+        sys.stdout.flush()
         if not yes and sys.stdin.isatty():
             typer.confirm("Go on?", abort=True)
 
-    print("Removed.", *remove_name(Layout.at(workspace), name, confirm), sep="\n")
+    layout = Layout.at(workspace)
+    steps = (
+        remove_future_runs(layout, confirm) if name is None else remove_name(layout, name, confirm)
+    )
+    print("Removed.", *steps, sep="\n")
 
 
 def export(

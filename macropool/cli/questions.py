@@ -1,12 +1,13 @@
 """What `show` adds to a forecast: probabilities, scenarios and events."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from macropool.cli.fan import describe, numbers_and_fan
 from macropool.errors import MacropoolError
 from macropool.warehouse.database import Database
+from macropool.warehouse.future_runs import clock_conflict
 from macropool.warehouse.lookup import Found, probabilities_above, spf_probabilities_above
 
 if TYPE_CHECKING:
@@ -34,7 +35,16 @@ def forecast_text(database: Database, found: Found, thresholds: Sequence[Thresho
         theirs = spf_probabilities_above(database, found, one.value)
         if any(share is not None for share in theirs):
             columns[f"SPF {one.title}"] = [*map(one.share, theirs)]
-    return describe(found, columns)
+    return "\n".join([describe(found, columns), *_notes(database, found)])
+
+
+def _notes(database: Database, found: Found) -> Iterator[str]:
+    feeds = dict(database.rows("settled_outturns", target=found.target))
+    if periods := [row.target_period for row in found.horizons if row.target_period in feeds]:
+        named = ", ".join(sorted({feeds[period] for period in periods}))
+        yield f"\nFrom {periods[0]}, outturns that the series lacked are first releases of {named}."
+    if conflict := clock_conflict(database):
+        yield f"\nWarning: {conflict}"
 
 
 def scenario_text(given: "Conditional", thresholds: Sequence[Threshold]) -> str:

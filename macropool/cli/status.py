@@ -10,8 +10,10 @@ from macropool.errors import UsageError
 from macropool.time.periods import age
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import open_published
+from macropool.warehouse.future_runs import clock_conflict
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lock import last_run
+from macropool.warehouse.lookup import stopped_series
 
 if TYPE_CHECKING:
     from macropool.config.schema import Config
@@ -46,8 +48,10 @@ def _config(layout: Layout) -> "Config | None":
 def _sections(database: Database, config: "Config | None") -> Iterator[str]:
     columns, rows = database.titled("target_freshness")
     if rows:
-        aged = [(*row[:-1], _state(row[0], row[1], row[-1], config)) for row in rows]
-        yield f"Targets\n{aligned([*columns[:-1], 'data'], aged)}"
+        aged = [(*row[:-2], _state(row[0], row[1], row[-2], row[-1], config)) for row in rows]
+        yield f"Targets\n{aligned([*columns[:-2], 'data'], aged)}"
+    warnings = [*stopped_series(database), *filter(None, [clock_conflict(database)])]
+    yield from (f"Warning: {warning}" for warning in warnings)
     wanted = _asked_for(config)
     tables = {
         "Sources": database.titled("source_freshness"),
@@ -65,10 +69,15 @@ def _sections(database: Database, config: "Config | None") -> Iterator[str]:
         yield "\n".join(["Failed files", *messages])
 
 
-def _state(target: str, series: str, released: date | None, config: "Config | None") -> str | None:
+def _state(
+    target: str, series: str, released: date | None, stopped: date | None, config: "Config | None"
+) -> str | None:
     if config is not None and target not in config.targets:
         return "the demo's" if series.startswith("demo:") else "switched off"
-    return None if released is None else age(released, date.today())
+    if released is None:
+        return None
+    newest = age(released, date.today())
+    return f"series {age(stopped, date.today())}; feed {newest}" if stopped else newest
 
 
 def _asked_for(config: "Config | None") -> dict[str, list[str] | None]:

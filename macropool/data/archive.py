@@ -9,6 +9,7 @@ import pandas as pd
 from macropool.data.merging import merge, merge_answers, merge_calendars
 from macropool.data.records import Answers, OutsideForecasts, PointForecasts, Record
 from macropool.data.revisions import Revisions
+from macropool.data.snapshots import feed_copies
 from macropool.errors import Skip
 from macropool.time.calendar import SPF, Calendar
 
@@ -40,6 +41,11 @@ class Archive:
             value = self._derived[key] = derive(self, *arguments)
         return cast(T, value)
 
+    def stored_feeds(self, series: str) -> list[Revisions]:
+        """Give the stored copies of each of a series' feeds."""
+        names = (n for feed in self.feeds.get(series, ()) for n in feed_copies(feed, self.series))
+        return [self.series[name] for name in names if name in self.series]
+
     @classmethod
     def from_records(cls, records: Iterable[Record]) -> Self:
         """Merge the records in their order, by the rules with which the warehouse stores them."""
@@ -55,7 +61,7 @@ class Archive:
         for record in records:
             match record:
                 case Revisions():
-                    series[record.series] = merge(series.get(record.series), record)
+                    series[record.series] = merge(series.get(record.series), record).series
                 case Answers():
                     tables = points if isinstance(record, PointForecasts) else histograms
                     key = (record.survey, record.variable)

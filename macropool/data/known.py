@@ -12,7 +12,7 @@ import pandas as pd
 from macropool.arrays import Dates, Floats, Integers
 from macropool.data.archive import Archive, survey_rows
 from macropool.data.feeds import Quarters, is_late, mismatch
-from macropool.data.outturns import outturns
+from macropool.data.outturns import first_releases
 from macropool.data.records import Answers, OutsideForecast, OutsideForecasts, Record
 from macropool.data.revisions import Frequency, Revisions, last_days
 from macropool.data.snapshots import feed_copies
@@ -138,8 +138,14 @@ class Known:
             faults += [f"{feed}, a feed of {variable.series}, {fault}"] if fault else []
         return faults
 
+    def stopped_on(self, variable: Variable) -> date | None:
+        """Give the series' last release, if two more are overdue while a feed has gone on."""
+        last, newest = self._release(variable.series), self.last_release(variable)
+        stopped = last > date.min and is_late(self._archive.series[variable.series], last, newest)
+        return last if stopped else None
+
     def first_releases(self, variable: Variable) -> "pd.Series[float]":
-        """Each period as it first appeared, with NaN for a period that never did."""
+        """Give each period as it first appeared or a feed settled it; NaN if neither happened."""
         revisions = self._revisions(variable.series)
         periods, days, values = self._archive.derived(
             _first_releases, revisions.series, variable.transform
@@ -363,6 +369,6 @@ def _first_releases(
     archive: Archive, series: str, transform: Transform
 ) -> tuple[Integers, Dates, Floats]:
     """A first release never changes, so one table of periods, days and values serves every date."""
-    table = outturns(archive.series[series], transform, "first")
+    table = first_releases(archive.series[series], archive.stored_feeds(series), transform)
     periods, days = pd.PeriodIndex(table.index).asi8, table["known_from"].to_numpy()
     return periods, days, table["value"].to_numpy()

@@ -4,28 +4,55 @@ The file corrects what both have, unless it is the older copy. Then it only fill
 """
 
 from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from macropool.data.bases import on_one_base
 from macropool.data.revisions import Revisions, row_keys, split_keys, vintage_dates
+from macropool.data.strays import first_stray, stray_answers, without_strays
 from macropool.errors import SourceError
 from macropool.time.calendar import Calendar
 
 
-def merge(held: Revisions | None, incoming: Revisions, *, older: bool = False) -> Revisions:
-    """Both copies as one. With `older`, the held copy wins wherever both have something to say."""
+class Merged(NamedTuple):
+    series: Revisions
+    older: bool
+    """Whether the incoming copy was the older one, and so only filled gaps."""
+    notes: list[str]
+    """What else the user should be told."""
+
+
+def merge(held: Revisions | None, incoming: Revisions) -> Merged:
+    """Make one series of both copies, on one base and without a stray date that was held."""
     if held is None:
-        return incoming
+        return Merged(incoming, False, [])
     if held.frequency != incoming.frequency:
         raise SourceError(
             f"{held.series} is stored at frequency {held.frequency}, but this file has "
-            f"{incoming.frequency}. Store it under another name."
+            f"{incoming.frequency}. Store it under another name, or `macropool remove` it first."
         )
-    if (held.dating == "vintages") != (incoming.dating == "vintages"):
-        return held if held.dating == "vintages" else incoming
+    if incoming.dating == "vintages" != held.dating:
+        return Merged(incoming, False, [])
+    if held.dating == "vintages" != incoming.dating:
+        # FRED's download without vintages is just what is at hand while the key is missing.
+        note = f"{held.series} is stored with vintages, so a file without them changes nothing."
+        return Merged(held, False, [note] * held.series.startswith("user:"))
+    notes, today = [], date.today()
+    if stray := first_stray(held, today):
+        held = without_strays(held, today)
+        notes.append(f"The stored copy of {stray}, far in the future, which was dropped.")
+    older = _is_older(incoming, held, today)
     under, over = (incoming, held) if older else (held, incoming)
-    return _merge_vintages(under, over) if over.dating == "vintages" else _merge_values(under, over)
+    if over.dating == "vintages":
+        return Merged(_merge_vintages(under, over), older, notes)
+    # Shares of a survey's answers have no base.
+    if len(under.values) and len(over.values) and not over.series.startswith("shares:"):
+        under, linked = on_one_base(under, over)
+        notes += [linked] if linked else []
+    return Merged(_merge_values(under, over), older, notes)
 
 
 def merge_calendars(held: Calendar, incoming: Calendar) -> Calendar:
@@ -38,13 +65,27 @@ def merge_answers(held: pd.DataFrame | None, incoming: pd.DataFrame) -> pd.DataF
     """A round's individual answers are replaced as a whole, and so is its published mean."""
     if held is None:
         return incoming
-    blocks = []
+    held, blocks = held[~stray_answers(held, date.today())], []
     for is_mean in (False, True):
         under, over = (rows[rows["forecaster"].isna() == is_mean] for rows in (held, incoming))
         if len(under) and len(over) and over["origin"].max() < under["origin"].max():
             under, over = over, under
         blocks += [under[~under["origin"].isin(over["origin"].unique())], over]
     return pd.concat(blocks, ignore_index=True)
+
+
+def _is_older(incoming: Revisions, held: Revisions, today: date) -> bool:
+    """Compare the newest vintages, or else the last periods that have begun.
+
+    A panel's files each hold just some of its vintages, so none is older than another.
+    """
+
+    def reach(copy: Revisions) -> np.datetime64:
+        begun = copy.periods[copy.periods <= np.datetime64(today)]
+        days = copy.release_dates if copy.vintages else begun
+        return days[-1] if len(days) else np.datetime64(date.min)
+
+    return not incoming.is_panel and bool(reach(incoming) < reach(held))
 
 
 def _merge_values(under: Revisions, over: Revisions) -> Revisions:

@@ -1,16 +1,20 @@
 """Which release of a period counts as what happened."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates
+from macropool.data.feeds import mismatch
 from macropool.data.revisions import Revisions, last_days
 from macropool.data.targets import Target
 from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform, transformed_arrays
 
 Release = Literal["first", "latest"] | int
+SETTLING_DAYS = 120
+"""A quarterly vintage may follow a feed by three and a half months, and then is merely slow."""
 
 
 def outturns(revisions: Revisions, transform: Transform, release: Release) -> pd.DataFrame:
@@ -71,12 +75,70 @@ def _days_with_news(revisions: Revisions) -> Dates:
     return np.unique(revisions.known_from[near_end | opens_quarter])
 
 
-def outturns_by_use(target: Target, revisions: Revisions) -> dict[str, pd.DataFrame]:
+def first_releases(
+    series: Revisions, feeds: Sequence[Revisions], transform: Transform
+) -> pd.DataFrame:
+    """Give the series' first releases, and a feed's for each period that the series is late with.
+
+    A feed's counts from `SETTLING_DAYS` after it came out, if the series had not given the period
+    by then, and it stays when the series catches up. So what was an outturn on some day does not
+    depend on what happened later. `settled_by` names the feed.
+    """
+    table = outturns(series, transform, "first").assign(settled_by=None)
+    if table.empty or not _may_be_late(table, feeds):
+        return table
+    start, oldest = table["known_from"].min(), table["known_from"].idxmin()
+    for feed in feeds:
+        if not feed.real_time or (feed.frequency == "Y" and transform not in ANNUAL_TRANSFORMS):
+            continue
+        theirs = outturns(feed, transform, "first").assign(settled_by=feed.series)
+        theirs["known_from"] += np.timedelta64(SETTLING_DAYS, "D")
+        theirs = theirs[(theirs.index > oldest) & (theirs["known_from"] > start)]
+        theirs = theirs[~(table["known_from"].reindex(theirs.index) <= theirs["known_from"])]
+        fits = [_is_same_quantity(series, feed, transform, day) for day in theirs["known_from"]]
+        theirs = theirs[np.array(fits, bool)]
+        table = pd.concat([table.drop(theirs.index, errors="ignore"), theirs]).sort_index()
+    return table
+
+
+def _may_be_late(first: pd.DataFrame, feeds: Sequence[Revisions]) -> bool:
+    """Tell, without reading any feed's vintages, whether one could have settled a period."""
+    periods = pd.period_range(first.index[0], first.index[-1] + 1)
+    known = first["known_from"].reindex(periods)
+    ends = periods.end_time.normalize()
+    newest = max((feed.known_from.max() for feed in feeds if len(feed.values)), default=None)
+    # A weekend may let daily data complete a period a few days before its end.
+    soonest = ends - pd.Timedelta(days=7)
+    late = ~(known <= soonest + pd.Timedelta(days=SETTLING_DAYS)) & (known != known.min())
+    return newest is not None and bool((late & (soonest <= newest)).any())
+
+
+def _is_same_quantity(
+    series: Revisions, feed: Revisions, transform: Transform, day: pd.Timestamp
+) -> bool:
+    ours, theirs = (
+        transformed_arrays(*copy.snapshot(day.date()), copy.frequency, transform)
+        for copy in (series, feed)
+    )
+    return mismatch(ours, theirs) is None
+
+
+def outturns_by_use(
+    target: Target, series: Revisions, feeds: Sequence[Revisions] = ()
+) -> dict[str, pd.DataFrame]:
     """Give the outturns that are `scored`, those that are `learnt` from, and the `latest`.
 
     The latest values rest on every revision to date, so pools then learn from first releases.
     """
     learnt: Release = "first" if target.outturn == "latest" else target.outturn
     uses: dict[str, Release] = {"scored": target.outturn, "learnt": learnt, "latest": "latest"}
-    tables = {one: outturns(revisions, target.transform, one) for one in set(uses.values())}
+    first = first_releases(series, feeds, target.transform)
+    settled = first[first["settled_by"].notna()]
+    tables: dict[Release, pd.DataFrame] = {"first": first}
+    for release in set(uses.values()) - {"first"}:
+        own = outturns(series, target.transform, release).assign(settled_by=None)
+        if release != "latest":
+            own = own.drop(settled.index, errors="ignore")
+        lacking = settled.drop(own.index, errors="ignore")
+        tables[release] = pd.concat([own, lacking]).sort_index() if len(lacking) else own
     return {use: tables[release] for use, release in uses.items()}

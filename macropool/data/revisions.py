@@ -111,6 +111,11 @@ class Revisions:
     def real_time(self) -> bool:
         return self.dating != "revised"
 
+    @property
+    def is_panel(self) -> bool:
+        """Tell whether it is a series of FRED-MD or FRED-QD."""
+        return any(vintage.code is not None for vintage in self.vintages)
+
     @cached_property
     def release_dates(self) -> Dates:
         """Every day on which the series was published."""

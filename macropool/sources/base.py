@@ -12,6 +12,7 @@ from typing import ClassVar, Self
 from macropool.data.records import Record
 from macropool.errors import SourceError
 from macropool.settings import Settings
+from macropool.sources.http.clocks import ServerClocks
 from macropool.time.calendar import Calendar
 
 
@@ -90,6 +91,8 @@ class Request:
     """A parser may pass over what came out by the first day, and stop once past the second."""
     everything: bool = False
     """If true, a mirror's other recognisable files are taken too."""
+    clocks: ServerClocks = field(default_factory=ServerClocks, compare=False)
+    """The downloads note here what day the servers take it to be."""
 
     def ids(self, source: str) -> list[str]:
         return ids_of(source, self.series | self.feeds)

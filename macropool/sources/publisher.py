@@ -34,7 +34,7 @@ class Publisher(Source, Limits):
             yield from self.look_up(request, Mirror(request.mirror))
             return
         reported: set[tuple[str, bool]] = set()
-        with closing(Client(self)) as client:
+        with closing(Client(self, request.clocks)) as client:
             for fetched in self.download(request, Transport(self.name, client, request)):
                 if isinstance(fetched, Failed) and isinstance(fetched.error, Unreachable):
                     # A host is reported once, and again if the first file was only optional.

@@ -35,6 +35,11 @@ class Periods:
     def select(self, rows: Flags | Integers) -> Self:
         return type(self)(self.starts[rows], self.units[rows])
 
+    @property
+    def are_month_starts(self) -> bool:
+        """Tell whether all are days that open a month, as which spreadsheets keep whole months."""
+        return bool((self.units == "D").all()) and _are_month_starts(self.starts)
+
     def known_from(self, calendar: Calendar) -> Dates:
         """Read them as release dates: a quarter's vintage date, or a month's or year's last day."""
         days = self.starts.copy()

@@ -14,7 +14,7 @@ from pyarrow import csv as arrow_csv
 from macropool.errors import Refusal, UsageError
 from macropool.tabular.date_formats import parse_date
 from macropool.tabular.hints import Hints
-from macropool.tabular.limits import check_is_data, check_size
+from macropool.tabular.limits import MOST_CELLS, check_is_data, check_size
 from macropool.tabular.numbers import is_number
 from macropool.tabular.sheet import Sheet
 
@@ -47,7 +47,8 @@ def text_sheet(file: str, content: bytes, hints: Hints | None = None) -> Sheet:
     text = decode(file, content, hints.encoding if hints else None)
     check_size(file, max(text.count("\n"), text.count("\r")), 1)
     delimiter = _delimiter(text)
-    check_size(file, 1, text.count(delimiter))
+    if (count := text.count(delimiter)) > MOST_CELLS:
+        raise Refusal(file, f"it has over {count:,} cells, and the limit is {MOST_CELLS:,}")
     rows = _rows(file, text, delimiter)
     if hints is None:
         _refuse_cut_rows(file, rows, ends_whole=text.endswith(("\n", "\r")))

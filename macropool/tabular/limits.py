@@ -12,6 +12,8 @@ MEGABYTE = 1_000_000
 MOST_BYTES = 100 * MEGABYTE
 MOST_UNZIPPED_BYTES = 400 * MEGABYTE
 MOST_ROWS = 2_000_000
+# A century of days fits across a sheet, and each column costs far more time than a row does.
+MOST_COLUMNS = 40_000
 MOST_CELLS = 20_000_000
 # Publishers' files unpack to under 20 times their size, and a runaway archive to 1,000 times.
 _MOST_EXPANSION = 100
@@ -44,6 +46,8 @@ def check_bytes(file: str, size: int, what: str = "it is") -> None:
 def check_size(file: str, rows: int, columns: int) -> None:
     if rows > MOST_ROWS:
         raise Refusal(file, f"it has {rows:,} rows, and the limit is {MOST_ROWS:,}")
+    if columns > MOST_COLUMNS:
+        raise Refusal(file, f"it has {columns:,} columns, and the limit is {MOST_COLUMNS:,}")
     if rows * columns > MOST_CELLS:
         size = f"{rows:,} rows by {columns:,} columns"
         raise Refusal(file, f"its cells span {size}, and the limit is {MOST_CELLS:,} cells")

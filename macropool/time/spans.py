@@ -41,3 +41,8 @@ def last_days(periods: Dates, frequency: Frequency) -> Dates:
     months = np.timedelta64(MONTHS_A_PERIOD[frequency], "M")
     following = (periods.astype("datetime64[M]") + months).astype("datetime64[D]")
     return np.asarray(following - np.timedelta64(1, "D"))
+
+
+def period_label(start: np.datetime64, frequency: Frequency) -> str:
+    """Write a period as people do: 2024, 2024Q1, 2024-01, or the day itself."""
+    return str(pd.Period(str(start), "D" if frequency == "W" else frequency))

@@ -72,4 +72,4 @@ WHERE model = 'headline' AND status = 'done' AND as_of <= $day
 GROUP BY target HAVING arg_max(run_id, as_of) = $run_id;
 
 -- name: main_targets
-SELECT target FROM store.targets WHERE parent IS NULL;
+SELECT target FROM store.targets WHERE parent IS NULL AND NOT retired;

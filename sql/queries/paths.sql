@@ -53,6 +53,7 @@ SEMI JOIN (
     WHERE model = 'headline' AND status = 'done' AND as_of <= $day GROUP BY target
 ) USING (target, as_of)
 JOIN store.targets USING (target)
+WHERE NOT retired
 ORDER BY target;
 
 -- name: standing_headlines

@@ -1,5 +1,18 @@
 -- name: meta
-SELECT format_version, workspace_id, generation FROM store.meta;
+SELECT format_version, workspace_id, generation, (SELECT arg_max(started_at, run_id) FROM store.runs)
+FROM store.meta;
+
+-- name: has_run
+SELECT $started_at::TIMESTAMP IS NULL OR EXISTS (FROM store.runs WHERE started_at = $started_at);
+
+-- name: blocks_in_file
+SELECT total_blocks FROM pragma_database_size() WHERE database_name = current_database();
+
+-- name: holds_no_data
+SELECT NOT (
+    EXISTS (FROM store.series) OR EXISTS (FROM store.survey_points) OR EXISTS (FROM store.survey_bins)
+    OR EXISTS (FROM store.outside_forecasts)
+);
 
 -- name: set_format_version
 UPDATE store.meta SET format_version = $version;

@@ -19,6 +19,9 @@ FROM outlooks f LEFT JOIN outturns o USING (target, target_period)
 WHERE target = $target AND as_of = $as_of AND model = $model
 ORDER BY horizon;
 
+-- name: settled_outturns
+SELECT target_period, settled_by FROM outturns WHERE target = $target AND settled_by IS NOT NULL;
+
 -- name: one_density
 SELECT horizon, mixture_weights, mixture_means, mixture_sds, grid_probits, grid_values
 FROM store.outlook_forecasts WHERE target = $target AND as_of = $as_of AND model = $model
@@ -43,7 +46,7 @@ SELECT * FROM (
 
 -- name: target_freshness
 SELECT t.target, t.series, h.period AS "data to", c.origin AS "newest round",
-       o.as_of AS "newest outlook", coalesce(d.last_release, o.as_of)
+       o.as_of AS "newest outlook", coalesce(d.last_release, o.as_of), stopped_on
 FROM store.targets t
 LEFT JOIN (SELECT target, max(target_period) AS period FROM latest_values GROUP BY ALL) h USING (target)
 LEFT JOIN (

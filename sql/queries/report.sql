@@ -14,7 +14,9 @@ WITH dated AS (
     FROM store.outlook_cells c
     SEMI JOIN (SELECT target, model, as_of AS made_on FROM store.cells WHERE status = 'done')
         USING (target, model, made_on)
-    WHERE target IN (SELECT target FROM store.targets ORDER BY position, target LIMIT $most_targets)
+    WHERE target IN (
+        SELECT target FROM store.targets WHERE NOT retired ORDER BY position, target LIMIT $most_targets
+    )
     GROUP BY ALL HAVING bool_or(status = 'done')
 ), kept AS (
     SELECT * EXCLUDE (chosen), chosen.model AS model, chosen.made_on AS made_on,
@@ -48,6 +50,7 @@ LEFT JOIN (
     FROM store.cells GROUP BY target
 ) USING (target)
 LEFT JOIN (SELECT target, as_of AS newest, last_release FROM store.outlook_dates) USING (target, newest)
+WHERE NOT retired
 ORDER BY position, target;
 
 -- name: report_last_run

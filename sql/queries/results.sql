@@ -52,6 +52,14 @@ WHERE held.target = rows.target AND held.made_on = rows.was;
 -- name: order_targets
 UPDATE store.targets SET position = list_position($names::VARCHAR[], target);
 
+-- name: retire_targets
+-- The demo has a config of its own, so its targets are never missed in the workspace's.
+UPDATE store.targets SET retired = position IS NULL AND series NOT LIKE 'demo:%';
+
+-- name: stopped_series
+SELECT series, any_value(stopped_on), list(target ORDER BY position) FROM store.targets
+WHERE stopped_on IS NOT NULL AND NOT retired GROUP BY series ORDER BY series;
+
 -- name: learnt_outturns
 SELECT target_period, value, known_from FROM store.history
 WHERE target = $target AND release = 'learnt' ORDER BY known_from, period;
@@ -110,31 +118,33 @@ DELETE FROM store.leaderboard;
 INSERT INTO store.leaderboard BY NAME SELECT * FROM leaderboard_between('0', '9999Q4');
 
 -- name: issue_forecasts
+-- A round is issued once for each definition of its target, and never after a later round.
 INSERT INTO store.issued_forecasts BY NAME
+WITH earlier AS (FROM issued_forecasts WHERE target = $target AND redefined IS NOT true)
 SELECT target, origin, horizon, target_period, model, kind, mean, sd, skewness, q05, q25, q50, q75,
-       q95, real_time, $now AS issued_at, mixture_weights, mixture_means, mixture_sds,
-       grid_probits, grid_values
+       q95, real_time, $now AS issued_at, $run_id AS run_id, series, transform, mixture_weights,
+       mixture_means, mixture_sds, grid_probits, grid_values
 FROM (SELECT * FROM store.round_forecasts WHERE target = $target AND origin = $origin) f
-ANTI JOIN store.issued_forecasts USING (target, origin, horizon, model)
-WHERE NOT EXISTS (
-    SELECT 1 FROM store.issued_forecasts i WHERE i.target = $target AND i.origin > $origin
-);
+JOIN store.targets USING (target)
+ANTI JOIN earlier USING (target, origin, horizon, model)
+WHERE NOT EXISTS (FROM earlier WHERE earlier.origin > $origin);
 
 -- name: newest_origins
-SELECT target, newest_origin FROM targets WHERE newest_origin IS NOT NULL;
+SELECT target, rounds[-1] FROM store.targets WHERE rounds[-1] IS NOT NULL AND NOT retired;
 
 -- name: issue_outlooks
 INSERT INTO store.issued_outlooks BY NAME
 SELECT target, as_of, origin, horizon, target_period, model, kind, schedule, mean, sd, skewness,
-       q05, q25, q50, q75, q95, real_time, $now AS issued_at, mixture_weights, mixture_means,
-       mixture_sds, grid_probits, grid_values
+       q05, q25, q50, q75, q95, real_time, $now AS issued_at, $run_id AS run_id, series, transform,
+       mixture_weights, mixture_means, mixture_sds, grid_probits, grid_values
 FROM store.forecasts
 SEMI JOIN (
     SELECT target, max(as_of) AS as_of FROM store.cells
     WHERE model = 'headline' AND status = 'done' AND as_of <= $day GROUP BY target
 ) USING (target, as_of)
-ANTI JOIN store.issued_outlooks USING (target, as_of)
-WHERE model = 'headline';
+JOIN store.targets USING (target)
+ANTI JOIN (FROM issued_outlooks WHERE redefined IS NOT true) USING (target, as_of)
+WHERE model = 'headline' AND NOT retired;
 
 -- name: omitted_targets
 SELECT target, reason FROM store.omitted;

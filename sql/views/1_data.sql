@@ -84,6 +84,11 @@ SELECT target AS target, label AS label, unit AS unit, series AS series, transfo
 FROM store.targets
 ORDER BY position, target;
 
+CREATE OR REPLACE VIEW store.retired_targets AS SELECT target AS target FROM store.targets WHERE retired;
+
+CREATE OR REPLACE VIEW store.withdrawn_runs AS
+SELECT run_id AS run_id FROM store.runs WHERE status = 'withdrawn';
+
 CREATE OR REPLACE VIEW rounds AS
 SELECT origin AS origin, as_of AS as_of
 FROM store.calendar
@@ -93,7 +98,7 @@ ORDER BY origin;
 
 CREATE OR REPLACE VIEW outturns AS
 SELECT target AS target, target_period AS target_period, period AS period, value AS value,
-       known_from AS known_from, real_time AS real_time
+       known_from AS known_from, real_time AS real_time, settled_by AS settled_by
 FROM store.history
 WHERE release = 'scored';
 

@@ -6,7 +6,9 @@ SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS 
 FROM store.round_forecasts;
 
 CREATE OR REPLACE VIEW store.newest_rounds AS
-SELECT target AS target, max(origin) AS origin FROM store.round_cells WHERE status = 'done' GROUP BY target;
+SELECT target AS target, max(origin) AS origin
+FROM store.round_cells ANTI JOIN store.retired_targets USING (target)
+WHERE status = 'done' GROUP BY target;
 
 -- The WHERE changes no result. It lets DuckDB drop most rows while it scans them.
 CREATE OR REPLACE VIEW latest_forecasts AS
@@ -19,8 +21,11 @@ CREATE OR REPLACE VIEW issued_forecasts AS
 SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS target_period,
        store.period_start(target_period) AS period, model AS model, kind AS kind, mean AS mean,
        sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50, q75 AS q75, q95 AS q95,
-       real_time AS real_time, issued_at AS issued_at
-FROM store.issued_forecasts;
+       real_time AS real_time, issued_at AS issued_at, i.series AS series, i.transform AS transform,
+       i.series <> t.series OR i.transform <> t.transform AS redefined
+FROM store.issued_forecasts i
+ANTI JOIN store.withdrawn_runs USING (run_id)
+LEFT JOIN store.targets t USING (target);
 
 -- The levels are part of the storage format: QUANTILE_LEVELS in warehouse/rows.py is their twin.
 CREATE OR REPLACE MACRO store.quantile_levels() AS

@@ -3,7 +3,7 @@ CREATE OR REPLACE VIEW runs AS SELECT * FROM store.runs ORDER BY run_id;
 CREATE OR REPLACE VIEW downloads AS
 SELECT run_id AS run_id, source AS source, name AS name, address AS address,
        fetched_at AS fetched_at,
-       CASE status WHEN 'stored' THEN 'stored' ELSE 'failed' END AS status,
+       CASE status WHEN 'waived' THEN 'failed' ELSE status END AS status,
        message AS message, sha256 AS sha256, bytes AS bytes
 FROM store.downloads;
 

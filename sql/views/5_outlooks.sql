@@ -28,14 +28,18 @@ CREATE OR REPLACE VIEW store.newest_outlooks AS
 SELECT target AS target, max(as_of) AS as_of FROM store.cells WHERE status = 'done' GROUP BY target;
 
 CREATE OR REPLACE VIEW latest_outlooks AS
-SELECT * FROM outlooks SEMI JOIN store.newest_outlooks USING (target, as_of);
+SELECT * FROM outlooks
+SEMI JOIN (FROM store.newest_outlooks ANTI JOIN store.retired_targets USING (target)) USING (target, as_of);
 
 CREATE OR REPLACE VIEW issued_outlooks AS
 SELECT target AS target, as_of AS as_of, schedule AS schedule, origin AS origin, horizon AS horizon,
        target_period AS target_period, store.period_start(target_period) AS period, model AS model,
        kind AS kind, mean AS mean, sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50,
-       q75 AS q75, q95 AS q95, real_time AS real_time, issued_at AS issued_at
-FROM store.issued_outlooks;
+       q75 AS q75, q95 AS q95, real_time AS real_time, issued_at AS issued_at, i.series AS series,
+       i.transform AS transform, i.series <> t.series OR i.transform <> t.transform AS redefined
+FROM store.issued_outlooks i
+ANTI JOIN store.withdrawn_runs USING (run_id)
+LEFT JOIN store.targets t USING (target);
 
 CREATE OR REPLACE VIEW outlook_scores AS
 SELECT s.target AS target, c.as_of AS as_of, c.schedule AS schedule, c.origin AS origin,

@@ -16,7 +16,6 @@ from macropool.errors import MacropoolError, UsageError
 from macropool.models.base import Model
 from macropool.models.plugins import is_built_in
 from macropool.tasks.execution.processes import WorkerLost, single_threaded
-from macropool.warehouse.provenance import VERSION
 
 try:
     import cloudpickle
@@ -80,16 +79,32 @@ class Cluster:
         self._stack.close()
 
     def _check_versions(self) -> None:
-        def installed() -> str | None:
+        # This travels by value, since a worker may have no macropool, or one that lacks it.
+        def installed() -> str:
+            import hashlib
             from importlib.metadata import distributions
+            from importlib.util import find_spec
+            from pathlib import Path
 
-            return next((found.version for found in distributions(name="macropool")), None)
+            versions = [found.version for found in distributions(name="macropool")]
+            if not versions:
+                return "not installed"
+            # Two checkouts can have one version number and give different numbers.
+            code = hashlib.sha256()
+            for package in ("", ".tasks", ".warehouse"):
+                spec = find_spec(f"macropool{package}")
+                for path in sorted(
+                    Path(str(spec and spec.origin)).parent.rglob("*.py"), key=Path.as_posix
+                ):
+                    code.update(path.read_text("utf-8").encode())
+            return f"{versions[0]} (code {code.hexdigest()[:8]})"
 
-        for worker, version in self._client.run(installed).items():
-            if version != VERSION:
+        ours = installed()
+        for worker, theirs in self._client.run(installed).items():
+            if theirs != ours:
                 raise MacropoolError(
-                    f"The Dask worker {worker} has macropool {version or 'not installed'}. "
-                    f"Install {VERSION} on every worker."
+                    f"The Dask worker {worker} has macropool {theirs}. Install this machine's "
+                    f"{ours} on every worker."
                 )
 
 

@@ -24,12 +24,13 @@ def imported(cli, workspace, tmp_path):
 
 @pytest.mark.parametrize("name", ["mine", "user:mine"])
 def test_a_series_goes_with_its_target_and_leaves_all_else(cli, imported, finished, name):
-    issued = rows(imported, "FROM issued_forecasts ORDER BY ALL")
+    query = "SELECT * EXCLUDE redefined FROM issued_forecasts ORDER BY ALL"
+    issued = rows(imported, query)
     code, out, _ = cli("remove", name)
     assert code == 0
     assert "the series user:mine: 80 values" in out and "the results of the target mine" in out
     assert_same_results(imported, finished, KEPT)
-    assert rows(imported, "FROM issued_forecasts ORDER BY ALL") == issued
+    assert rows(imported, query) == issued
     assert "mine" in {row[0] for row in issued}
     assert (imported / "macropool.toml").read_text().strip() == SMALL.strip()
     assert stages(imported).cells_computed == 0

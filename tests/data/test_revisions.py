@@ -62,32 +62,35 @@ def test_a_lag_counts_from_the_periods_end(frequency, day):
     assert lagged([1.0], frequency, PERIODS[:1]).known_from == np.datetime64(day)
 
 
-@given(triangles, choices, triangles, choices, st.booleans())
-def test_merging_takes_each_vintage_whole_from_the_copy_that_wins(first, held, second, new, older):
+@given(triangles, choices, triangles, choices)
+def test_merging_takes_each_vintage_whole_from_the_copy_that_wins(first, held, second, new):
+    older = max(new) < max(held)
     wins = [column in new and not (older and column in held) for column in range(6)]
     expected = from_triangle(np.where(wins, second, first), sorted({*held, *new}))
-    merged = merge(from_triangle(first, held), from_triangle(second, new), older=older)
-    assert_same(merged, expected)
+    merged = merge(from_triangle(first, held), from_triangle(second, new))
+    assert_same(merged.series, expected)
+    assert merged.older == older
 
 
 def test_a_vintage_that_gets_a_later_date_is_no_longer_known_at_the_earlier():
     triangle = np.arange(24.0).reshape(4, 6)
     late = Vintage(DAYS[1] + timedelta(20), "1")
     redated = Revisions.from_triangle("x:y", "Q", PERIODS, [late], triangle[:, [1]])
-    merged = merge(from_triangle(triangle), redated)
+    newest = from_triangle(triangle, [5])
+    merged = merge(from_triangle(triangle), merge(newest, redated).series).series
     for day, column in [(DAYS[1], 0), (late.known_from, 1), (DAYS[2], 2)]:
         assert column_on(merged, day).tolist() == triangle[:, column].tolist()
 
 
-@pytest.mark.parametrize(("older", "expected"), [(False, [1, 20, 30]), (True, [1, 2, 30])])
-def test_a_copy_without_vintages_corrects_or_only_fills_gaps(older, expected):
-    merged = merge(lagged([1, 2, np.nan, np.nan]), lagged([np.nan, 20, 30, np.nan]), older=older)
-    assert merged.values.tolist() == expected
+@pytest.mark.parametrize(("last", "expected"), [(np.nan, [1, 20, 30]), (4, [1, 2, 30, 4])])
+def test_a_copy_without_vintages_corrects_or_only_fills_gaps(last, expected):
+    merged = merge(lagged([1, 2, np.nan, last]), lagged([np.nan, 20, 30, np.nan]))
+    assert merged.series.values.tolist() == expected
 
 
 def test_vintages_are_never_replaced_by_a_plain_copy():
     vintages, plain = from_triangle(np.ones((4, 6))), lagged([1.0] * 4)
-    assert merge(vintages, plain) is merge(plain, vintages) is vintages
+    assert merge(vintages, plain).series is merge(plain, vintages).series is vintages
 
 
 def test_another_frequency_is_refused():

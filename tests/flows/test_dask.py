@@ -63,6 +63,15 @@ def test_cluster_gives_the_local_numbers_though_a_worker_dies_halfway(
 
         assert stages(tmp_path / "cluster", mirror, dask=address).status == "succeeded"
         assert [one.process.poll() for one in workers] == [None, 9]
+
+        other = tmp_path / "other" / "macropool"
+        for folder in other, other / "tasks", other / "warehouse":
+            folder.mkdir(parents=True)
+            (folder / "__init__.py").touch()
+        stranger = dask("stranger", *worker, env={"PYTHONPATH": str(other.parent)})
+        stranger.until(lambda: "Registered to" in stranger.output, "its start")
+        with pytest.raises(MacropoolError, match=r"has macropool \S+ \(code.*Install this mach"):
+            stages(tmp_path / "cluster", dask=address)
     assert_same_results(tmp_path / "cluster", tmp_path / "local")
     assert_same_results(tmp_path / "cluster", tmp_path / "local", PATHS)
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.pipeline import macropool
 
-RELEASES = sorted(Path(__file__).parent.glob("v*"))
+RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 
 
 @pytest.fixture(scope="session", params=RELEASES, ids=lambda folder: folder.name)

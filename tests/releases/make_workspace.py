@@ -6,6 +6,7 @@ Run it from a checkout of the release, with that checkout's Python:
 
 The warehouse records the paths of the files that it read, so give a neutral FOLDER, such as
 /srv/example, and keep the checkout's environment in it too. All data but the demo's are made up.
+Fetched vintages are dated by the clock, so the commands run under `faketime` (Debian has it).
 """
 
 import json
@@ -24,7 +25,7 @@ from tests.sources import files
 # The demo's data and a target of it, over fewer rounds. As after `macropool demo`, the results
 # stay in the workspace, though its config does not name them.
 DEMO = """\
-start = "2008Q1"
+start = "2003Q1"
 default_targets = false
 default_pools = false
 extra_series = []
@@ -39,14 +40,26 @@ models = ["ar", "ucsv"]
 
 CONFIG = """\
 start = "2003Q1"
+outlook_start = "2004Q1"
 default_targets = false
 default_pools = false
 extra_series = ["sce:*", "zew:*"]
 
 [targets.inflation]
 models = ["ar", "spf_cross_section", "random_walk"]
+feeds = ["fred:GDPCTPI"]
 
 [targets.inflation_annual]
+
+[targets.inflation_yoy]
+of = "inflation"
+transform = "year_over_year"
+
+[events.slump]
+target = "output"
+below = 1
+consecutive = 2
+within = 4
 
 [targets.output]
 series = "user:output"
@@ -95,8 +108,14 @@ KEPT = ("macropool.toml", "random_walk.py", "macropool.duckdb", "working.duckdb"
 
 
 def write_mirror(folder, last):
-    """The deflator's vintages, the SPF's points, histograms and dates, the SCE and the ZEW."""
+    """The deflator's vintages, the SPF's points, histograms and dates, the SCE and the ZEW.
+
+    The deflator also comes as a download without vintages, which is stored as a fetched one.
+    """
     files.write_mirror(folder, last)
+    vintages = pd.read_excel(folder / "pQvQd.xlsx", index_col=0, engine="calamine")
+    deflator = vintages.iloc[:, -1].dropna()
+    deflator.index = pd.PeriodIndex(deflator.index.str.replace(":", ""), freq="Q")
     for path in folder.iterdir():
         if path.name not in ("pQvQd.xlsx", "Individual_PGDP.xlsx"):
             path.unlink()
@@ -114,6 +133,7 @@ def write_mirror(folder, last):
     answer = [0, 5, 15, 40, 30, 10, 0, 0, 0, 0]
     answers = [[month, who, who / 2, *answer] for month in (201501, 201502) for who in (1, 2, 3)]
     contents = {
+        "GDPCTPI.csv": files.fred("GDPCTPI", deflator),
         "spf-release-dates.txt": files.release_dates(days),
         "Individual_PRPGDP.xlsx": files.spf("PRPGDP", bins),
         "Mean_PGDP_Level.xlsx": files.spf("PGDP", {"1994Q4": [140, 141, 142, 143, 144, 145]}),
@@ -154,12 +174,20 @@ def write_imports(folder):
             ["target", "origin", "horizon", "q05", "q50", "q95"],
             *(["output", q, h, -1 - h / 4, round(rng.normal(2.4, 0.3), 2), 6] for q, h in cells),
         ],
+        "committee": [
+            ["target", "forecast_date", "target_period", "mean", "sd"],
+            *(["inflation", q.start_time.date(), q + h, 2 + h / 10, 0.9] for q, h in cells),
+        ],
         "shares": [
             ["date", "variable", "up", "same", "down"],
             *([f"{month}-15", "output", 30 + k, 50, 20 - k] for k, month in enumerate(months[-9:])),
         ],
     }
-    flags = {"prices": ["--transform", "year_over_year"], "rate": ["--unrevised", "--lag", "1"]}
+    flags = {
+        "prices": ["--transform", "year_over_year"],
+        "rate": ["--unrevised", "--lag", "1"],
+        "committee": ["--rival"],
+    }
     for name, rows in tables.items():
         (folder / f"{name}.csv").write_bytes(files.delimited(rows))
         named = [] if name == "shares" else ["--name", name]
@@ -170,9 +198,9 @@ def make(folder, archive):
     workspace = folder / "workspace"
     workspace.mkdir(parents=True)
 
-    def macropool(*arguments):
+    def macropool(*arguments, day="2004-11-01"):
         command = [sys.executable, "-m", "macropool", *arguments, "--workspace", workspace]
-        subprocess.run(command, check=True, cwd=folder)
+        subprocess.run(["faketime", f"{day} 12:00", *command], check=True, cwd=folder)
 
     (workspace / "macropool.toml").write_text(DEMO)
     macropool("update", "--offline", "--workers", "1")
@@ -184,9 +212,9 @@ def make(folder, archive):
     with (workspace / "macropool.toml").open("a") as config:
         config.write('models = ["ar"]\n')
     # Two updates, so that a round's issued forecasts are older than the newest round.
-    for last, day in {"2004Q3": ["--as-of", "2004-09-01"], "2004Q4": []}.items():
+    for last, day in {"2004Q3": "2004-11-02", "2004Q4": "2004-12-01"}.items():
         mirror = write_mirror(folder / f"mirror-{last}", last)
-        macropool("update", "--offline", "--mirror", mirror, "--workers", "1", *day)
+        macropool("update", "--offline", "--mirror", mirror, "--workers", "1", day=day)
 
     record = workspace / "last-run.json"
     record.write_text(json.dumps(json.loads(record.read_text()) | {"host": "example", "pid": 1}))

@@ -9,6 +9,7 @@ import inspect
 import json
 import sys
 from enum import EnumType
+from importlib.metadata import version
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import get_args, get_type_hints
@@ -23,8 +24,9 @@ _DENSITY = "pdf logpdf cdf quantile mean variance sd skewness sample shift scale
 
 # The names that the manual documents, by the module or class from which it takes them.
 FUNCTIONS = {
-    "macropool": """Forecast History Maybe Mixture Panel Published QuantileGrid SurveyMeans Target
-        Variable diebold_mariano from_samples normal open_workspace pool score""",
+    "macropool": """Forecast Freshest History Maybe Mixture Panel Published QuantileGrid
+        SurveyMeans Target Variable diebold_mariano from_samples normal open_workspace pool
+        score""",
     "macropool.densities": "Mixture QuantileGrid from_samples normal",
     "macropool.evaluation.calibration": "coverage rossi_sekhposyan",
     "macropool.evaluation.events": """brier_score covers expected_ranked_probability_score
@@ -32,12 +34,13 @@ FUNCTIONS = {
     "macropool.evaluation.multiple": """best_shares model_confidence_set
         superior_predictive_ability worst_shares""",
     "macropool.evaluation.pairwise": "diebold_mariano giacomini_white",
+    "macropool.evaluation.path_scores": "energy_score variogram_score",
     "macropool.evaluation.regression": "uncertainty_regression",
     "macropool.evaluation.scores": "crps dawid_sebastiani log_score quantile_weighted_crps score",
     "macropool.pools": """adaptive adaptive_margin bates_granger best beta_centered beta_linear
-        beta_parameters centered empirical equal inverse_mse linear log_score logarithmic
-        optimal_crps optimal_dss optimal_log quantile_average shrunk_crps spread_centered
-        spread_linear variance_unbiased""",
+        beta_parameters centered decomposition empirical equal inverse_mse linear log_score
+        logarithmic optimal_crps optimal_dss optimal_log quantile_average shrunk_crps
+        spread_centered spread_linear variance_unbiased""",
     "macropool.pools.recursive": "Case PoolRound TrackRecord",
     "macropool.pools.spec": "Pool",
 }
@@ -49,12 +52,12 @@ OTHER_NAMES = {
 MEMBERS = {
     "macropool:Density": _DENSITY,
     "macropool:Forecast": "densities",
-    "macropool:InformationSet": "__getitem__ as_of history origin steps target",
+    "macropool:InformationSet": "__getitem__ as_of history horizons origin steps target",
     "macropool:Mixture": f"{_DENSITY} compressed from_draws",
-    "macropool:Model": "forecast needs suits version",
+    "macropool:Model": "adjusts_seasons any_day forecast needs suits version",
     "macropool:QuantileGrid": f"{_DENSITY} from_cdf from_quantiles",
     "macropool:Scores": "crps crps_left crps_right crps_tails dss log_score pit squared_error",
-    "macropool:Workspace": "density fan_chart forecast sql",
+    "macropool:Workspace": "changes density fan_chart forecast outlook paths sql",
     "macropool.pools:Record": "of",
     "macropool.pools.recursive:TrackRecord": "pool",
 }
@@ -86,10 +89,10 @@ def config_keys():
     """Each default table of macropool.toml, and the keys that it takes."""
     config = load_config(Path("absent", "macropool.toml"))
     yield from type(config.general).model_fields
-    for section in ("targets", "models", "pools", "sources"):
+    for section in ("targets", "models", "pools", "sources", "events"):
         for name, settings in getattr(config, section).items():
             yield f"[{section}.{name}]"
-            table = "NAME" if section in ("targets", "pools") else name
+            table = "NAME" if section in ("targets", "pools", "events") else name
             yield from (f"[{section}.{table}] {key}" for key in type(settings).model_fields)
 
 
@@ -118,7 +121,8 @@ def python_names():
     for owner, names in MEMBERS.items():
         for name in names.split():
             member = find(f"{owner}.{name}")
-            yield f"{owner}.{name}", parameters(member) if inspect.isroutine(member) else None
+            is_called = inspect.isfunction(member) or inspect.ismethod(member)
+            yield f"{owner}.{name}", parameters(member) if is_called else None
 
 
 def find(path):
@@ -148,6 +152,7 @@ def _required(parameter):
 
 if __name__ == "__main__":
     surface = {
+        "version": version("macropool"),
         "commands": sorted(set(commands())),
         "config": sorted(set(config_keys())),
         "sql": sorted(set(sql_objects(sys.argv[1]))),

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections import Counter
 from datetime import date
+from importlib.metadata import version
 from pathlib import Path
 
 import duckdb
@@ -20,8 +21,10 @@ from macropool.warehouse.files import open_working
 from macropool.warehouse.layout import Layout
 from tests.pipeline import frame, macropool, rows, stages, value
 from tests.releases import surface
+from tests.releases.conftest import RELEASES
 
 STORED = ("observations", "survey_forecasts", "survey_histograms", "issued_forecasts", "downloads")
+STORED += ("issued_outlooks",)
 CELL = ["target", "origin", "horizon", "model"]
 
 
@@ -32,7 +35,12 @@ def copy(released, tmp_path):
 
 def lost_rows(released, now, view):
     """The release's rows of a view that are gone or changed, in the release's own columns."""
+    if (view,) not in rows(released, "SHOW TABLES"):
+        return []
     columns = ", ".join(f'"{name}"' for name, *_ in rows(released, f"DESCRIBE {view}"))
+    if view == "survey_histograms":
+        # Both releases dated the SCE's answers three months too early, which is now corrected.
+        columns = columns.replace('"known_from"', "if(survey = 'sce', NULL, known_from)")
     before, after = (rows(folder, f"SELECT {columns} FROM {view}") for folder in (released, now))
     assert before
     return list(Counter(before) - Counter(after))
@@ -45,9 +53,11 @@ def test_commands_read_the_workspace_before_any_run(released, copy):
         return result.stdout
 
     for target in ("inflation", "inflation_annual", "output", "demo_gdp"):
-        query = "SELECT q50 FROM latest_forecasts WHERE model = 'headline' AND horizon = 0"
+        newest = "outlooks" if ("outlooks",) in rows(released, "SHOW TABLES") else "forecasts"
+        query = f"SELECT q50 FROM latest_{newest} WHERE model = 'headline' AND horizon = 0"
         median = value(released, f"{query} AND target = ?", target)
-        assert f"{median:.2f}" in output("show", target, "--above", 2)
+        shown = output("show", target, "--above", 2)
+        assert f" {median:.2f} " in shown or f" {median:.3f} " in shown
     assert "2003Q2" in output("show", "inflation", "--origin", "2003Q2", "--model", "bank")
     assert "inflation" in output("status")
     counted = json.loads(output("sql", "SELECT count(*) AS n FROM forecasts", "--format", "json"))
@@ -65,7 +75,9 @@ def test_python_reads_the_workspace_before_any_run(released, copy, promised):
     query = "FROM forecasts WHERE target = 'output' AND origin = '2004Q4' AND model = 'headline'"
     stored = frame(released, f"{query} ORDER BY horizon")
     assert workspace.forecast("output")["q50"].tolist() == stored["q50"].tolist()
-    assert workspace.density("output", 4).mean == pytest.approx(stored["mean"][4], abs=1e-9)
+    # Format 2 rounds a stored density, after its mean was taken.
+    error = 1e-9 if value(released, "FROM warehouse") == 1 else 1e-6
+    assert workspace.density("output", 4).mean == pytest.approx(stored["mean"][4], abs=error)
     assert workspace.fan_chart("output", origin="2003Q1", model="staff").axes
 
 
@@ -89,6 +101,7 @@ def test_an_update_gives_imports_and_plain_members_the_same_forecasts(released, 
     pd.testing.assert_frame_equal(after.reindex(before.index), before, rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize("release", RELEASES[:1], indirect=True)
 def test_imported_forecasts_get_their_target_periods(copy):
     held = "SELECT target, origin, horizon, mixture_means, grid_values FROM store.outside_forecasts"
     with duckdb.connect(copy / "macropool.duckdb") as client:
@@ -116,6 +129,20 @@ def test_an_update_runs_the_users_model_and_keeps_every_forecast(released, updat
         released, "SELECT count(*) FROM store.cells WHERE model = 'random_walk'"
     )
     assert rows(updated, "FROM skipped WHERE status = 'failed' OR model = 'random_walk'") == []
+
+
+def test_the_version_is_later_than_the_releases(promised):
+    ours, theirs = ([*map(int, v.split("."))] for v in (version("macropool"), promised["version"]))
+    assert ours > theirs
+
+
+def test_what_was_issued_gets_its_run_and_its_quantity(released, updated):
+    issued = (
+        "FROM store.issued_forecasts i LEFT JOIN runs USING (run_id) JOIN targets t USING (target)"
+    )
+    faults = """issued_at NOT BETWEEN started_at AND finished_at OR run_id IS NULL
+        OR (i.series, i.transform) IS DISTINCT FROM (t.series, t.transform)"""
+    assert rows(updated, f"SELECT target, origin {issued} WHERE {faults}") == []
 
 
 def test_every_command_and_flag_remains(promised):

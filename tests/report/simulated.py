@@ -90,7 +90,7 @@ def simulate(folder, *targets):
         for made in targets:
             _store(database, made, run_id, rng)
         _store_news(database, [made for made in targets if made.days and not made.of])
-        order_targets(database, [made.name for made in targets])
+        order_targets(database, [made.name for made in targets], retire_others=True)
         for span in scores.unscored_spans(database, date.max):
             scores.store_scores(
                 database, jobs.score_rows(scores.unscored(database, span, date.max))

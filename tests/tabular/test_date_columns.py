@@ -7,8 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from macropool.errors import SourceError
-from macropool.tabular.date_columns import read_dates
+from macropool.exchange.importers.options import ImportOptions
+from macropool.exchange.importers.table import Table
+from macropool.tabular.date_columns import read_dates, read_periods
 from macropool.tabular.delimited import text_sheet
+from macropool.tabular.hints import Hints
 from tests.exchange.reading import workbook
 
 DAYS = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%m/%d/%y"]
@@ -88,10 +91,16 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(read):
 
 
 @pytest.mark.parametrize("ahead", [1, 10, 11])
-def test_two_digit_years_are_the_same_for_users_and_publishers(read, ahead):
+def test_two_digit_years_are_the_same_for_users_and_publishers(ahead):
     last = date.today().year + ahead
     texts = [f"1/1/{year % 100:02}" for year in range(last - 2, last + 1)]
     expected = [f"{year - 100 * (ahead > 10)}-01-01" for year in range(last - 2, last + 1)]
     sheet = text_sheet("x.csv", "".join(f"{text},1\n" for text in texts).encode())
     assert read_dates(sheet, np.arange(3)).astype(str).tolist() == expected
-    assert periods(read, texts) == ("Y", expected)
+    # Years that have not begun are no data, but they may be the periods of forecasts.
+    rows = "".join(f"2020Q1,{text},1\n" for text in texts)
+    table = Table.find(
+        text_sheet("x.csv", f"origin,target_period,value\n{rows}".encode(), Hints()),
+        ImportOptions(),
+    )
+    assert read_periods([table.line(1)])[0].starts.astype(str).tolist() == expected

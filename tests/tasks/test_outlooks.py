@@ -285,7 +285,10 @@ def test_the_history_that_a_feed_adds_is_kept_apart_from_the_outturns(mirror, tm
     feed = daily(mirror)
     folder = prepared(tmp_path / "workspace", feed)
     stages(folder, short, command="update", as_of=DAYS[0], targets=["tbond"])
-    assert value(folder, "SELECT max(target_period) FROM outturns") == "2004Q1"
+    assert (
+        value(folder, "SELECT max(target_period) FROM outturns WHERE settled_by IS NULL")
+        == "2004Q1"
+    )
     query = "SELECT value FROM store.history WHERE release = 'freshest' AND period = '2004-07-01'"
     third = pd.Series(feed.values, pd.DatetimeIndex(feed.periods))["2004-07":"2004-09"]
     assert value(folder, query) == pytest.approx(third.resample("MS").mean().mean(), abs=0.01)

@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import pytest
@@ -76,6 +77,7 @@ def test_model_that_changes_its_inputs_harms_no_other(with_model, finished):
     workspace = with_model()
     for name in ("working.duckdb", "macropool.duckdb"):
         (workspace / name).unlink()
+    shutil.rmtree(workspace / "raw")
     mirror = value(finished, "SELECT address FROM downloads WHERE name = 'TB3MS.csv'")
     text = (workspace / "macropool.toml").read_text()
     text = text.replace('["ar",', '["aaa", "ar",') + "[targets.twin]\nseries = 'fred:TB3MS'\n"

@@ -13,7 +13,7 @@ TABLES = """SELECT table_name FROM duckdb_columns()
     [
         ("target", {"issued_forecasts", "issued_outlooks", "outside_forecasts"}),
         ("model", {"issued_forecasts", "issued_outlooks"}),
-        ("series", {"targets"}),
+        ("series", {"issued_forecasts", "issued_outlooks", "targets"}),
     ],
 )
 def test_no_table_of_the_schema_is_overlooked(tmp_path, kind, kept):

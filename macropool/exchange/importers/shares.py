@@ -3,21 +3,25 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
-from macropool.arrays import Floats, Integers
+from macropool.arrays import Dates, Floats, Integers
 from macropool.data.revisions import Revisions
+from macropool.data.strays import last_vintage_day
 from macropool.data.targets import Target
 from macropool.errors import UsageError
 from macropool.exchange.importers.labels import DATE, VINTAGE
-from macropool.exchange.importers.names import as_configured, counted, key_of, stored_name
+from macropool.exchange.importers.names import as_configured, counted, key_of, listed, stored_name
 from macropool.exchange.importers.table import Table
 from macropool.tabular.cells import unmerged
-from macropool.tabular.date_columns import read_periods
+from macropool.tabular.date_columns import Periods, read_periods
 from macropool.tabular.date_formats import looks_like_date
+from macropool.tabular.frequencies import spacing
 from macropool.tabular.sheet import Sheet
 from macropool.time.calendar import Calendar
+from macropool.time.spans import last_days, period_starts
 
 _ANSWERS = {
     "up": "up|increase|improve|rise|higher|better|appreciate",
@@ -53,8 +57,8 @@ def read_shares(
     [dated] = read_periods([table.line(dates)])
     table.refuse(dated.units == "Y", dates, "the survey's day, month or quarter")
     days = dated.known_from(calendar)
-    if (dated.units == "M").any():
-        table.notes.append("A survey without a day counts as known at the end of its month.")
+    table.refuse_strays(days, dates, last_vintage_day(date.today()))
+    known_from = _known_from(table, dated, days)
     variable = table.column("variable|target|series|indicator")
     table = replace(table, header=answer_row)
     blocks = _blocks(table, answer_row)
@@ -64,18 +68,45 @@ def read_shares(
     if variable is not None and len(blocks) == 1:
         names, [block] = table.texts(variable, "the name of a variable"), blocks.values()
         parts = {name: (block, every[names == name]) for name in dict.fromkeys(names.tolist())}
-    for name, (block, rows) in _named(table, parts, targets).items():
+    for name, (block, rows) in _answered(table, _named(table, parts, targets)).items():
         own = table.within(rows)
         own.sheet.refuse_repeats(own.rows, days[rows].tolist(), "date")
         columns = _fractions(own, block) | _thresholds(own, block)
         stored = [
             Revisions.from_releases(
-                f"shares:{name}.{answer}", "D", days[rows], days[rows], values, revised=False
+                f"shares:{name}.{answer}", "D", days[rows], known_from[rows], values, revised=False
             )
             for answer, values in columns.items()
         ]
         table.notes.append(_description(name, list(columns), stored[0], targets))
         yield from stored
+
+
+def _known_from(table: Table, dated: Periods, days: Dates) -> Dates:
+    """Date the surveys. The first of every month is a spreadsheet's way to write the month."""
+    if (dated.units == "M").any():
+        table.notes.append("A survey without a day counts as known at the end of its month.")
+    if not dated.are_month_starts:
+        return days
+    quarterly = spacing(days) == "Q" and (period_starts(days, "Q") == days).all()
+    unit = "quarter" if quarterly else "month"
+    table.notes.append(
+        f"Every date is the first of a {unit}, so each survey counts as known at the end of its "
+        f"{unit}. To have it count sooner, give its day of publication."
+    )
+    return last_days(days, "Q" if quarterly else "M")
+
+
+def _answered(table: Table, parts: _Parts) -> _Parts:
+    """Leave out the variables that have no share at all, unless that is every one."""
+    kept = {
+        name: (block, rows)
+        for name, (block, rows) in parts.items()
+        if np.isfinite(table.within(rows).numbers([block[answer] for answer in _SHARES])).any()
+    }
+    if kept and (empty := [name for name in parts if name not in kept]):
+        table.notes.append(f"Left out for having no shares: {listed(empty)}.")
+    return kept or parts
 
 
 def _answer(label: str) -> tuple[str, str] | None:
@@ -185,5 +216,6 @@ def _description(
     use = f"for {', '.join(served)}" if served else f'for a target with shares = "{name}"'
     return (
         f"shares:{name} ({', '.join(answers)}): {counted(len(up.periods), 'survey')}, "
-        f"{up.periods[0]} to {up.periods[-1]}, as fractions, each known from its date; {use}."
+        f"{up.periods[0]} to {up.periods[-1]}, as fractions, the last known from "
+        f"{up.known_from[-1]}; {use}."
     )

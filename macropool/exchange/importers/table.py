@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from pathlib import PurePath
 from typing import Self
@@ -11,7 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from macropool.arrays import Flags, Floats, Integers
+from macropool.arrays import Dates, Flags, Floats, Integers
+from macropool.data.strays import strays
 from macropool.errors import SourceError, UsageError, nearest
 from macropool.exchange.importers.labels import METADATA, is_label
 from macropool.exchange.importers.locating import find_header, find_start
@@ -148,6 +150,11 @@ class Table:
 
     def refuse(self, faults: Flags, column: int, expected: str) -> None:
         self.sheet.refuse_cells(faults[:, None], self.rows, [column], expected)
+
+    def refuse_strays(self, days: Dates, column: int, last: date) -> None:
+        """Refuse a date after the day `last` that stands apart from the others, or has none."""
+        alone = np.full(len(days), days.min() > np.datetime64(last))
+        self.refuse(strays(days, last) | alone, column, "a date that is not far in the future")
 
     def has_numbers(self, column: int) -> bool:
         """Tell whether enough cells are numbers that the rest must be mistakes."""

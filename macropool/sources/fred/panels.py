@@ -92,7 +92,7 @@ class _Panel(Publisher):
 
     def _archive_years(self) -> dict[str, int]:
         """Return the addresses that the archive may have, newest first, and their last years."""
-        years = range(date.today().year - 1, _FIRST_ARCHIVE_YEAR - 1, -1)
+        years = range(max(date.today().year - 1, _FIRST_ARCHIVE_YEAR), _FIRST_ARCHIVE_YEAR - 1, -1)
         return {f"{self.url}/{self.archive.replace('{year}', str(year))}": year for year in years}
 
     def _single_vintages(self, first_year: int, transport: Transport) -> Iterator[Fetched]:

@@ -51,7 +51,7 @@ class Fred(Publisher):
     """FRED, and with FRED_API_KEY the vintages of ALFRED."""
 
     name = "fred"
-    version = 2
+    version = 3
 
     url: Url = "https://fred.stlouisfed.org/graph"
     """The folder of fredgraph.csv, which needs no key."""
@@ -104,11 +104,12 @@ class Fred(Publisher):
             fetched = self._vintages(series, api, request) if series in revised else None
             if fetched is None and not keyless_failed:
                 fetched = transport.file(f"{series}.csv", self._keyless_url(series))
-                if isinstance(fetched, Failed) and not is_absent(fetched):
+                if isinstance(fetched, Failed):
                     api = api or self._api(transport)
                     if api is not None:
                         log.warning("fred: %s failed, so the API is asked.", fetched.address)
-                        fetched, keyless_failed = None, True
+                        # A web page may be the answer to just this name, or maintenance.
+                        fetched, keyless_failed = None, not is_absent(fetched)
             if fetched is None and api is not None:
                 fetched = self._api_file(series, _LATEST, partial(api.latest, series))
             if fetched is not None:

@@ -6,7 +6,6 @@ import ssl
 import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from enum import Enum, auto
 from importlib.metadata import version
 from pathlib import Path
@@ -16,6 +15,7 @@ from pydantic import Field
 
 from macropool.settings import Settings
 from macropool.sources.base import Validators
+from macropool.sources.http.clocks import ServerClocks, http_date
 from macropool.sources.http.redaction import redact_http_logs
 from macropool.tabular.limits import MEGABYTE, is_web_page
 
@@ -79,8 +79,9 @@ class Reply:
 class Client:
     """The client speaks HTTP/1.1, since the St. Louis Fed's host hangs on HTTP/2."""
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, clocks: ServerClocks | None = None) -> None:
         self.limits = limits
+        self._clocks = clocks or ServerClocks()
         self._client: httpx.Client | None = None
 
     def close(self) -> None:
@@ -100,6 +101,7 @@ class Client:
         try:
             with self._client.stream("GET", url, headers=headers) as response:
                 answered = True
+                self._clocks.note(*(response.headers.get(name, "") for name in ("Date", "Age")))
                 if response.status_code == httpx.codes.NOT_MODIFIED and headers:
                     return Reply(None, stored)
                 return self._receive(response)
@@ -208,8 +210,5 @@ def _explanation(response: httpx.Response) -> str:
 def _retry_after(header: str) -> float:
     if header.strip().isdecimal():
         return float(header)
-    try:
-        moment = parsedate_to_datetime(header)
-    except ValueError:
-        return 0
-    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+    moment = http_date(header)
+    return (moment - datetime.now(UTC)).total_seconds() if moment else 0

@@ -22,7 +22,7 @@ class Sce(Publisher):
     """The Survey of Consumer Expectations."""
 
     name = "sce"
-    version = 2
+    version = 3
 
     url: Url = "https://www.newyorkfed.org/medialibrary/interactives/sce/sce/downloads/data"
     """The folder that holds frbny-sce-data.xlsx."""
@@ -35,7 +35,7 @@ class Sce(Publisher):
         f"{_MICRODATA}-latest",
     )
     """The files of respondents' answers."""
-    microdata_lag_months: int = Field(default=9, ge=9, le=120)
+    microdata_lag_months: int = Field(default=12, ge=9, le=120)
     """Months from the release of a month's results to that of its respondents' answers."""
 
     def look_up(self, request: Request, mirror: Mirror) -> Iterator[Fetched]:

@@ -17,7 +17,7 @@ from macropool.sources.fred.source import Fred
 from tests.exchange.reading import rows as rows_of
 from tests.sources.fred_api import KEY, LATEST, FredApi, Series
 from tests.sources.reading import known, load, wanting
-from tests.sources.server import Answer
+from tests.sources.server import WEB_PAGE, Answer
 
 SMALL = Series(
     "Q",
@@ -134,7 +134,7 @@ def test_an_update_asks_only_for_the_new_vintages(server):
     server.api.series["GDP"] = SMALL
     _, news = history(source, wanting("fred:GDP", **state))
     assert "realtime_start=2020-05-28" in server.visits[-1].target
-    assert rows_of(merge(held, news)) == [(p, day, float(v)) for p, day, _, v in SMALL.rows]
+    assert rows_of(merge(held, news).series) == [(p, day, float(v)) for p, day, _, v in SMALL.rows]
 
 
 def test_a_series_that_was_stored_without_a_key_gets_its_whole_history(server):
@@ -193,6 +193,14 @@ def test_the_keyless_file_serves_interest_rates_and_what_alfred_lacks(
     server.api.series = {"GS10": SMALL, "LOCAL": Series("M", [], [])}
     (tmp_path / f"{series}.csv").write_text(f"DATE,{series}\n2020-01-01,1\n2020-02-01,2\n")
     assert history(alfred(server), wanting(f"fred:{series}"))[1].dating == dating
+
+
+@pytest.mark.parametrize("status", [200, 403, 404, 503])
+def test_a_web_page_in_place_of_the_keyless_file_falls_back_to_the_api(server, status):
+    months = [(f"2020-0{month}-01", "2020-04-01", LATEST, "1.5") for month in (1, 2, 3)]
+    server.api.series["GS10"] = Series("M", ["2020-04-01"], months)
+    server.faults["gs10.csv"] = [Answer(status, WEB_PAGE)] * 3
+    assert history(alfred(server), wanting("fred:GS10"))[1].values.tolist() == [1.5] * 3
 
 
 def test_losing_the_key_is_not_silent(server, monkeypatch, caplog):

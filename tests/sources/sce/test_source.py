@@ -54,21 +54,21 @@ def test_an_sce_workbook_without_inflation_is_refused():
         read("sce", "frbny-sce-data.xlsx", files.workbook({"Inflation": sheet}))
 
 
-def test_microdata_are_weighted_histograms_known_nine_months_after_their_results():
+def test_microdata_are_weighted_histograms_known_a_year_after_their_results():
     archive = read("sce", MICRODATA, files.sce_microdata([[202001, 70000220, 1.5, *ANSWER]]))
     assert (
-        Known(archive, archive.calendar.round(pd.Period("2020Q3")))
+        Known(archive, archive.calendar.round(pd.Period("2020Q4")))
         .histograms("sce", "inflation_1y")
         .empty
     )
-    rows = Known(archive, archive.calendar.round(pd.Period("2020Q4"))).histograms(
+    rows = Known(archive, archive.calendar.round(pd.Period("2021Q1"))).histograms(
         "sce", "inflation_1y"
     )
     held = rows[rows["probability"] > 0][["bin_low", "bin_high", "probability"]]
     assert held.to_numpy().tolist() == [[-np.inf, -12, 0.3], [2, 4, 0.6], [12, np.inf, 0.1]]
     keys = ["origin", "forecaster", "target_period", "weight", "known_from"]
     assert rows[keys].drop_duplicates().to_numpy().tolist() == [
-        [pd.Period("2020Q1"), 70000220, "2021-01", 1.5, pd.Timestamp("2020-11-15")]
+        [pd.Period("2020Q1"), 70000220, "2021-01", 1.5, pd.Timestamp("2021-02-15")]
     ]
 
 

@@ -27,6 +27,7 @@ from macropool.exchange.importers.forecasts.timing import (
 )
 from macropool.exchange.importers.names import as_configured, counted, listed, stored_name
 from macropool.exchange.importers.table import Table
+from macropool.tabular.cells import text_of
 from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import quarter_of
 
@@ -51,7 +52,13 @@ def holds_forecasts(table: Table) -> bool:
         key for key in table.keys if re.fullmatch(f"{DATED}|h|date|(.+_)?(quarter|period)", key)
     ]
     dated = len(timed) > 1 and any(re.fullmatch(DATED, key) for key in timed)
-    return dated or any(len(label) > 1 for label in labels)
+    return dated or any(len(label) > 1 and not _looks_back(table, label) for label in labels)
+
+
+def _looks_back(table: Table, label: str) -> bool:
+    """Tell whether this is a `forecast_horizon` of outturns, which is negative throughout."""
+    cells = table.sheet.cells[table.rows, table.keys.index(label)]
+    return label.startswith("forecast_") and all(text_of(c).startswith("-") for c in set(cells))
 
 
 @dataclass

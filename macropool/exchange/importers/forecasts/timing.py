@@ -1,5 +1,6 @@
 """Find the target period of each imported forecast, and the day from which it counts."""
 
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,8 @@ HORIZON = "horizon|h|steps?(_ahead)?"
 TARGET_PERIOD = "target_(period|quarter|year)"
 TARGET_DATE = "target_(end_)?date"
 FORECASTED = "(quarter|period|year)_(being_)?forecast(ed)?|forecasted_(quarter|period|year)"
+# A forecast may be filed under the coming round, and under no later one.
+_MOST_AHEAD = timedelta(183)
 
 
 class Timing(NamedTuple):
@@ -53,6 +56,13 @@ def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
     dated = read_periods([table.line(column) for column in columns])
     for column, origin in zip(origins, dated, strict=False):
         table.refuse(origin.units == "Y", column, "the quarter or the date of the forecast")
+        ahead = origin.starts > np.datetime64(date.today() + _MOST_AHEAD)
+        table.refuse(ahead, column, "a date that is not far in the future")
+    if (days := dated[len(origins) - 1]).are_month_starts and len(np.unique(days.starts)) > 2:
+        table.notes.append(
+            "Warning: each forecast counts as known on the 1st, as written. If the dates stand "
+            "for months or quarters, write them as 2024-03 or 2024Q1, or outlooks see them early."
+        )
     own = quarter_ordinals(dated[0].starts)
     made = dated[len(origins) - 1].known_from(calendar)
     rounds = np.maximum(own, _first_rounds(table, made, calendar, len(origins) > 1))
@@ -140,8 +150,27 @@ def _first_rounds(table: Table, made: Dates, calendar: Calendar, stated: bool) -
 def _target_periods(table: Table, dated: Periods, annual: Flags, column: int) -> Integers:
     table.refuse(annual & (dated.units == "Q"), column, "a year, for a calendar-year target")
     table.refuse(~annual & (dated.units == "Y"), column, "a quarter, for a quarterly target")
+    for chosen, length, unit in ((~annual, 3, "quarter"), (annual, 12, "year")):
+        if len(rows := np.flatnonzero(chosen)) and _are_finer(dated.select(rows), length):
+            example = "2024Q1" if unit == "quarter" else "2024"
+            problem = (
+                f"these are forecasts of months or of other parts of a {unit}, and the target is "
+                f"{unit}ly; if each does stand for its whole {unit}, write it as {example}"
+            )
+            raise table.sheet.error(problem, table.rows[rows[0]], column)
     quarters = quarter_ordinals(dated.starts)
     return np.where(annual, quarters // 4, quarters)
+
+
+def _are_finer(dated: Periods, length: int) -> bool:
+    """Tell whether dates name less than periods of so many months.
+
+    A day or a month may stand for its period, if all have the same place in theirs. A lone month
+    shows no such habit.
+    """
+    months = np.unique(dated.starts[np.isin(dated.units, ["D", "M"])].astype("datetime64[M]"))
+    places = np.unique(months.astype(np.int64) % length)
+    return len(places) > 1 or (len(months) == 1 and "M" in dated.units)
 
 
 def _check_agreement(table: Table, offsets: Integers, column: int) -> None:

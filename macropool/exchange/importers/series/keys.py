@@ -62,6 +62,7 @@ def find_keys(
             column: codes
             for column, codes in others.items()
             if not _describes_vintages(table, column, codes, period, value)
+            and not (is_label(".*source.*", table.labels[column]) and _in_turn(codes, published))
         }
     return keys + _separating(_combined([period, *(columns[key] for key in keys)]), others)
 
@@ -123,11 +124,17 @@ def _is_measured(table: Table, column: int, codes: Integers, value: int | None) 
     return table.has_numbers(column) and not (coded and few)
 
 
+def _in_turn(codes: Integers, published: Periods) -> bool:
+    """Tell whether each code's vintages all come before the next code's."""
+    days = pd.Series(published.starts).groupby(codes).agg(["min", "max"]).sort_values("min")
+    return bool((days["min"].to_numpy()[1:] > days["max"].to_numpy()[:-1]).all())
+
+
 def _describes_vintages(
     table: Table, column: int, codes: Integers, period: Integers, value: int | None
 ) -> bool:
     """Tell whether a column names the stage of a release, across which values often repeat."""
-    if is_label(".*(release|revision|version|vintage|estimate).*", table.labels[column]):
+    if is_label(".*(release|revision|version|vintage|estimate|horizon).*", table.labels[column]):
         return True
     if all(_STAGE.search(text_of(cell)) for cell in set(table.sheet.cells[table.rows, column])):
         return True

@@ -19,6 +19,7 @@ from macropool.tabular.cells import Cells, text_of
 from macropool.tabular.date_columns import DateLine, read_periods
 from macropool.tabular.date_formats import from_codes, looks_like_date
 from macropool.tabular.numbers import is_number
+from macropool.time.spans import Frequency
 
 _DATE_LABELS = ("(observation_|obs_)?date", labels.DATE, labels.MONTH, labels.QUARTER, labels.YEAR)
 
@@ -33,6 +34,8 @@ class SeriesCells(NamedTuple):
     vintages: DateLine | None
     """A triangle has its vintages in the header."""
     values: Floats = np.empty((0, 0))
+    frequency: Frequency | None = None
+    """This is set where it is coarser than that of the table's rows."""
 
 
 def _is_dated(cell: object) -> bool:
@@ -51,6 +54,7 @@ class SeriesLayout:
         vintages = self._vintage_columns()
         self.periods, *published = read_periods([*map(table.line, [self.date, *vintages[:1]])])
         self.published = published[0] if published else None
+        self.vintage = vintages[0] if vintages else None
         self._used = {self.date, self.until, *vintages}
 
     def parts(self) -> list[SeriesCells]:

@@ -1,12 +1,15 @@
 """Read a user's series: plain, long with a column of vintages, or a triangle of vintages."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates, Floats
+from macropool.data.bases import with_bases_linked
 from macropool.data.revisions import Revisions, row_keys
+from macropool.data.strays import last_vintage_day, strays
 from macropool.data.targets import Target
 from macropool.exchange.importers.names import as_configured, counted, described, stored_name
 from macropool.exchange.importers.series.layout import SeriesCells, SeriesLayout
@@ -17,7 +20,13 @@ from macropool.tabular.date_columns import Periods, read_periods
 from macropool.tabular.date_formats import looks_like_date
 from macropool.tabular.frequencies import FREQUENCY_NAMES, spacing
 from macropool.time.calendar import Calendar
-from macropool.time.spans import Frequency, last_days, period_starts
+from macropool.time.spans import Frequency, last_days, period_label, period_starts, quarter_ordinals
+
+_CHANGES_ONLY = "a value holds until a later row changes it"
+# Two values may be three months apart by chance, in a monthly series with holes.
+_FEWEST_TO_SHOW_A_FREQUENCY = 3
+# A rate that is set by decision may change only at the turns of a few quarters.
+_FEWEST_QUARTERS = 8
 
 
 def read_series(
@@ -29,7 +38,7 @@ def read_series(
     for part in parts:
         name = stored_name(part.names[0], table.options.name, several=len(parts) > 1)
         name = as_configured(f"user:{name.removeprefix('user:')}", used)
-        part = _of_one_unit(table, part, layout.periods)
+        part = _of_own_frequency(table, _of_one_unit(table, part, layout.periods), layout.periods)
         series, how = _series(layout, part, name, calendar)
         other = parts[-1 if part.names is parts[0].names else 0].names
         about = described(part.names, other).removeprefix(part.names[0])
@@ -57,35 +66,74 @@ def _of_one_unit(table: Table, part: SeriesCells, periods: Periods) -> SeriesCel
     return part._replace(rows=part.rows[units == taken], values=part.values[units == taken])
 
 
+def _of_own_frequency(table: Table, part: SeriesCells, periods: Periods) -> SeriesCells:
+    """Drop the empty rows of a series that is coarser than its sheet, as GDP beside a survey is."""
+    filled = ~np.isnan(part.values).all(axis=1)
+    if filled.all() or not filled.any():
+        return part
+    starts, unit = periods.starts[part.rows], periods.units[part.rows[0]]
+    own = _stated(table)
+    if own is None and len(np.unique(starts[filled])) >= _FEWEST_TO_SHOW_A_FREQUENCY:
+        own = spacing(starts[filled], unit if unit == "D" else "M")
+    order, whole = list(FREQUENCY_NAMES), spacing(starts, unit)
+    if own is None or whole is None or order.index(own) <= order.index(whole):
+        return part
+    if table.options.frequency is None and not _one_a_period(starts[filled], own):
+        return part
+    return part._replace(rows=part.rows[filled], values=part.values[filled], frequency=own)
+
+
+def _one_a_period(days: Dates, frequency: Frequency) -> bool:
+    days = np.unique(days)
+    if frequency == "W":
+        return bool((np.diff(days).astype(np.int64) % 7 == 0).all())
+    return len(np.unique(period_starts(days, frequency))) == len(days)
+
+
+def _stated(table: Table) -> Frequency | None:
+    return next((f for f, name in FREQUENCY_NAMES.items() if name == table.options.frequency), None)
+
+
 def _series(
     layout: SeriesLayout, part: SeriesCells, name: str, calendar: Calendar
 ) -> tuple[Revisions, str]:
     """Read one series, and say how its vintages are laid out."""
-    table, values = layout.table.within(part.rows), part.values
-    frequency, periods = _periods(table, layout.periods.select(part.rows), layout.date)
-    if np.isnan(values).all():
+    table, values, today = layout.table.within(part.rows), part.values, date.today()
+    frequency, periods = _periods(table, layout.periods.select(part.rows), layout.date, part)
+    filled = np.flatnonzero(~np.isnan(values).all(axis=1))
+    if not len(filled):
         raise table.error(f"every value of {part.names[0]} is missing", part.columns[0])
-    if layout.published is not None:
+    table.within(filled).refuse_strays(periods[filled], layout.date, today)
+    if layout.published is not None and layout.vintage is not None:
         published = layout.published.select(part.rows)
         days = published.known_from(calendar)
+        table.refuse_strays(days, layout.vintage, last_vintage_day(today))
         releases, how = _long(table, periods, days, values[:, 0], layout.until)
     elif part.vintages is not None:
         table.sheet.refuse_repeats(table.rows, periods.tolist(), "period")
         _, published = read_periods([table.line(layout.date), part.vintages])
-        how = "a column for each vintage"
-        releases = _triangle(table, part, periods, published.known_from(calendar), values)
+        days, how = published.known_from(calendar), "a column for each vintage"
+        ahead = strays(days, last_vintage_day(today)) & ~np.isnan(values).all(axis=0)
+        part.vintages.refuse(ahead, "a vintage that is not far in the future")
+        releases = _triangle(table, part, periods, days, values)
     else:
         return _plain(table, name, frequency, periods, values[:, 0]), "no vintages"
-    return _with_vintages(table, name, frequency, releases, published, calendar), how
+    series = _with_vintages(table, name, frequency, releases, published, calendar)
+    if how == _CHANGES_ONLY and layout.until is None:
+        series, notes = with_bases_linked(series)
+        table.notes.extend(f"Warning: {note}" for note in notes)
+    return series, how
 
 
-def _periods(table: Table, dated: Periods, column: int) -> tuple[Frequency, Dates]:
+def _periods(
+    table: Table, dated: Periods, column: int, part: SeriesCells
+) -> tuple[Frequency, Dates]:
     """Find the frequency and the periods. Any day of a month, quarter or year may stand for it."""
     unit, order = dated.units[0], list(FREQUENCY_NAMES)
     table.refuse(
         dated.units != unit, column, "the same kind of date as in the first row, or a --frequency"
     )
-    stated = next((f for f in order if FREQUENCY_NAMES[f] == table.options.frequency), None)
+    stated = part.frequency or _stated(table)
     if stated and order.index(stated) < order.index(unit):
         raise table.error(f"these dates are too coarse for --frequency {FREQUENCY_NAMES[stated]}")
     frequency = stated or spacing(dated.starts, unit)
@@ -109,8 +157,27 @@ def _plain(
 ) -> Revisions:
     what = "period (a file of vintages needs a column called vintage)"
     table.sheet.refuse_repeats(table.rows, periods.tolist(), what)
+    ahead = (periods > np.datetime64(date.today())) & ~np.isnan(values)
+    if ahead.any():
+        first = period_label(periods[ahead].min(), frequency)
+        count = counted(ahead.sum(), "projection")
+        table.notes.append(f"{name}: left out {count}, from {first}, which has not begun.")
+    periods, values = periods[~ahead], values[~ahead]
+    if frequency == "M" and _repeats_quarters(periods, values):
+        table.notes.append(
+            f"Warning: {name} has the same value in all months of each quarter. If it is "
+            "quarterly, keep one row a quarter, or nowcasts will see each quarter two months early."
+        )
     lag, revised = table.options.lag, not table.options.unrevised
     return Revisions.from_lag(name, frequency, periods, values, lag_days=lag, revised=revised)
+
+
+def _repeats_quarters(months: Dates, values: Floats) -> bool:
+    """Tell whether a monthly series moves with most quarters, and never within one."""
+    order = np.argsort(months)
+    order = order[~np.isnan(values[order])]
+    moves, turns = np.diff(values[order]) != 0, np.diff(quarter_ordinals(months[order])) > 0
+    return bool(not moves[~turns].any() and moves.sum() > max(turns.sum() / 2, _FEWEST_QUARTERS))
 
 
 def _long(
@@ -121,7 +188,7 @@ def _long(
     releases = Releases(periods, known_from, _last_days_held(table, until), values)
     if until is None and releases.are_whole_vintages():
         return releases.until_next_vintage(), "each vintage lists the whole series"
-    return releases, "a value holds until a later row changes it"
+    return releases, _CHANGES_ONLY
 
 
 def _last_days_held(table: Table, column: int | None) -> Dates:
@@ -178,8 +245,7 @@ def _with_vintages(
 
 
 def _description(series: Revisions, about: str, layout: str, lag: int) -> str:
-    unit = "D" if series.frequency == "W" else series.frequency
-    first, last = (pd.Period(str(day), unit) for day in series.periods[[0, -1]])
+    first, last = (period_label(day, series.frequency) for day in series.periods[[0, -1]])
     count = counted(len(np.unique(series.periods)), "period")
     what = (
         f"{series.series}{about}: {FREQUENCY_NAMES[series.frequency]}, {first} to {last}, {count}"
