@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks import headline, paths, queries, release
+from benchmarks import headline, integrity, panel_information, paths, queries, release
 from benchmarks import report as report_benchmark
 from benchmarks.commands import COMMAND, run, stage_seconds
 from benchmarks.measure import DATA, report
@@ -104,9 +104,11 @@ def main():
         demo(folder)
         full(folder / "two", released(folder))
         updates(folder / "two")
+        integrity.main(folder / "two")
         reads(folder / "two")
         report_benchmark.main(folder / "two")
         headline.main(folder / "two")
+        panel_information.main(folder / "two")
         paths.main(folder / "two")
         queries.main(folder / "two")
 
