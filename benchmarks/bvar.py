@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import report
-from macropool.data.targets import Target, Variable
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
 from macropool.models.base import InformationSet
 from macropool.models.needs import History
 from macropool.models.samplers.diagnostics import mixing

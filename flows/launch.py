@@ -16,13 +16,15 @@ if TYPE_CHECKING:
     from macropool.warehouse.provenance import Summary
 
 _DELIVERY_SECONDS = 10
+# A single run's server shares the database of `serve`, whose UI so shows every run.
+_HISTORY = "serve"
 
 
 def run_flow(name: Literal["update", "backfill"], options: Options) -> "Summary":
     layout = Layout.at(options.workspace)
     with (
         writing(layout, "demo" if options.demo else name),
-        prefect_server(layout.prefect / "runs", layout.logs / "prefect-server.log") as server,
+        prefect_server(layout.prefect / _HISTORY, layout.logs / "prefect-server.log") as server,
     ):
         from macropool.tasks.run import check_options
 
@@ -53,7 +55,7 @@ def run_ingest(options: Options) -> "Summary":
 def run_schedule(options: Options, cron: str, timezone: str, *, port: int, ui: bool) -> None:
     """Update the workspace on a schedule, until Ctrl-C or SIGTERM."""
     layout = Layout.at(options.workspace)
-    home, log = layout.prefect / "serve", layout.logs / "prefect-serve.log"
+    home, log = layout.prefect / _HISTORY, layout.logs / "prefect-serve.log"
     with (
         suppress(KeyboardInterrupt),
         prefect_server(home, log, port=port, ui=ui, schedules=True) as server,

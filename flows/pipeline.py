@@ -1,6 +1,10 @@
 """The flows. They differ only in what their options leave out."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from prefect import flow
+from prefect.logging.handlers import APILogHandler
 
 from macropool.flows.cancellation import cancellable
 from macropool.flows.outcome import conclude
@@ -8,6 +12,7 @@ from macropool.processes import die_with_parent
 from macropool.tasks.combine import combine
 from macropool.tasks.derive import derive
 from macropool.tasks.evaluate import evaluate
+from macropool.tasks.execution.logs import log
 from macropool.tasks.forecast import forecast
 from macropool.tasks.ingest import ingest
 from macropool.tasks.options import Options
@@ -35,7 +40,7 @@ def backfill(options: Options) -> Summary:
 
 def _stages(command: str, options: Options) -> Summary:
     die_with_parent()
-    with open_run(command, options) as run:
+    with _logs_in_prefect(), open_run(command, options) as run:
         ingest(run)
         if has_work := not is_up_to_date(run):
             forecast(run)
@@ -44,3 +49,12 @@ def _stages(command: str, options: Options) -> Summary:
             evaluate(run)
         summary = publish(run, new_report=has_work)
     return conclude(summary)
+
+
+@contextmanager
+def _logs_in_prefect() -> Iterator[None]:
+    log.addHandler(handler := APILogHandler())
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)

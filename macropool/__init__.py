@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from macropool.data.targets import Target, Variable
+    from macropool.data.targets import Target
+    from macropool.data.variables import Variable
     from macropool.densities import Density, Mixture, QuantileGrid, from_samples, normal
     from macropool.errors import MacropoolError, Skip
     from macropool.evaluation.pairwise import diebold_mariano
@@ -19,7 +20,8 @@ if TYPE_CHECKING:
     from macropool.warehouse.workspace import Workspace, open_workspace
 
 _MODULES = {
-    "data.targets": ("Target", "Variable"),
+    "data.targets": ("Target",),
+    "data.variables": ("Variable",),
     "densities": ("Density", "Mixture", "QuantileGrid", "from_samples", "normal"),
     "errors": ("MacropoolError", "Skip"),
     "evaluation.pairwise": ("diebold_mariano",),

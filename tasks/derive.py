@@ -1,32 +1,30 @@
 """The fourth stage: the headline's paths, and the derived targets and events that follow."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from macropool.data.known import Known
-from macropool.data.snapshots import feed_copies
-from macropool.data.targets import Variable
 from macropool.data.transforms import Transform
+from macropool.data.variables import Variable
 from macropool.errors import Skip
-from macropool.paths.derived import SOURCES, Outturns
-from macropool.paths.events import Event
+from macropool.paths.derived import SOURCES
 from macropool.tasks.cells.batches import commit_batches
-from macropool.tasks.cells.keys import digest
 from macropool.tasks.cells.plans import TargetPlan, plan
 from macropool.tasks.combine import combine_targets
 from macropool.tasks.execution.stage import Step, in_parts, stage
-from macropool.tasks.jobs.paths import Finished, PathsJob, Stale
+from macropool.tasks.jobs.paths import PathsJob, Stale
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
+from macropool.time.frequency import QUARTERLY
 from macropool.warehouse import paths
-from macropool.warehouse.cells import Cell, CellId, read_cells
+from macropool.warehouse.cells import Cell, cell_fingerprints, finished_forecasts
+from macropool.warehouse.fingerprints import fingerprint, stale, with_past
 from macropool.warehouse.provenance import VERSION
-from macropool.warehouse.records import Knowledge
 from macropool.warehouse.targets import learnt_outturns
 
 
@@ -37,130 +35,108 @@ def derive(run: Run) -> None:
     if not run.options.demo:
         events = {name: event.model_dump() for name, event in run.config.events.items()}
         paths.store_events(run.database, events)
-    families = [
-        _Family(run, one, [child for child in plans if child.target.of == one.target.name])
-        for one in plans
-        if one.target.of is None and not one.target.annual
-    ]
-    sizes = {family.name: len(family.stale) for family in families if family.stale}
-    finished = run.workers.run(family.job() for family in families if family.stale)
-    in_parts("Paths", sizes, (_store(run, one) for one in finished))
+    work = {}
+    for parent in (p for p in plans if not p.target.of and p.target.frequency is QUARTERLY):
+        children = [child for child in plans if child.target.of == parent.target.name]
+        if due := _stale_paths(run, parent, children):
+            work[parent.target.name] = len(due), partial(_job, run, parent, children, due)
+
+    def steps(jobs: Iterable[PathsJob]) -> Iterator[Step]:
+        for finished in run.workers.run(jobs):
+            failures = [line for s in commit_batches(run, [finished.batch]) for line in s.failures]
+            paths.store_dependence(run.database, finished.dependence, finished.events)
+            yield Step(finished.dates, failures)
+
+    parts = {
+        economy: (sum(size for size, _ in own.values()), steps(job() for _, job in own.values()))
+        for economy, own in run.by_economy(work).items()
+    }
+    in_parts("Paths", parts)
     run.free_memory()
     combine_targets(run, [one for one in plans if one.target.of], "Derived pools")
     paths.store_newest_paths(run.database)
 
 
-def _store(run: Run, finished: Finished) -> Step:
-    steps = list(commit_batches(run, [finished.batch], lambda cell: cell.target))
-    paths.store_dependence(run.database, finished.dependence, finished.events)
-    return Step(finished.target, finished.dates, sum(step.failures for step in steps))
-
-
-class _Family:
-    """A quarterly target with its derived targets and events, and what each date lacks of them."""
-
-    def __init__(self, run: Run, parent: TargetPlan, children: Sequence[TargetPlan]) -> None:
-        self._run, self._parent, self.name = run, parent, parent.target.name
-        self._derived = {one.target.name: one.target for one in children}
-        self._events: Mapping[str, Event] = {
-            name: event
-            for name, event in run.config.events.items()
-            if event.target in (self.name, *self._derived)
+def _stale_paths(
+    run: Run, parent: TargetPlan, children: Sequence[TargetPlan]
+) -> dict[ForecastDate, Stale]:
+    """Find what each date lacks of a target's dependence, derived targets and events."""
+    database, name = run.database, parent.target.name
+    forecasts = finished_forecasts(database, name, SOURCES.values())
+    known = run.releases.on([w.day for w in parent.dates], run.archive.copies(parent.target.series))
+    methods = {
+        one.name: fingerprint(VERSION, run.config.general.seed, one.variable, one.outturn)
+        for one in (parent.target, *(child.target for child in children))
+    }
+    read = {
+        model: {
+            when: fingerprint(f"{methods[name]} {when.day} {made[when]} {data}")
+            for when, data in zip(parent.dates, known, strict=True)
+            if when in made
         }
-        self.stale: dict[ForecastDate, Stale] = defaultdict(Stale)
-        feeds = run.config.feeds.get(parent.target.series, ())
-        copies = [name for feed in feeds for name in feed_copies(feed, run.archive.series)]
-        self._knowledge = Knowledge(run.database, [parent.target.series, *copies])
-        self._recipes = {
-            one.name: digest(VERSION, run.config.general.seed, one.variable, one.outturn)
-            for one in (parent.target, *self._derived.values())
-        }
-        self._keys = {model: dict(self._source_keys(model)) for model in SOURCES.values()}
-        self._find_dependence_and_events()
-        for child in children:
-            self._find_cells(child)
+        for model, made in forecasts.items()
+    }
+    # The headline's paths learn from its past PITs too.
+    read["headline"] = with_past(read["headline"])
 
-    def job(self) -> PathsJob:
-        run, target = self._run, self._parent.target
-        stale = dict(sorted(self.stale.items()))
-        for when, one in stale.items():
-            one.histories = self._histories(when, one)
-        places, last = {when.place for when in stale}, max(stale)
-        past = [
-            w for w in self._keys["headline"] if w.scheduled and w.place in places and w <= last
-        ]
-        days = {
-            "headline": [when.day for when in (*past, *stale)],
-            "ar": [when.day for when, one in stale.items() if one.cells],
-        }
-        return PathsJob(
-            target,
-            self._derived,
-            self._events,
-            stale,
-            past,
-            {m: paths.model_densities(run.database, self.name, m, days[m]) for m in days},
-            {name: self._outturns(name) for name in self._recipes},
-            run.archive.series[target.series],
-            run.config.general.seed,
-        )
+    def wanted(target: str, model: str = "headline", more: str = "") -> dict[ForecastDate, str]:
+        """A derived target's fingerprint starts with its parent's, which shows that they agree."""
+        own = "" if target == name else methods[target][:12]
+        return {when: source + own + more for when, source in read[model].items()}
 
-    def _source_keys(self, model: str) -> Iterator[tuple[ForecastDate, tuple[str, bool]]]:
-        """Hash what a model's paths read on each date. The headline's read its past PITs too."""
-        if model != "headline" and not self._derived:
-            return
-        finished = paths.finished_forecasts(self._run.database, self.name, model)
-        past: dict[int, str] = defaultdict(str)
-        for when in (when for when in self._parent.dates if when.day in finished):
-            own, real_time = finished[when.day]
-            known = f"{when} {self._knowledge.on(when.day)} {past[when.place]}"
-            yield when, (digest(f"{self._recipes[self.name]} {own} {known}"), real_time)
-            if when.scheduled and model == "headline":
-                past[when.place] = digest(past[when.place] + own)
+    due: dict[ForecastDate, Stale] = defaultdict(Stale)
+    for target in methods:
+        for when, new in stale(wanted(target), paths.path_fingerprints(database, target)).items():
+            due[when].dependence[target] = new
+    for label, event in run.config.events.items():
+        if event.target in methods:
+            stored = paths.path_fingerprints(database, event.target, label)
+            for when, new in stale(wanted(event.target, more=fingerprint(event)), stored).items():
+                due[when].events[label] = new
+    for child in children:
+        target, starts = child.target.name, child.member_starts(child.derived_members)
+        for member, stored in cell_fingerprints(database, target, starts).items():
+            for when, new in stale(wanted(target, SOURCES[member]), stored).items():
+                if when.day >= starts[member]:
+                    real_time = forecasts[SOURCES[member]][when][1]
+                    due[when].cells.append((Cell(target, when, member, "member", new), real_time))
+    return dict(sorted(due.items()))
 
-    def _key(self, target: str, source: str) -> str:
-        """A derived target's key starts with its parent's, which shows that the two agree."""
-        return source if target == self.name else source + self._recipes[target][:12]
 
-    def _find_dependence_and_events(self) -> None:
-        database, headline = self._run.database, self._keys["headline"]
-        for target in self._recipes:
-            stored = paths.dependence_keys(database, target)
-            for when, (source, _) in headline.items():
-                if stored.get(when.day) != (key := self._key(target, source)):
-                    self.stale[when].dependence[target] = key
-        for name, event in self._events.items():
-            stored, recipe = paths.event_keys(database, name, event.target), digest(event)
-            for when, (source, _) in headline.items():
-                if stored.get(when.day) != (key := self._key(event.target, source) + recipe):
-                    self.stale[when].events[name] = key
-
-    def _find_cells(self, child: TargetPlan) -> None:
-        name = child.target.name
-        stored = read_cells(self._run.database, "member", name)
-        for member, start in child.member_starts(child.derived_members).items():
-            for when, (source, real_time) in self._keys[SOURCES[member]].items():
-                place, key = CellId(name, when.day, member), self._key(name, source)
-                held = stored.get(place)
-                if when.day >= start and (not held or held.key != key or held.status == "failed"):
-                    cell = Cell(*place, "member", key, "", when.schedule, made_on=when.day)
-                    self.stale[when].cells.append((cell, real_time))
-
-    def _histories(self, when: ForecastDate, stale: Stale) -> dict[str, "pd.Series[float]"]:
-        target, known = self._parent.target, Known(self._run.archive, when)
-        watched = (self._derived.get(self._events[name].target, target) for name in stale.events)
-        transforms: set[Transform] = {target.transform, *(one.transform for one in watched)}
+def _job(
+    run: Run, parent: TargetPlan, children: Sequence[TargetPlan], due: Mapping[ForecastDate, Stale]
+) -> PathsJob:
+    target, derived = parent.target, {child.target.name: child.target for child in children}
+    for when, one in due.items():
+        watched = (run.config.targets[run.config.events[name].target] for name in one.events)
+        transforms: set[Transform] = {target.transform, *(other.transform for other in watched)}
         if target.transform == "year_over_year":
             transforms.add("level")
-        histories: dict[str, pd.Series[float]] = {}
-        for transform in transforms:
-            histories[transform] = pd.Series(np.empty(0), pd.PeriodIndex([], freq="Q"))
-            # A survey can give a headline before the series has a single whole period.
-            with suppress(Skip):
-                variable = Variable(series=target.series, transform=transform)
-                histories[transform] = known.history(variable)
-        return histories
+        one.histories = {to: _history(run, when, target.series, to) for to in transforms}
+    places, last = {when.place for when in due}, max(due)
+    past = [
+        when for when in parent.dates if when.scheduled and when.place in places and when <= last
+    ]
+    days = {
+        "headline": [when.day for when in (*past, *due)],
+        "ar": [when.day for when, one in due.items() if one.cells],
+    }
+    learnt = {name: learnt_outturns(run.database, name) for name in (target.name, *derived)}
+    return PathsJob(
+        target,
+        derived,
+        run.config.events,
+        due,
+        past,
+        {m: paths.model_densities(run.database, target.name, m, days[m]) for m in days},
+        {n: {pd.Period(period).ordinal: o for period, o in learnt[n].items()} for n in learnt},
+        run.archive.series[target.series],
+        run.config.general.seed,
+    )
 
-    def _outturns(self, target: str) -> Outturns:
-        rows: Mapping[str, tuple[float, date]] = learnt_outturns(self._run.database, target)
-        return {pd.Period(period).ordinal: outturn for period, outturn in rows.items()}
+
+def _history(run: Run, when: ForecastDate, series: str, to: Transform) -> "pd.Series[float]":
+    # A survey can give a headline before the series has a single whole period.
+    with suppress(Skip):
+        return Known(run.archive, when).history(Variable(series=series, transform=to))
+    return pd.Series(np.empty(0), pd.PeriodIndex([], freq="Q"))

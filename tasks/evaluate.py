@@ -1,9 +1,8 @@
 """The fifth stage: scores for what the outturns have settled, and tests on them."""
 
-from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-
-import pyarrow as pa
+from itertools import groupby
 
 from macropool.tasks.execution.stage import Step, in_parts, stage
 from macropool.tasks.jobs.scores import run_tests, score_rows
@@ -20,28 +19,33 @@ def evaluate(run: Run) -> None:
 
 
 def _score(run: Run) -> None:
-    spans = scores.unscored_spans(run.database, run.as_of)
-    jobs = (partial(score_rows, scores.unscored(run.database, span, run.as_of)) for span in spans)
-    sizes: Counter[str] = Counter()
-    for span in spans:
-        sizes[span.target] += span.size
+    spans = groupby(scores.unscored_spans(run.database, run.as_of), key=lambda span: span.target)
 
-    def store(rows: pa.Table) -> Step:
-        scores.store_scores(run.database, rows)
-        return Step(rows["target"][0].as_py(), len(rows))
+    def steps(own: Sequence[scores.Span]) -> Iterator[Step]:
+        unscored = (scores.unscored(run.database, span, run.as_of) for span in own)
+        for rows in run.workers.run(partial(score_rows, rows) for rows in unscored):
+            run.database.insert("scores", rows)
+            yield Step(len(rows))
 
-    in_parts("Scores", sizes, map(store, run.workers.run(jobs)))
+    by_economy = run.by_economy({target: list(own) for target, own in spans})
+    parts = {
+        name: [span for own in part.values() for span in own] for name, part in by_economy.items()
+    }
+    in_parts(
+        "Scores", {n: (sum(span.size for span in own), steps(own)) for n, own in parts.items()}
+    )
 
 
 def _test(run: Run) -> None:
-    seed = run.config.general.seed
-    subjects = scores.unevaluated(run.database, f"{VERSION} {seed} ")
-    jobs = (
-        partial(run_tests, one, scores.losses(run.database, one.target), seed) for one in subjects
-    )
+    database, seed = run.database, run.config.general.seed
 
-    def store(tests: scores.Tests) -> Step:
-        scores.store_tests(run.database, tests)
-        return Step(tests.subject.target, 1)
+    def steps(own: Mapping[str, str]) -> Iterator[Step]:
+        jobs = (
+            partial(run_tests, t, new, scores.losses(database, t), seed) for t, new in own.items()
+        )
+        for tests in run.workers.run(jobs):
+            scores.store_tests(database, tests)
+            yield Step(1)
 
-    in_parts("Tests", {one.target: 1 for one in subjects}, map(store, run.workers.run(jobs)))
+    parts = run.by_economy(scores.untested(database, VERSION, seed))
+    in_parts("Tests", {name: (len(own), steps(own)) for name, own in parts.items()})

@@ -20,10 +20,10 @@ from macropool.sources.base import (
     Validators,
 )
 from macropool.sources.http.client import Limits
-from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
 from macropool.time.calendar import Calendar
 from macropool.warehouse import provenance
+from macropool.warehouse.fingerprints import fingerprint
 from macropool.warehouse.raw_files import keep_raw, read_raw
 from macropool.warehouse.records import store_records
 from macropool.warehouse.series import newest_releases
@@ -42,14 +42,14 @@ class FileLoader:
         """What is asked for, together with what is stored by now."""
         self.lacking: list[Missing] = []
         self.stored_from: set[str] = set()
-        self._failures = 0
+        self._failures: list[str] = []
         self._intact: dict[str, bool] = {}
         """By hash, whether raw/ holds those very bytes. Each file is checked once in a run."""
         self._take_stock()
 
-    def take_all(self, source: Source, files: Iterable[Fetched]) -> int:
-        """Store what is new among a source's files, and count the needed ones that failed."""
-        self._failures = 0
+    def take_all(self, source: Source, files: Iterable[Fetched]) -> list[str]:
+        """Store what is new among a source's files, and say why any needed one failed."""
+        self._failures = []
         for file in files:
             if isinstance(file, Missing):
                 self.lacking.append(file)
@@ -149,7 +149,7 @@ class FileLoader:
         run = self._run
         needed = bool(run.options.sources) or source.serves(file, self.request.essentials())
         if needed:
-            self._failures += 1
+            self._failures.append(str(file.error))
             log.error("%s", file.error)
         else:
             log.warning("%s The run goes on without it.", file.error)
@@ -198,9 +198,9 @@ class FileLoader:
         """Describe what, besides its bytes, decides how a file is read."""
         late = _late_vintages(calendar or self.request.calendar)
         if not isinstance(settings, Source):
-            return digest(settings, late)
+            return fingerprint(settings, late)
         reading = settings.model_dump_json(exclude=set(Limits.model_fields))
-        return f"{settings.version}:{digest(reading, late)}"
+        return f"{settings.version}:{fingerprint(reading, late)}"
 
 
 def _parsed(source: Source, file: RawFile, request: Request) -> Iterator[Record]:
@@ -227,7 +227,7 @@ def _version_in(context: str) -> int:
 
 def _late_vintages(calendar: Calendar) -> list[object]:
     """Return the part of the calendar that bears on how a file is dated, and seldom changes."""
-    usual = Calendar()
+    usual = replace(calendar, surveys={})
     return [
         calendar.vintage_date(origin)
         for origin in sorted(calendar.surveys)

@@ -9,7 +9,8 @@ from typing import NamedTuple, get_args
 from macropool.atomic_write import replacing
 from macropool.config.loading import NAME, load_config
 from macropool.config.schema import Config
-from macropool.config.toml_text import imported_table, read_text, toml_table
+from macropool.config.toml_text import Table, imported_table, read_text, read_toml, toml_table
+from macropool.data.economies import built_in_files
 from macropool.data.merging import Merged, merge
 from macropool.data.records import OutsideForecasts, Record
 from macropool.data.revisions import Revisions
@@ -19,6 +20,7 @@ from macropool.errors import UsageError, require_known
 from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.reader import read_import
 from macropool.exchange.importers.series import checks
+from macropool.sources.spf.quirks import SPF
 from macropool.tasks.execution.logs import warn_on_stderr
 from macropool.tasks.far_values import far_values
 from macropool.tasks.file_loader import FileLoader
@@ -49,6 +51,8 @@ def import_file(
     transform: str | None = None,
     *,
     dry_run: bool = False,
+    economy: str | None = None,
+    role: str | None = None,
 ) -> Outcome:
     """Store a user's file. With a transform, each series also becomes a target in macropool.toml.
 
@@ -62,7 +66,11 @@ def import_file(
     own = {
         r.series: r for r in records if isinstance(r, Revisions) and r.series.startswith("user:")
     }
-    added = _new_targets(list(own), transform, config) if transform else []
+    if (economy or role) and not (transform and economy and (not role or len(own) == 1)):
+        raise UsageError("--economy needs --transform, and --role an --economy and one series.")
+    keys = {"transform": transform, "economy": economy, "role": role}
+    added = _new_targets(list(own), keys, config) if transform else []
+    text = _with_targets(layout, added) if added else ""
     for target in added:
         checks.refuse_yearly(own[target.series], target)
     merged = _merged_with_stored(layout, own)
@@ -89,7 +97,8 @@ def import_file(
         for file in imported.files:
             loader.keep(file)
         if added:
-            _append_targets(layout.config, added)
+            with replacing(layout.config) as draft:
+                draft.write_text(text, "utf-8")
             run.config = load_config(layout.config)
         settle_targets(run)
         close_run(run)
@@ -140,7 +149,7 @@ def _year_over_year_hint(parent: Target) -> str:
 def _calendar(layout: Layout) -> Calendar:
     with suppress(NoWarehouse), open_published(layout) as database:
         return read_calendar(database)
-    return Calendar()
+    return SPF.calendar
 
 
 def _remarks_on_forecasts(layout: Layout, records: Sequence[Record], config: Config) -> list[str]:
@@ -171,28 +180,32 @@ def _check_model_names(records: Sequence[Record], config: Config) -> None:
             )
 
 
-def _new_targets(series: Sequence[str], transform: str, config: Config) -> list[Target]:
-    require_known("--transform", [transform], get_args(Transform))
+def _new_targets(series: Sequence[str], keys: Table, config: Config) -> list[Target]:
+    require_known("--transform", [keys["transform"]], get_args(Transform))
     if not series:
         raise UsageError("--transform makes a target of a series, and this file holds none.")
     targets = []
     for one in series:
         name = one.removeprefix("user:")
-        target = Target.model_validate({"name": name, "series": one, "transform": transform})
+        target = Target.model_validate({"name": name, "series": one, **keys})
         if not NAME.fullmatch(name):
             raise UsageError(f'"{name}" cannot name a target. Give a plain word with --name.')
         if name not in config.targets:
             targets.append(target)
-        elif config.targets[name].variable != target.variable:
+        elif any(
+            v and getattr(config.targets[name], k) != v for k, v in {**keys, "series": one}.items()
+        ):
             raise UsageError(
-                f'The target "{name}" exists, with another series or transform. Choose another '
-                "--name, or change it in macropool.toml."
+                f'The target "{name}" exists, with another series, transform, economy or role. '
+                "Choose another --name, or change it in macropool.toml."
             )
     return targets
 
 
-def _append_targets(path: Path, targets: Sequence[Target]) -> None:
-    text = "\n".join(filter(None, [read_text(path), *map(imported_table, targets)]))
-    with replacing(path) as draft:
-        draft.write_text(text, "utf-8")
-        load_config(draft)
+def _with_targets(layout: Layout, targets: Sequence[Target]) -> str:
+    """Give the config's text with the targets, and with a table for their economy if it is new."""
+    known = {None, *built_in_files(), *read_toml(layout.config).get("economies", ())}
+    new = [f'[economies."{name}"]\n' for name in {target.economy for target in targets} - known]
+    text = "\n".join(filter(None, [read_text(layout.config), *new, *map(imported_table, targets)]))
+    load_config(layout.config, text)
+    return text

@@ -1,18 +1,19 @@
 """The first stage fetches publishers' files and stores them in the warehouse."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from macropool.errors import MacropoolError
 from macropool.sources.base import Request, Source
-from macropool.sources.http.background import Downloads, in_background
 from macropool.sources.http.clocks import ServerClocks
 from macropool.sources.publisher import Publisher
 from macropool.sources.spf.bin_checks import warn_of_wrong_bins
+from macropool.tasks.downloads import Download
 from macropool.tasks.execution.stage import Step, in_parts, stage
 from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.run import Run
@@ -31,21 +32,22 @@ def ingest(run: Run) -> None:
     """
     loader, sources = FileLoader(run, _request(run)), _sources(run)
     loader.read_outdated_files_again()
+    request = loader.request
     with ExitStack() as stack:
-        files = {name: source.fetch(loader.request) for name, source in sources.items()}
         downloads = {
-            name: stack.enter_context(in_background(files[name], run.layout.root))
-            for name in ([] if run.options.mirror else sources)
+            name: Download(one, request, stack.enter_context(TemporaryFile(dir=run.layout.root)))
+            for name, one in sources.items()
+            if isinstance(one, Publisher) and not run.options.mirror
         }
-        _check_clock(run, loader.request.clocks, downloads.values())
+        _check_clock(run, request.clocks, downloads.values())
 
-        def take(name: str) -> Step:
-            failures = loader.take_all(sources[name], downloads.get(name, files[name]))
+        def store(name: str) -> Iterator[Step]:
+            files = downloads.get(name) or sources[name].fetch(request)
+            yield Step(1, loader.take_all(sources[name], files))
             if loader.stored_from and run.command != "ingest":
                 run.workers.start()
-            return Step(name, 1, failures)
 
-        in_parts("Sources", dict.fromkeys(sources, 1), map(take, sources))
+        in_parts("Sources", {name: (1, store(name)) for name in sources})
     loader.warn_of_damaged_files()
     if loader.lacking:
         lines = "".join(f"\n  {file.name}, from {file.address}" for file in loader.lacking)
@@ -57,7 +59,7 @@ def ingest(run: Run) -> None:
     settle_targets(run)
 
 
-def _check_clock(run: Run, clocks: ServerClocks, downloads: Iterable[Downloads]) -> None:
+def _check_clock(run: Run, clocks: ServerClocks, downloads: Iterable[Download]) -> None:
     """Wait until a server agrees with our clock, which dates all that the run stores and issues."""
     for one in downloads:
         one.wait()

@@ -1,11 +1,12 @@
 """One run: what its stages share, from the lock to the record of how it went."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
+from typing import TypeVar
 
 from macropool.config.loading import demo_config, load_config
 from macropool.config.schema import Config
@@ -25,11 +26,14 @@ from macropool.warehouse.files import (
     open_working,
     publish,
 )
+from macropool.warehouse.fingerprints import Releases
 from macropool.warehouse.future_runs import clock_conflict
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lock import writing
 from macropool.warehouse.outside import imported_models
-from macropool.warehouse.records import Knowledge, read_archive
+from macropool.warehouse.records import read_archive
+
+T = TypeVar("T")
 
 
 class Run:
@@ -51,6 +55,8 @@ class Run:
         self.workers = workers
         self.as_of = min(options.as_of or date.max, date.today())
         self.id = provenance.begin_run(database, command, self.as_of)
+        self.broken: set[str] = set()
+        """The models that have failed so far."""
 
     @property
     def is_update(self) -> bool:
@@ -63,9 +69,17 @@ class Run:
         return replace(read_archive(self.database), feeds=self.config.feeds)
 
     @cached_property
-    def knowledge(self) -> Knowledge:
-        """A hash of what was known on each day. First read once ingest is over."""
-        return Knowledge(self.database)
+    def releases(self) -> Releases:
+        """What came out on each day. First read once ingest is over."""
+        return Releases(self.database)
+
+    def by_economy(self, work: Mapping[str, T]) -> dict[str, dict[str, T]]:
+        """Sort each target's work into the parts of a stage."""
+        parts: dict[str, dict[str, T]] = {}
+        for name, own in work.items():
+            target = self.config.targets.get(name)
+            parts.setdefault(target.home.name if target else "other targets", {})[name] = own
+        return parts
 
     def free_memory(self) -> None:
         """Drop the series that were read. A later stage reads again the few that it needs."""

@@ -3,21 +3,21 @@
 import logging
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 
-import numpy as np
 import pandas as pd
 
+from macropool.data.economies import default_economy
 from macropool.data.known import Known
 from macropool.data.outturns import SETTLING_DAYS, outturns_by_use
 from macropool.data.schedule import outlook_dates
 from macropool.data.snapshots import feed_copies
 from macropool.data.targets import Target
 from macropool.errors import Skip, nearest
-from macropool.tasks.cells.keys import digest
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse import targets as stored
+from macropool.warehouse.fingerprints import fingerprint, read_fingerprints, store_fingerprint
 from macropool.warehouse.lookup import stopped_series
 from macropool.warehouse.provenance import VERSION
 from macropool.warehouse.series import newest_releases
@@ -28,19 +28,19 @@ log = logging.getLogger(__name__)
 def settle_targets(run: Run) -> None:
     """Store the dates and outturns of each target whose data or definition have changed."""
     archive, database, config = run.archive, run.database, run.config
-    stored.store_as_of_dates(database, archive.calendar)
-    held = stored.read_targets(database)
+    homes = (default_economy(), *(target.home for target in config.targets.values()))
+    stored.store_calendars(database, (archive.seen_from(home).calendar for home in set(homes)))
+    held, settled = stored.read_targets(database), read_fingerprints(database, "dates")
     # A run with an early --as-of leaves the outlooks of earlier runs standing.
     last = max(run.as_of, stored.newest_forecast_day(database))
-    schedule = archive.calendar.schedule(
-        config.start, pd.Period(config.general.outlook_start), last
-    )
+    span = config.start, pd.Period(config.general.outlook_start), last
     omitted, editions = {}, _editions(newest_releases(database))
-    for target in config.targets.values():
+    for name, target in config.targets.items():
+        schedule = archive.seen_from(target.home).calendar.schedule(*span, target.frequency)
         try:
-            _settle(run, target, schedule, editions, held.get(target.name))
+            _settle(run, target, schedule, editions, held.get(name), settled.get(name))
         except Skip as skip:
-            omitted[target.name] = str(skip)
+            omitted[name] = str(skip)
     stored.store_omitted(database, omitted)
     stored.follow_parents(database)
     stored.order_targets(database, list(config.targets), retire_others=not run.options.demo)
@@ -60,30 +60,29 @@ def _settle(
     schedule: Sequence[ForecastDate],
     editions: Mapping[str, date],
     before: stored.StoredTarget | None,
+    settled: str | None,
 ) -> None:
-    archive, database = run.archive, run.database
+    archive, database = run.archive.seen_from(target.home), run.database
     if target.series not in archive.series:
         source = target.series.partition(":")[0]
         hint = nearest(target.series, [n for n in archive.series if n.startswith(f"{source}:")])
         raise Skip(f"{target.series} is not stored. {hint}".rstrip(". "))
 
-    today = date.today()
-    copies = [archive.series[target.series], *archive.stored_feeds(target.series)]
-    copies = [copy.until(today) for copy in copies]
-    data = [
-        (r.series, r.dating, r.periods, r.known_from, r.values, r.release_dates) for r in copies
-    ]
-    # As days pass, a feed's release may come to settle an outturn, though nothing is new.
-    settling = np.datetime64(today) - SETTLING_DAYS
-    waited = [int(np.sum(feed.release_dates <= settling)) for feed in copies[1:]]
     series, feeds = run.config.reads(target)
     reads = sorted(series.union(*(feed_copies(feed, archive.series) for feed in feeds)))
     # A month's end after the last of all its data would date an old forecast anew.
     newest = max(editions.get(name, date.min) for name in reads)
     schedule = [w for w in schedule if w.schedule == "round" or w.day.replace(day=1) <= newest]
-    basis = digest(VERSION, target, repr(schedule), reads, data, waited)
-    if before is not None and before.basis == basis and before.dates:
+    # As days pass, a feed's release may come to settle an outturn, though nothing is new.
+    today, names = date.today(), archive.copies(target.series)
+    data = (
+        run.releases.on([today], names),
+        run.releases.on([today - timedelta(SETTLING_DAYS)], names[1:]),
+    )
+    new = fingerprint(VERSION, target, target.home, repr(schedule), reads, names, data)
+    if before is not None and before.dates and new == settled:
         return
+    copies = [archive.series[name].until(today) for name in names]
     history = {
         use: table[table["known_from"] <= pd.Timestamp(today)]
         for use, table in outturns_by_use(target, copies[0], copies[1:]).items()
@@ -95,16 +94,17 @@ def _settle(
             history["freshest"] = known.history(target).to_frame("value")
     redefined = before is not None and before.variable != target.variable
     if redefined:
-        log.warning("%s has a new series or transform: its forecasts start afresh.", target.name)
+        log.warning(
+            "%s has a new series, transform or frequency: its forecasts start afresh.", target.name
+        )
     own_days = {when for when in before.dates if not when.scheduled} if before else set()
     days = [] if target.of else sorted([*schedule, *own_days.difference(schedule)])
     dates = outlook_dates(archive, target, days)
     with database.transaction():
         if redefined:
-            stored.forget_forecasts(database, target.name)
-        stored.store_target(
-            database, target, dates, history, basis, reads, known.stopped_on(target)
-        )
+            stored.forget_results(database, target.name)
+        stored.store_target(database, target, dates, history, reads, known.stopped_on(target))
+        store_fingerprint(database, "dates", target.name, new)
     if not dates and not target.of:
         raise Skip(
             f"{target.series} had no news on any scheduled date from {run.config.start} to "

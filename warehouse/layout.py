@@ -45,10 +45,6 @@ class Layout:
         return self.root / "last-run.json"
 
     @property
-    def up_to_date(self) -> Path:
-        return self.root / "up-to-date"
-
-    @property
     def logs(self) -> Path:
         return self.root / "logs"
 

@@ -76,7 +76,8 @@ def find_forecast(
     if origin is not None and as_of is not None:
         raise UsageError("Give an origin for a round, or a date for an outlook, but not both.")
     dates = [StoredDate(*row) for row in database.rows("forecast_dates", target=target)]
-    dates = [one for one in dates if as_of is not None or one.schedule == "round"]
+    if as_of is None and dates and not (dates := [one for one in dates if one.schedule == "round"]):
+        raise UsageError(f"{target} has no rounds. Ask for its outlook as of a date.")
     if not dates:
         _explain_absence(database, target)
         raise MacropoolError(f"{target} has no forecasts yet. Run `macropool update`.")
@@ -126,7 +127,7 @@ def _explain_absence(database: Database, target: str) -> None:
 
 def spf_probabilities_above(database: Database, found: Found, x: float) -> list[float | None]:
     """Give the newest survey's own probability for each period, where it asks for one."""
-    place = {"target": found.target, "as_of": found.when.as_of, "origin": found.when.origin}
+    place = {"target": found.target, "as_of": found.when.as_of}
     above = dict(database.rows("spf_probabilities_above", x=x, **place))
     return [above.get(row.target_period) for row in found.horizons]
 

@@ -9,14 +9,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from macropool.data.economies import DEFAULT_ECONOMY
 from macropool.densities import QuantileGrid
-from macropool.errors import MacropoolError, require_known
-from macropool.paths.conditions import Condition, natural_bounds
+from macropool.errors import MacropoolError, UsageError, require_known
+from macropool.paths.conditions import Condition
 from macropool.paths.dependence import across_targets
 from macropool.paths.derived import Derivation
 from macropool.paths.joint import Derived, JointForecast, Quarters, as_margin
 from macropool.paths.scenarios import Scenario, scenario
+from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.database import Database
+from macropool.warehouse.fingerprints import fingerprint, read_fingerprints, store_fingerprint
 from macropool.warehouse.rows import densities_of
 
 Row = dict[str, Any]
@@ -29,12 +32,15 @@ class StoredPaths(NamedTuple):
     rows: Mapping[str, Row]
     """Each target's stored dependence and definition."""
 
+    economy: str
+
     def draw(self, given: Sequence[Condition] = ()) -> Scenario:
-        rng = np.random.default_rng(int(next(iter(self.rows.values()))["seed"]))
+        # With the same random numbers, economies that are drawn apart would seem to move together.
+        own = () if self.economy == DEFAULT_ECONOMY else self.economy.encode()
+        rng = np.random.default_rng([int(next(iter(self.rows.values()))["seed"]), *own])
         if not given:
             return Scenario(self.joint.draw(rng), None, {})
-        bounds = {name: _possible(row) for name, row in self.rows.items()}
-        return scenario(self.joint, given, rng, bounds)
+        return scenario(self.joint, given, rng, {n: row["bounds"] for n, row in self.rows.items()})
 
     def long(self, target: str, paths: pd.DataFrame) -> pd.DataFrame:
         """Lay out one target's draws as the view `paths` does."""
@@ -50,8 +56,10 @@ class StoredPaths(NamedTuple):
         return table.dropna()
 
 
-def read_paths(database: Database, day: date, targets: Collection[str] = ()) -> StoredPaths:
-    """Read the named targets with their parents, by default all that have paths."""
+def read_paths(
+    database: Database, day: date, targets: Collection[str] = (), economy: str = DEFAULT_ECONOMY
+) -> StoredPaths:
+    """Read the named targets with their parents, or else all of an economy's that have paths."""
     rows = _standing(database, day)
     if not rows:
         raise MacropoolError(
@@ -59,6 +67,12 @@ def read_paths(database: Database, day: date, targets: Collection[str] = ()) -> 
             "`macropool update` makes them."
         )
     require_known("target with paths", targets, rows)
+    economy, *others = sorted({rows[name]["economy"] for name in targets} or {economy})
+    if others:
+        raise UsageError(
+            f"The paths of {economy} and {others[0]} are not joint. Name targets of one."
+        )
+    rows = {name: row for name, row in rows.items() if row["economy"] == economy}
     quarterly = [name for name, row in rows.items() if row["parent"] is None]
     # All targets enter this estimate, so that it does not depend on which are asked for.
     shocks = across_targets([_shocks(rows[name]) for name in quarterly])
@@ -74,23 +88,32 @@ def read_paths(database: Database, day: date, targets: Collection[str] = ()) -> 
             if name in wanted and row["parent"]
         },
     )
-    return StoredPaths(joint, rows)
+    return StoredPaths(joint, rows, economy)
+
+
+def every_path(
+    database: Database, day: date, given: Sequence[Condition] = ()
+) -> tuple[pd.DataFrame, Scenario | None]:
+    """Draw each economy's paths as the view `paths` has them, with the scenario of one of them."""
+    conditioned = given and read_paths(database, day, [one.target for one in given]).economy
+    tables, scenarios = [], {}
+    for economy in sorted({row["economy"] for row in _standing(database, day).values()} or {""}):
+        stored = read_paths(database, day, economy=economy)
+        scenarios[economy] = stored.draw(given if economy == conditioned else ())
+        tables += [stored.long(*one) for one in scenarios[economy].paths.items()]
+    return pd.concat(tables, ignore_index=True), scenarios.get(conditioned or "")
 
 
 def store_newest_paths(database: Database) -> None:
     """Draw the newest outlook's paths anew, if what they rest on has changed."""
-    basis = " ".join(
-        f"{row['key']}{row['bounds']}" for row in _standing(database, date.max).values()
-    )
-    if database.rows("paths_basis") == [(basis,)]:
-        return
-    with database.transaction():
-        database.clear("paths")
-        if basis:
-            stored = read_paths(database, date.max)
-            for target, paths in stored.draw().paths.items():
-                database.insert("paths", stored.long(target, paths))
-        database.run("set_paths_basis", basis=basis)
+    rows = _standing(database, date.max).values()
+    new = fingerprint([(row["fingerprint"], row["bounds"], row["economy"]) for row in rows])
+    if read_fingerprints(database, "paths").get("") != new:
+        with database.transaction():
+            database.clear("paths")
+            if rows:
+                database.insert("paths", every_path(database, date.max)[0])
+            store_fingerprint(database, "paths", "", new)
 
 
 def dependence_fields(one: Quarters, shocks: "pd.Series[float]") -> Row:
@@ -107,24 +130,16 @@ def derived_fields(one: Derived) -> Row:
     return {"first_quarter": first, "levels": one.derivation.levels, "noise": one.noise}
 
 
-def finished_forecasts(database: Database, target: str, model: str) -> dict[date, tuple[str, bool]]:
-    """Give by day the key of a model's forecast, and whether it is real-time."""
-    rows = database.rows("finished_forecasts", target=target, model=model)
-    return {day: (key, real_time) for day, key, real_time in rows}
-
-
 def model_densities(
     database: Database, target: str, model: str, days: Collection[date]
 ) -> pa.Table:
     return database.table("model_densities", target=target, model=model, days=[date.min, *days])
 
 
-def dependence_keys(database: Database, target: str) -> dict[date, str]:
-    return dict(database.rows("dependence_keys", target=target))
-
-
-def event_keys(database: Database, event: str, target: str) -> dict[date, str]:
-    return dict(database.rows("event_keys", event=event, target=target))
+def path_fingerprints(database: Database, target: str, event: str = "") -> dict[ForecastDate, str]:
+    """Give by date those of a target's dependence, or of the probability of one of its events."""
+    rows = database.rows("path_fingerprints", target=target, event=event)
+    return {ForecastDate(day): stored for day, stored in rows}
 
 
 def store_events(database: Database, events: Mapping[str, Row]) -> None:
@@ -146,23 +161,16 @@ def store_dependence(database: Database, dependence: Sequence[Row], events: Sequ
 
 def _standing(database: Database, day: date) -> dict[str, Row]:
     """A derived target counts only if it was made from the outlook that its parent now has."""
-    rows = {
-        row["target"]: row for row in database.table("standing_dependence", day=day).to_pylist()
-    }
+    table = database.table("standing_dependence", day=day, default=DEFAULT_ECONOMY)
+    rows = {row["target"]: row for row in table.to_pylist()}
     quarterly = {n: row for n, row in rows.items() if row["correlation"] and not row["parent"]}
     return quarterly | {
         name: row
         for name, row in rows.items()
         if row["noise"]
         and (parent := quarterly.get(row["parent"]))
-        and row["key"].startswith(parent["key"])
+        and row["fingerprint"].startswith(parent["fingerprint"])
     }
-
-
-def _possible(row: Row) -> tuple[float, float]:
-    low, high = natural_bounds(row["series"], row["transform"])
-    lower, upper = row["bounds"] or (low, high)
-    return max(low, lower), min(high, upper)
 
 
 def _margins(database: Database, days: Mapping[str, date]) -> dict[str, list[QuantileGrid]]:
@@ -192,4 +200,4 @@ def _quarters(row: Row, margins: Sequence[QuantileGrid]) -> Quarters:
 def _derived(row: Row, parent: Row) -> Derived:
     first, levels = pd.Period(str(row["first_quarter"])), np.array(row["levels"], dtype=float)
     derivation = Derivation(parent["transform"], row["transform"], first, levels)
-    return Derived(row["parent"], derivation, np.array(row["noise"]), _possible(row))
+    return Derived(row["parent"], derivation, np.array(row["noise"]), row["bounds"])

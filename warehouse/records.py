@@ -1,18 +1,18 @@
 """Storing what a file held, and reading it all back as an archive."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from datetime import date
+from dataclasses import replace
 from functools import partial
-from itertools import accumulate
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 import pandas as pd
 
 from macropool.data.archive import Archive
+from macropool.data.panels import PanelSource
 from macropool.data.records import Answers, OutsideForecasts, Record
 from macropool.data.revisions import Revisions
+from macropool.sources.registry import SURVEYS
 from macropool.time.calendar import Calendar
 from macropool.warehouse import surveys
 from macropool.warehouse.database import Database, interruptible_queries
@@ -22,7 +22,6 @@ from macropool.warehouse.series import read_series, store_series
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
-_PANELS = ("fred_md", "fred_qd")
 # Feeds and indicators are a few of a panel's series. Whoever asks for more wants them all.
 _READ_SINGLY = 12
 
@@ -56,7 +55,7 @@ def read_archive(database: Database) -> Archive:
 
     names = {name for name, *_ in database.rows("series_info")}
     return Archive(
-        surveys.read_calendar(database),
+        {n: replace(s, calendar=surveys.read_calendar(database, n)) for n, s in SURVEYS.items()},
         _Lazy(names, partial(_read_with_panel, database, names, Counter())),
         survey_tables(surveys.POINTS),
         survey_tables(surveys.BINS),
@@ -67,20 +66,6 @@ def read_archive(database: Database) -> Archive:
     )
 
 
-class Knowledge:
-    """A hash of all that was known on a day, from one scan of the warehouse."""
-
-    def __init__(self, database: Database, series: Collection[str] = ()) -> None:
-        """With `series`, only these count."""
-        query = ("series_digests", {"series": list(series)}) if series else ("daily_digests", {})
-        rows = database.rows(query[0], **query[1])
-        self._days = [day for day, _ in rows]
-        self._totals = list(accumulate((int(total) for _, total in rows), initial=0))
-
-    def on(self, day: date) -> int:
-        return self._totals[bisect_right(self._days, day)]
-
-
 def _read_with_panel(
     database: Database, names: Collection[str], asked: Counter[str], name: str
 ) -> dict[str, Revisions]:
@@ -88,7 +73,7 @@ def _read_with_panel(
     source = name.partition(":")[0]
     asked[source] += 1
     siblings = [other for other in names if other.startswith(f"{source}:")]
-    whole = source in _PANELS and asked[source] > _READ_SINGLY
+    whole = source in get_args(PanelSource) and asked[source] > _READ_SINGLY
     return read_series(database, siblings if whole else [name])
 
 

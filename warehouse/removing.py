@@ -5,17 +5,8 @@ from typing import Literal, NamedTuple
 
 from macropool.errors import UsageError, suggestion
 from macropool.warehouse.database import Database
-from macropool.warehouse.targets import forget_forecasts
-
-# A target also has the tables of `forget_forecasts`. Others' forecasts of it stay.
-_TABLES = {
-    "target": ("targets", "history", "omitted", "paths", "events"),
-    "series": ("series", "vintages", "revisions"),
-    "model": (
-        *("outside_forecasts", "cells", "forecasts", "scores"),
-        *("leaderboard", "comparisons", "calibration"),
-    ),
-}
+from macropool.warehouse.tables import RECORDS, results_with
+from macropool.warehouse.targets import forget_results
 
 
 class Removable(NamedTuple):
@@ -43,12 +34,13 @@ def remove(database: Database, items: Sequence[Removable]) -> None:
     """Remove all of the items, or none, with whatever would tell a later run that they exist."""
     with database.transaction():
         for kind, name, _ in items:
+            for table in (table for table, column in RECORDS.items() if column == kind):
+                database.clear(table, **{kind: name})
             if kind == "target":
-                forget_forecasts(database, name)
-                database.run("set_paths_basis", basis=None)
+                forget_results(database, name)
             elif kind == "model":
-                database.run("forget_evaluation", model=name)
+                database.clear("fingerprints", result="tests")
+                for table in results_with(database, "model"):
+                    database.clear(table, model=name)
             elif name.startswith("demo:"):
                 database.clear("downloads", source="demo")
-            for table in _TABLES[kind]:
-                database.clear(table, **{kind: name})

@@ -51,8 +51,8 @@ def conditional(
 
 
 def _with_draws(row: Horizon, draws: "pd.Series[float]") -> Horizon:
-    # A period that a condition sets to a number varies only by rounding.
     """Replace a row's moments and quantiles by those of the draws."""
+    # A period that a condition sets to a number varies only by rounding.
     sd = float(draws.std()) if draws.std() > 1e-9 * row.sd else 0.0
     quantiles = np.nanquantile(draws, [*_LEVELS.values()]).tolist()
     return row._replace(

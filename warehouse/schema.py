@@ -52,6 +52,10 @@ def migrate(database: Database, version: int) -> None:
         for script in sql.scripts("views"):
             database.connection.execute(script)
         if 0 < version < len(sql.scripts("migrations")):
+            # This loads pandas, which the commands that only read do without.
+            from macropool.warehouse.targets import describe_migrated_targets
+
+            describe_migrated_targets(database)
             database.run("refill_leaderboard")
         database.connection.execute(";".join(_comment_statements(database)))
 

@@ -9,6 +9,12 @@ import pandas as pd
 import pyarrow as pa
 
 from macropool.warehouse.database import Database
+from macropool.warehouse.fingerprints import (
+    fingerprint,
+    read_fingerprints,
+    stale,
+    store_fingerprint,
+)
 
 _ROWS_A_SPAN = 5000
 
@@ -22,15 +28,9 @@ class Span(NamedTuple):
     size: int
 
 
-class Unevaluated(NamedTuple):
-    """A target whose scores have changed since its tests were run."""
-
-    target: str
-    basis: str
-
-
 class Tests(NamedTuple):
-    subject: Unevaluated
+    target: str
+    fingerprint: str
     by_horizon: Sequence[tuple[pd.DataFrame, pd.DataFrame]]
     """The comparisons and the calibration tests."""
 
@@ -49,13 +49,10 @@ def unscored(database: Database, span: Span, as_of: date) -> pa.Table:
     return database.table("unscored", as_of=as_of, **place)
 
 
-def store_scores(database: Database, rows: pa.Table) -> None:
-    database.insert("scores", rows)
-
-
-def unevaluated(database: Database, salt: str) -> list[Unevaluated]:
-    """`salt` stands for all besides the scores on which the tests depend."""
-    return [Unevaluated(*row) for row in database.rows("unevaluated", salt=salt)]
+def untested(database: Database, *method: object) -> dict[str, str]:
+    """Give the new fingerprint of each target whose scores or method changed since its tests."""
+    wanted = {name: fingerprint(method, scores) for name, scores in database.rows("score_hashes")}
+    return stale(wanted, read_fingerprints(database, "tests"))
 
 
 def losses(database: Database, target: str) -> pd.DataFrame:
@@ -63,17 +60,16 @@ def losses(database: Database, target: str) -> pd.DataFrame:
 
 
 def store_tests(database: Database, tests: Tests) -> None:
-    """With the target's leaderboard."""
-    target = tests.subject.target
-    tables = ("comparisons", "calibration")
+    """Store a target's test results, and rebuild its leaderboard."""
+    target, tables = tests.target, ("comparisons", "calibration")
     with database.transaction():
-        for table in (*tables, "leaderboard", "evaluated"):
+        for table in (*tables, "leaderboard"):
             database.clear(table, target=target)
         for table, frames in zip(tables, zip(*tests.by_horizon, strict=True), strict=False):
             rows = pd.concat(frames).assign(target=target)
             database.insert(table, pa.Table.from_pandas(rows, preserve_index=False))
         database.run("fill_leaderboard", target=target)
-        database.insert("evaluated", pa.table({"target": [target], "basis": [tests.subject.basis]}))
+        store_fingerprint(database, "tests", target, tests.fingerprint)
 
 
 def _joined(spans: Sequence[Span]) -> Iterator[Span]:

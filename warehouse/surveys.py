@@ -5,16 +5,18 @@ import pyarrow as pa
 
 from macropool.data.merging import merge_answers, merge_calendars
 from macropool.data.records import Answers, PointForecasts
-from macropool.time.calendar import SPF, Calendar, SurveyDates
+from macropool.sources.registry import SURVEYS
+from macropool.time.calendar import Calendar, SurveyDates
 from macropool.warehouse.database import Database
 
 POINTS = "survey_points"
 BINS = "survey_bins"
 
 
-def read_calendar(database: Database, survey: str = SPF) -> Calendar:
+def read_calendar(database: Database, survey: str = "spf") -> Calendar:
     rows = database.rows("survey_dates", survey=survey)
-    return Calendar({pd.Period(origin): SurveyDates(*dates) for origin, *dates in rows}, survey)
+    stored = Calendar({pd.Period(origin): SurveyDates(*dates) for origin, *dates in rows}, survey)
+    return merge_calendars(SURVEYS[survey].calendar, stored) if survey in SURVEYS else stored
 
 
 def store_calendar(database: Database, incoming: Calendar) -> None:
@@ -36,6 +38,7 @@ def read_survey(database: Database, table: str, survey: str, variable: str) -> p
     rows = database.frame("survey_rows", table=f"store.{table}", survey=survey, variable=variable)
     codes, labels = pd.factorize(rows["origin"])
     origins = pd.PeriodIndex(labels, freq="Q")[codes]
+    rows = rows.drop(columns="horizon", errors="ignore")
     return rows.assign(origin=origins, forecaster=rows["forecaster"].astype("Int64"))
 
 
@@ -46,6 +49,12 @@ def store_survey(database: Database, record: Answers) -> None:
     incoming = record.dated(read_calendar(database, record.survey)).rows
     rows = merge_answers(held if len(held) else None, incoming)
     codes, origins = pd.factorize(rows["origin"])
+    if table == POINTS:
+        labels, periods = pd.factorize(rows["target_period"])
+        quarters = pd.array([pd.Period(one).ordinal if "Q" in one else None for one in periods])
+        rows = rows.assign(
+            horizon=quarters.astype("Int64")[labels] - pd.PeriodIndex(origins).asi8[codes]
+        )
     rows = rows.assign(origin=origins.astype(str)[codes], **key)
     database.clear(table, **key)
     database.insert(table, pa.Table.from_pandas(rows, preserve_index=False))

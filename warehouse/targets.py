@@ -1,47 +1,40 @@
 """Targets with their rounds and outturns, in and out."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 
+from macropool.data.archive import Survey
 from macropool.data.schedule import OutlookDate
-from macropool.data.targets import Target, Variable
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
+from macropool.sources.registry import SURVEYS
 from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import ForecastDate
-from macropool.time.periods import quarter_text
 from macropool.warehouse.database import Database
+from macropool.warehouse.tables import results_with
 
 _FIRST_ORIGIN = "1900Q1"
-_DATED_TABLES = (
-    "outlook_dates",
-    "cells",
-    "forecasts",
-    "scores",
-    "dependence",
-    "event_probabilities",
-)
-_DERIVED_TABLES = (*_DATED_TABLES, "leaderboard", "comparisons", "calibration")
+_STORED_KEYS = {"unit", "series", "transform", "frequency", "feeds", "economy", "role"}
 
 
 class StoredTarget(NamedTuple):
     variable: Variable
     dates: list[ForecastDate]
     """The dates on which its series had news."""
-    basis: str
+    reads: list[str]
+    """The series, panels and surveys that its members read, with the stored feeds of those."""
 
 
 def read_targets(database: Database) -> dict[str, StoredTarget]:
-    dates = defaultdict(list)
-    for target, day, schedule in database.rows("outlook_dates"):
-        dates[target].append(ForecastDate(day, schedule))
-    return {
-        name: StoredTarget(Variable(series=series, transform=transform), dates[name], basis)
-        for name, series, transform, basis in database.rows("targets")
-    }
+    targets = {}
+    for name, series, transform, frequency, days, schedules, reads in database.rows("targets"):
+        one = Target(name=name, series=series, transform=transform, frequency=frequency)
+        targets[name] = StoredTarget(one.variable, list(map(one.dated, days, schedules)), reads)
+    return targets
 
 
 def store_target(
@@ -49,24 +42,19 @@ def store_target(
     target: Target,
     dates: Sequence[OutlookDate],
     history: Mapping[str, pd.DataFrame],
-    basis: str,
     reads: Sequence[str] = (),
     stopped_on: date | None = None,
 ) -> None:
     """Call inside a transaction. `history` has a table of outturns for each use."""
-    row = {
-        "target": target.name,
+    row = target.model_dump(mode="json", include=_STORED_KEYS) | _meaning(target)
+    row |= {
         "label": target.label or target.name,
-        "unit": target.unit,
-        "series": target.series,
-        "transform": target.transform,
         "outturn": str(target.outturn),
         "rounds": [str(one.when.origin) for one in dates if one.when.schedule == "round"],
         "parent": target.of,
-        "bounds": list(target.bounds),
-        "feeds": list(target.feeds),
+        "months": target.frequency.months,
+        "survey": target.home.survey or "",
         "reads": list(reads),
-        "basis": basis,
         "stopped_on": stopped_on,
     }
     database.replace("targets", pa.Table.from_pylist([row]), by=["target"])
@@ -79,12 +67,26 @@ def store_target(
         database.insert("history", table.assign(target=target.name, release=release, **labels))
 
 
+def describe_migrated_targets(database: Database) -> None:
+    """Store what older formats left to be guessed from a target's series."""
+    for name, stored in read_targets(database).items():
+        database.run("describe_target", **_meaning(Target(name=name, **dict(stored.variable))))
+
+
+def _meaning(target: Target) -> dict[str, object]:
+    chances = SURVEYS.get(target.home.survey or "", Survey()).chances
+    asked = [
+        v for (role, to), v in chances.items() if target.plays(role) and to == target.transform
+    ]
+    return {"target": target.name, "bounds": target.possible, "chances": min(asked, default=None)}
+
+
 def store_dates(database: Database, target: str, dates: Sequence[OutlookDate]) -> None:
     rows = [
         {
             "target": target,
             "as_of": when.day,
-            "origin": quarter_text(when.day),
+            "origin": str(when.origin),
             "schedule": when.schedule,
             "first_horizon": first_horizon,
             "last_release": last_release,
@@ -119,34 +121,37 @@ def order_targets(database: Database, names: Sequence[str], *, retire_others: bo
         database.run("retire_targets")
 
 
-def forget_forecasts(database: Database, target: str) -> None:
-    """Remove a target's results. What was issued stays."""
-    for table in (*_DERIVED_TABLES, "evaluated"):
+def forget_results(database: Database, target: str) -> None:
+    """Remove a target's results. Those of the whole workspace are then stale."""
+    for table in results_with(database, "target"):
         database.clear(table, target=target)
+    database.clear("fingerprints", target="")
 
 
 def forget_results_after(database: Database, day: date) -> None:
     """Remove the outlooks and outturns of later days, and have every target settled anew."""
-    for table in (*_DATED_TABLES, "paths"):
+    for table in results_with(database, "target", "as_of"):
         database.clear_after(table, "as_of", day)
     database.clear_after("history", "known_from", day)
-    database.run("unsettle_targets")
-    database.run("set_paths_basis", basis=None)
+    database.clear("fingerprints")
+    database.run("list_rounds")
 
 
 def newest_forecast_day(database: Database) -> date:
     return database.rows("newest_cell")[0][0] or date.min
 
 
-def store_as_of_dates(database: Database, calendar: Calendar) -> None:
-    """A round whose date is corrected takes its forecasts along."""
+def store_calendars(database: Database, calendars: Iterable[Calendar]) -> None:
+    """Store the day of each round. One whose date is corrected takes its forecasts along."""
     origins = pd.period_range(_FIRST_ORIGIN, pd.Period(date.today(), "Q") + 1)
-    dates = [calendar.as_of(origin) for origin in origins]
     with database.transaction():
-        database.clear("calendar")
-        database.insert("calendar", pa.table({"origin": list(map(str, origins)), "as_of": dates}))
+        for calendar in calendars:
+            rows = {"origin": origins.astype(str), "as_of": list(map(calendar.as_of, origins))}
+            database.replace(
+                "calendar", pd.DataFrame(rows).assign(survey=calendar.survey), ["survey"]
+            )
         moved = database.table("moved_rounds")
-        for table in _DATED_TABLES:
+        for table in results_with(database, "target", "as_of"):
             # The round takes the place of any other outlook of its new day.
             database.delete(table, moved, by=["target", "as_of"])
             database.redate(table, moved)

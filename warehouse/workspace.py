@@ -17,7 +17,7 @@ from macropool.warehouse.database import Database
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import Found, find_forecast
-from macropool.warehouse.paths import read_paths
+from macropool.warehouse.paths import every_path
 from macropool.warehouse.queries import Parameters, execute, explained_sql_errors
 from macropool.warehouse.rows import densities_of
 from macropool.warehouse.scenarios import conditional, parse_conditions
@@ -84,10 +84,10 @@ class Workspace:
         the `probability` of those with < or >, and the `percentiles` of those with =.
         """
         with open_published(self._layout) as database:
-            stored = read_paths(database, day_of(as_of) or date.max)
-        scenario = stored.draw(parse_conditions(given))
-        table = pd.concat((stored.long(*one) for one in scenario.paths.items()), ignore_index=True)
-        table.attrs.update(_probabilities(scenario) if given else {})
+            table, scenario = every_path(
+                database, day_of(as_of) or date.max, parse_conditions(given)
+            )
+        table.attrs.update(_probabilities(scenario) if scenario else {})
         return table
 
     def changes(self, target: str, *, since: date | str | None = None) -> pd.DataFrame:

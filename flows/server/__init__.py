@@ -34,6 +34,7 @@ class Connection(NamedTuple):
 
 def prepare_prefect() -> None:
     os.environ.update(_NO_TELEMETRY)
+    os.environ.setdefault("PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW", "ignore")
     # Prefect would print a traceback for every failure that we explain in a sentence.
     os.environ.setdefault(_CONSOLE_LEVEL, "CRITICAL")
 

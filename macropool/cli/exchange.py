@@ -38,6 +38,8 @@ def import_(
             "Make the series a target too: level, annualized_growth, log_growth, year_over_year."
         ),
     ] = None,
+    economy: Annotated[str | None, _text("The new target's economy, which may be new too.")] = None,
+    role: Annotated[str | None, _text("Its role there, such as output or prices.")] = None,
     target: Annotated[str | None, _text("The target that forecasts or shares are for.")] = None,
     lag: Annotated[
         int, typer.Option(metavar="DAYS", min=0, help="From a period's end to its publication.")
@@ -78,7 +80,9 @@ def import_(
         date_order=date_order,
         encoding=encoding,
     )
-    outcome = import_file(layout, file, options, transform, dry_run=dry_run)
+    outcome = import_file(
+        layout, file, options, transform, dry_run=dry_run, economy=economy, role=role
+    )
     print(*outcome.understood, sep="\n")
     if outcome.targets:
         chosen = "".join(f" --target {name}" for name in outcome.targets)

@@ -1,16 +1,19 @@
 """Lay macropool.toml over the defaults, and check the result."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from macropool.config.economies import built_in, with_roles
 from macropool.config.messages import explain
 from macropool.config.schema import Config, General
-from macropool.config.toml_text import Table, packaged, read_toml
-from macropool.data.targets import Target, Variable
+from macropool.config.toml_text import BUILT_IN, Table, read_toml
+from macropool.data.economies import DEFAULT_ECONOMY, Economy, built_in_files
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
 from macropool.errors import UsageError, suggestion
 from macropool.models.base import Model
 from macropool.models.plugins import installed_paths, load_model_class
@@ -19,21 +22,22 @@ from macropool.paths.derived import obstacle
 from macropool.paths.events import Event
 from macropool.pools.spec import DEFAULT_POOLS, Pool
 from macropool.settings import Settings
-from macropool.sources.registry import SOURCES
+from macropool.sources.registry import SOURCES, SURVEYS
+from macropool.time.frequency import MONTHLY
 
 Kind = TypeVar("Kind", bound=Settings)
 
-_SECTIONS = ("targets", "events", "models", "pools", "sources")
+_SECTIONS = ("economies", "targets", "events", "models", "pools", "sources")
 NAME = re.compile(r"\w[\w.-]*")
 
 
-def load_config(path: Path) -> Config:
-    """Read the config, or return the defaults where there is no such file."""
-    return _Reader(path, read_toml(path)).config()
+def load_config(path: Path, text: str | None = None) -> Config:
+    """Read the config, or a text that is to become it. Without either, give the defaults."""
+    return _Reader(path, read_toml(path, text)).config()
 
 
 def demo_config() -> Config:
-    return _Reader(Path("demo.toml"), packaged("demo.toml")).config()
+    return load_config(Path(__file__).with_name("demo.toml"))
 
 
 def _without(table: Table, *keys: str) -> Table:
@@ -46,12 +50,19 @@ def _has_other_series(default: Table, table: Table) -> bool:
 
 def _laid_over(default: Table, table: Table) -> Table:
     """Lay a table over its default. A target with another series loses what describes the old."""
-    dropped = {"feeds", "seasonal"} if _has_other_series(default, table) else set()
+    if table.get("economy", default.get("economy")) != default.get("economy"):
+        return table
+    dropped = {"feeds", "seasonal", "role"} if _has_other_series(default, table) else set()
     changed = {key for key in table if table[key] != default.get(key)}
     dropped |= {"lower", "upper"} if changed & {"series", "transform", "of"} else set()
     # A parent that the file names also gives the series.
     dropped |= {"series"} if "of" in table else set()
-    return _without(default, *dropped) | table
+    roles = (
+        {"roles": default["roles"] | table["roles"]}
+        if all(isinstance(t.get("roles"), dict) for t in (default, table))
+        else {}
+    )
+    return _without(default, *dropped) | table | roles
 
 
 class _Reader:
@@ -64,23 +75,20 @@ class _Reader:
 
     def config(self) -> Config:
         top = _without(self._document, *_SECTIONS)
+        top = {"economies" if key == BUILT_IN else key: item for key, item in top.items()}
         general = self._validated(General, top, None)
-        built_in = packaged("defaults.toml")
-        default_targets = built_in["targets"]
-        tables = self._section("targets", default_targets, general.default_targets)
-        tables = dict(self._with_parents(tables, default_targets))
-        self._context["targets"] = default_targets | tables
-        targets = {
-            name: self._validated(Target, table | {"name": name}, f"targets.{name}")
-            for name, table in tables.items()
-        }
+        for name in general.economies:
+            self._known(name, built_in_files(), "built-in economy")
+        targets = self._targets(general.economies if general.default_targets else ())
         models = self._models()
         defaults = {
             name: pool.model_dump(exclude_defaults=True) for name, pool in DEFAULT_POOLS.items()
         }
         pools = {
             name: self._validated(Pool, table, f"pools.{name}")
-            for name, table in self._section("pools", defaults, general.default_pools).items()
+            for name, table in self._section(
+                "pools", defaults, None if general.default_pools else ()
+            ).items()
         }
         for name in pools.keys() & models.keys():
             raise self._error(f"pools.{name}", "a member has this name. Choose another.")
@@ -95,9 +103,34 @@ class _Reader:
             pools,
             sources,
             frozenset(self._disabled["models"]),
-            events=self._events(built_in["events"], targets),
+            events=self._events(built_in("events"), targets),
             switched=self._switched,
         )
+
+    def _targets(self, chosen: Collection[str]) -> dict[str, Target]:
+        """Read the targets, with those of the chosen built-in economies, and give each its own."""
+        defaults = built_in("targets")
+        kept = [name for name, table in defaults.items() if table["economy"] in chosen]
+        tables = dict(self._with_parents(self._section("targets", defaults, kept), defaults))
+        self._context["targets"] = defaults | tables
+        economies = {
+            name: self._validated(Economy, table | {"name": name}, f"economies.{name}")
+            for name, table in self._section("economies", built_in("economies")).items()
+        }
+        for name, economy in economies.items():
+            self._known(economy.survey or "", {"": None, **SURVEYS}, f"survey of {name}")
+        targets = [
+            self._validated(Target, t | {"name": n}, f"targets.{n}") for n, t in tables.items()
+        ]
+        homes = {target.name: target.economy or DEFAULT_ECONOMY for target in targets}
+        for name, home in homes.items():
+            hint = f" To define it, add a table [economies.{home}]."
+            self._known(home, economies, f"economy of the target {name},", hint)
+        try:
+            economies = {name: with_roles(economy, targets) for name, economy in economies.items()}
+        except UsageError as error:
+            raise self._error(None, str(error)) from None
+        return {target.name: target.within(economies[homes[target.name]]) for target in targets}
 
     def _with_parents(
         self, tables: Mapping[str, Table], defaults: Table
@@ -117,7 +150,7 @@ class _Reader:
             elif (reason := self._obstacle(table, tables)) is None:
                 parent = tables[table["of"]]
                 shared = {key: parent[key] for key in ("series", "outturn") if key in parent}
-                yield name, shared | table
+                yield name, shared | table | {"economy": parent.get("economy")}
             elif "of" in own or (name in written and "series" not in table):
                 raise self._error(
                     f"targets.{name}", f'it cannot follow from "{table["of"]}": {reason}'
@@ -132,8 +165,10 @@ class _Reader:
             return f"there is no such target. {suggestion(name, tables)}"
         if "of" in tables[name]:
             return "that target is derived itself. Name its parent."
-        parent = {key: item for key, item in tables[name].items() if key in ("series", "transform")}
+        parent = {key: item for key, item in tables[name].items() if key in Variable.model_fields}
         theirs = self._validated(Variable, parent, f"targets.{name}")
+        if theirs.frequency is MONTHLY:
+            return "that target is monthly, and has no paths."
         if str(table.get("series", theirs.series)).lower() != theirs.series.lower():
             return f"that target's series is {theirs.series}. Leave `series` out."
         reason = obstacle(theirs.transform, table.get("transform", "none"))
@@ -146,7 +181,11 @@ class _Reader:
             place = f"events.{name}"
             event = self._validated(Event, table, place)
             target = targets.get(event.target)
-            grows = target is not None and target.transform in ("annualized_growth", "log_growth")
+            grows = target is not None and target.transform in (
+                "annualized_growth",
+                "log_growth",
+                "growth",
+            )
             if name not in written and (not grows or name in targets):
                 continue
             if target is None:
@@ -154,8 +193,9 @@ class _Reader:
                 raise self._error(place, f'unknown target "{event.target}". {hint}')
             if name in targets:
                 raise self._error(place, "a target has this name. Choose another.")
-            if target.annual and not target.of:
-                raise self._error(place, f"{target.name} has no paths. Give it a parent with `of`.")
+            if target.frequency is MONTHLY or (target.annual and not target.of):
+                remedy = "Give it a parent with `of`." if target.annual else "Name a quarterly one."
+                raise self._error(place, f"{target.name} has no paths. {remedy}")
             if event.within > (last := 1 if target.annual else target.horizons[-1]):
                 raise self._error(
                     place, f"within: the paths of {target.name} end at horizon {last}."
@@ -191,13 +231,13 @@ class _Reader:
                     self._disabled["models"].add(name)
 
     def _section(
-        self, section: str, defaults: Mapping[str, Table], keep_defaults: bool = True
+        self, section: str, defaults: Mapping[str, Table], kept: Collection[str] | None = None
     ) -> dict[str, Table]:
         """Lay each table over its default, and leave out those that say `enabled = false`."""
         written = self._document.get(section, {})
         if not isinstance(written, dict):
             raise self._error(None, f"{section} must be tables, such as [{section}.NAME].")
-        tables = dict(defaults) if keep_defaults else {}
+        tables = {name: defaults[name] for name in (defaults if kept is None else kept)}
         for name, table in written.items():
             if not isinstance(table, dict):
                 raise self._error(section, f'"{name}" must be inside a table [{section}.NAME].')

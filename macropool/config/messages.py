@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pydantic import ValidationError
 
-from macropool.data.targets import Variable
+from macropool.data.variables import Variable
 from macropool.errors import nearest, suggestion
 
 

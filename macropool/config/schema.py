@@ -1,14 +1,16 @@
 """Hold the settings of a workspace, once they are read and checked."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Self
 
 import pandas as pd
 from pydantic import BeforeValidator, NonNegativeInt
 
+from macropool.data.economies import DEFAULT_ECONOMY
 from macropool.data.targets import Target
-from macropool.errors import UsageError, suggestion
+from macropool.errors import Skip, UsageError, suggestion
 from macropool.models.base import Model
 from macropool.models.imported import Imported
 from macropool.models.needs import History, Maybe, Need
@@ -31,6 +33,8 @@ class General(Settings):
     """From this quarter on, each month's last day gets an outlook too."""
     seed: NonNegativeInt = 0
     """Another number gives every sampler other random numbers."""
+    economies: tuple[str, ...] = (DEFAULT_ECONOMY,)
+    """The built-in economies whose targets are forecast."""
     default_targets: bool = True
     """False keeps only the targets that this file names."""
     default_pools: bool = True
@@ -43,7 +47,7 @@ class General(Settings):
         "spf:PRCCPI",
         "spf:PRCPCE",
     )
-    """Series to store though no model needs them; `source:*` is all that a file has."""
+    """Series to store though no model needs them; by default, none without a US target."""
 
 
 @dataclass(frozen=True)
@@ -145,7 +149,9 @@ class Config:
 
     def request(self, targets: Collection[str] = ()) -> Request:
         """Ask for the data of the named targets, or by default of all, with the extra series."""
-        wanted = set(() if targets else self.general.extra_series)
+        is_american = any(target.home.is_default for target in self.targets.values())
+        asked = is_american or not self.targets or "extra_series" in self.general.model_fields_set
+        wanted = set(self.general.extra_series if asked and not targets else ())
         feeds, needed = set[str](), set[str | None]()
         parents = filter(None, (self.targets[name].of for name in targets))
         for target in (self.targets[name] for name in (*(targets or self.targets), *parents)):
@@ -158,7 +164,11 @@ class Config:
         return Request(frozenset(wanted - spf), variables, optional, frozenset(feeds))
 
     def _needs(self, target: Target) -> list[Need[Any]]:
-        needs = [need for model in self.members(target).values() for need in model.needs(target)]
+        needs: list[Need[Any]] = []
+        for model in self.members(target).values():
+            # A member that is listed, and asks for a role that nothing plays, is skipped.
+            with suppress(Skip):
+                needs += model.needs(target)
         return needs + [History(variable) for variable in (target, *target.predictors)]
 
     def _check_members(self, place: str, names: Iterable[str]) -> None:

@@ -7,8 +7,10 @@ from typing import Any
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from macropool.config.economies import built_in
 from macropool.config.schema import General
-from macropool.config.toml_text import packaged, toml_table, toml_value
+from macropool.config.toml_text import toml_table, toml_value
+from macropool.data.economies import Economy
 from macropool.data.targets import Target
 from macropool.models.registry import MODELS
 from macropool.paths.events import Event
@@ -25,14 +27,16 @@ _INTRODUCTION = """\
 
 def template() -> str:
     blocks = [_INTRODUCTION, _block(None, General)]
+    blocks.append(_comment("An economy of your own, which its targets then name:"))
+    blocks.append(_block("economies.mine", Economy, leave_out=["name"]))
     blocks.append(_comment("A target of your own needs just a series. Its keys:"))
     example = {"series": "rtdsm:rcon", "transform": "annualized_growth", "spf": "RCONSUM"}
     blocks.append(_block("targets.consumption", Target, example, leave_out=["name"]))
     blocks.append(_comment("The default targets:"))
-    for name, table in packaged("defaults.toml")["targets"].items():
+    for name, table in built_in("targets").items():
         blocks.append(textwrap.indent(toml_table(f"targets.{name}", table), "# "))
     blocks.append(_comment("The default event. Those of your own have the same keys:"))
-    for name, table in packaged("defaults.toml")["events"].items():
+    for name, table in built_in("events").items():
         blocks.append(_block(f"events.{name}", Event, table))
     blocks += [_block(f"models.{name}", kind) for name, kind in MODELS.items()]
     blocks.append(_comment(f"The default pools are {', '.join(DEFAULT_POOLS)}. One of your own:"))

@@ -4,7 +4,6 @@ import codecs
 import json
 import re
 import tomllib
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,9 @@ from macropool.errors import UsageError
 
 Table = dict[str, Any]
 
+BUILT_IN = "built_in_economies"
+"""TOML lets no key be both a list and a table, so `economies = [...]` is read under this name."""
+_LIST_OF_ECONOMIES = re.compile(r"^([ \t]*)economies(?=[ \t]*=[ \t]*[^ \t{])", re.MULTILINE)
 _COMMENT_ALONE = re.compile(r"""([^"'#\x80-\uffff]|"[ !#-~]*"|'[ -&(-~]*')*#""")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -22,13 +24,9 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def packaged(name: str) -> Table:
-    return tomllib.loads(files("macropool.config").joinpath(name).read_text("utf-8"))
-
-
-def read_toml(path: Path) -> Table:
+def read_toml(path: Path, text: str | None = None) -> Table:
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(_LIST_OF_ECONOMIES.sub(rf"\1{BUILT_IN}", text or read_text(path), 1))
     except tomllib.TOMLDecodeError as error:
         raise UsageError(
             f'{path} is not valid TOML: {error}. Text goes in straight quotes, as in key = "text".'
@@ -62,8 +60,8 @@ def toml_table(header: str, table: Table) -> str:
 
 def imported_table(target: Target) -> str:
     """Write the table by which an import makes its series a target."""
-    keys = {"series": target.series, "transform": target.transform}
-    return toml_table(f'targets."{target.name}"', keys)
+    keys = {key: getattr(target, key) for key in ("series", "transform", "economy", "role")}
+    return toml_table(f'targets."{target.name}"', {k: v for k, v in keys.items() if v})
 
 
 def toml_value(value: Any) -> str:

@@ -4,18 +4,15 @@ from datetime import date
 
 import numpy as np
 
-from macropool.arrays import Floats, Integers
-from macropool.data.revisions import Revisions
-
-Quarters = tuple[Integers, Floats]
-"""Consecutive periods, counted from 1970, and their transformed values."""
+from macropool.data.transforms import Periods
+from macropool.time.spans import Spacing
 
 _FEWEST_SHARED, _MOST_COMPARED = 20, 40
 # By then two releases of a series of this frequency are overdue.
 _LATE_DAYS = {"D": 14, "W": 21, "M": 66, "Q": 185, "Y": 500}
 
 
-def mismatch(series: Quarters, feed: Quarters) -> str | None:
+def mismatch(series: Periods, feed: Periods) -> str | None:
     """Say why the feed is not the same quantity, if it is not.
 
     Revisions are small beside a series' usual move, whereas another base or unit is not.
@@ -31,5 +28,5 @@ def mismatch(series: Quarters, feed: Quarters) -> str | None:
     return None
 
 
-def is_late(feed: Revisions, newest_release: date, day: date) -> bool:
-    return (day - newest_release).days > _LATE_DAYS[feed.frequency]
+def is_late(spacing: Spacing, newest_release: date, day: date) -> bool:
+    return (day - newest_release).days > _LATE_DAYS[spacing]

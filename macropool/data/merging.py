@@ -58,7 +58,7 @@ def merge(held: Revisions | None, incoming: Revisions) -> Merged:
 def merge_calendars(held: Calendar, incoming: Calendar) -> Calendar:
     older = held.surveys and incoming.surveys and max(incoming.surveys) < max(held.surveys)
     under, over = (incoming, held) if older else (held, incoming)
-    return replace(incoming, surveys={**under.surveys, **over.surveys})
+    return replace(held, surveys={**under.surveys, **over.surveys})
 
 
 def merge_answers(held: pd.DataFrame | None, incoming: pd.DataFrame) -> pd.DataFrame:

@@ -8,29 +8,32 @@ import pandas as pd
 
 from macropool.arrays import Dates
 from macropool.data.feeds import mismatch
-from macropool.data.revisions import Revisions, last_days
+from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
-from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform, transformed_arrays
+from macropool.data.transforms import ANNUAL_TRANSFORMS, Periods, Transform, transformed
+from macropool.time.frequency import FREQUENCIES, MONTHLY, QUARTERLY, YEARLY, Frequency
 
 Release = Literal["first", "latest"] | int
 SETTLING_DAYS = 120
 """A quarterly vintage may follow a feed by three and a half months, and then is merely slow."""
 
 
-def outturns(revisions: Revisions, transform: Transform, release: Release) -> pd.DataFrame:
+def outturns(
+    revisions: Revisions, transform: Transform, release: Release, frequency: Frequency = QUARTERLY
+) -> pd.DataFrame:
     """`value`, `known_from` and `real_time` by target period, each value from a single vintage.
 
     A number n takes the n-th vintage after the period's end, or the next that holds the period.
     A period that was already history when it first appeared is not real-time.
     """
-    unit: Literal["Y", "Q"] = "Y" if transform in ANNUAL_TRANSFORMS else "Q"
-    days = _days_with_news(revisions)
+    frequency = YEARLY if transform in ANNUAL_TRANSFORMS else frequency
+    days = _days_with_news(revisions, MONTHLY if frequency is MONTHLY else QUARTERLY)
     found: dict[int, tuple[float, np.datetime64, bool]] = {}
     timely: dict[int, bool] = {}
     newest: int | None = None
     for position, day in enumerate(days):
-        ordinals, values = transformed_arrays(
-            *revisions.snapshot(day), revisions.frequency, transform
+        ordinals, values = transformed(
+            *revisions.snapshot(day), revisions.frequency, transform, frequency
         )
         if not len(ordinals):
             continue
@@ -41,9 +44,7 @@ def outturns(revisions: Revisions, transform: Transform, release: Release) -> pd
         if not len(ordinals):
             continue
         newest = int(ordinals[-1]) - 1 if newest is None else newest
-        months = ordinals * (12 if unit == "Y" else 3)
-        ends = last_days(months.astype("datetime64[M]"), unit)
-        vintages_since = position + 1 - np.searchsorted(days, ends, side="right")
+        vintages_since = position + 1 - np.searchsorted(days, frequency.starts(ordinals + 1))
         for ordinal, value, since in zip(
             ordinals.tolist(), values.tolist(), vintages_since.tolist(), strict=True
         ):
@@ -60,23 +61,25 @@ def outturns(revisions: Revisions, transform: Transform, release: Release) -> pd
             "known_from": np.array([found[ordinal][1] for ordinal in ordered], "datetime64[s]"),
             "real_time": np.array([found[ordinal][2] for ordinal in ordered], dtype=bool),
         },
-        index=pd.PeriodIndex.from_ordinals(np.array(ordered, dtype=np.int64), freq=unit),
+        index=frequency.periods(np.array(ordered, dtype=np.int64)),
     )
 
 
-def _days_with_news(revisions: Revisions) -> Dates:
-    """Daily data come out daily, but only the days around a quarter's end can complete it."""
+def _days_with_news(revisions: Revisions, frequency: Frequency) -> Dates:
+    """Daily data come out daily, but only the days around a period's end can complete it."""
     if revisions.dating == "vintages" or revisions.frequency not in ("D", "W"):
         return revisions.release_dates
-    quarters = revisions.periods.astype("datetime64[M]").astype(np.int64) // 3
-    ends = last_days((3 * quarters).astype("datetime64[M]"), "Q")
-    near_end = ends - revisions.periods < np.timedelta64(7, "D")
-    opens_quarter = np.append(True, np.diff(quarters) > 0)[: len(quarters)]
-    return np.unique(revisions.known_from[near_end | opens_quarter])
+    ordinals = frequency.ordinals(revisions.periods)
+    near_end = frequency.starts(ordinals + 1) - revisions.periods <= np.timedelta64(7, "D")
+    opens = np.append(True, np.diff(ordinals) > 0)[: len(ordinals)]
+    return np.unique(revisions.known_from[near_end | opens])
 
 
 def first_releases(
-    series: Revisions, feeds: Sequence[Revisions], transform: Transform
+    series: Revisions,
+    feeds: Sequence[Revisions],
+    transform: Transform,
+    frequency: Frequency = QUARTERLY,
 ) -> pd.DataFrame:
     """Give the series' first releases, and a feed's for each period that the series is late with.
 
@@ -84,18 +87,22 @@ def first_releases(
     by then, and it stays when the series catches up. So what was an outturn on some day does not
     depend on what happened later. `settled_by` names the feed.
     """
-    table = outturns(series, transform, "first").assign(settled_by=None)
+
+    def on(day: pd.Timestamp, copy: Revisions) -> Periods:
+        return transformed(*copy.snapshot(day.date()), copy.frequency, transform, frequency)
+
+    table = outturns(series, transform, "first", frequency).assign(settled_by=None)
     if table.empty or not _may_be_late(table, feeds):
         return table
     start, oldest = table["known_from"].min(), table["known_from"].idxmin()
     for feed in feeds:
-        if not feed.real_time or (feed.frequency == "Y" and transform not in ANNUAL_TRANSFORMS):
+        if not feed.real_time or FREQUENCIES.get(feed.frequency, MONTHLY).months > frequency.months:
             continue
-        theirs = outturns(feed, transform, "first").assign(settled_by=feed.series)
+        theirs = outturns(feed, transform, "first", frequency).assign(settled_by=feed.series)
         theirs["known_from"] += np.timedelta64(SETTLING_DAYS, "D")
         theirs = theirs[(theirs.index > oldest) & (theirs["known_from"] > start)]
         theirs = theirs[~(table["known_from"].reindex(theirs.index) <= theirs["known_from"])]
-        fits = [_is_same_quantity(series, feed, transform, day) for day in theirs["known_from"]]
+        fits = [not mismatch(on(day, series), on(day, feed)) for day in theirs["known_from"]]
         theirs = theirs[np.array(fits, bool)]
         table = pd.concat([table.drop(theirs.index, errors="ignore"), theirs]).sort_index()
     return table
@@ -113,16 +120,6 @@ def _may_be_late(first: pd.DataFrame, feeds: Sequence[Revisions]) -> bool:
     return newest is not None and bool((late & (soonest <= newest)).any())
 
 
-def _is_same_quantity(
-    series: Revisions, feed: Revisions, transform: Transform, day: pd.Timestamp
-) -> bool:
-    ours, theirs = (
-        transformed_arrays(*copy.snapshot(day.date()), copy.frequency, transform)
-        for copy in (series, feed)
-    )
-    return mismatch(ours, theirs) is None
-
-
 def outturns_by_use(
     target: Target, series: Revisions, feeds: Sequence[Revisions] = ()
 ) -> dict[str, pd.DataFrame]:
@@ -132,11 +129,11 @@ def outturns_by_use(
     """
     learnt: Release = "first" if target.outturn == "latest" else target.outturn
     uses: dict[str, Release] = {"scored": target.outturn, "learnt": learnt, "latest": "latest"}
-    first = first_releases(series, feeds, target.transform)
+    first = first_releases(series, feeds, target.transform, target.frequency)
     settled = first[first["settled_by"].notna()]
     tables: dict[Release, pd.DataFrame] = {"first": first}
     for release in set(uses.values()) - {"first"}:
-        own = outturns(series, target.transform, release).assign(settled_by=None)
+        own = outturns(series, target.transform, release, target.frequency).assign(settled_by=None)
         if release != "latest":
             own = own.drop(settled.index, errors="ignore")
         lacking = settled.drop(own.index, errors="ignore")

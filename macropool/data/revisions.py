@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates, Flags, Floats, Integers
-from macropool.time.spans import Frequency as Frequency
-from macropool.time.spans import last_days as last_days
+from macropool.time.frequency import FREQUENCIES
+from macropool.time.spans import Spacing, last_days
 
 Dating = Literal["vintages", "unrevised", "revised"]
 """How values got their dates: from true vintages, or from a publication lag. With a lag, a series
@@ -41,7 +41,7 @@ class Revisions:
     """
 
     series: str
-    frequency: Frequency
+    frequency: Spacing
     dating: Dating
     periods: Dates
     known_from: Dates
@@ -53,7 +53,7 @@ class Revisions:
     def from_triangle(
         cls,
         series: str,
-        frequency: Frequency,
+        frequency: Spacing,
         periods: Dates,
         vintages: Sequence[Vintage],
         values: Floats,
@@ -73,7 +73,7 @@ class Revisions:
     def from_releases(
         cls,
         series: str,
-        frequency: Frequency,
+        frequency: Spacing,
         periods: Dates,
         known_from: Dates,
         values: Floats,
@@ -96,7 +96,7 @@ class Revisions:
     def from_lag(
         cls,
         series: str,
-        frequency: Frequency,
+        frequency: Spacing,
         periods: Dates,
         values: Floats,
         *,
@@ -172,13 +172,12 @@ class Revisions:
         return np.equal(self.periods[1:], self.periods[:-1])
 
 
-def _ordinals(periods: Dates, frequency: Frequency) -> Integers:
+def _ordinals(periods: Dates, frequency: Spacing) -> Integers:
     """Number the periods as pandas does: from 1970, with weeks that start on Monday."""
     if frequency in ("D", "W"):
         days = periods.astype("datetime64[D]").astype(np.int64)
         return days if frequency == "D" else (days + 10) // 7
-    months = periods.astype("datetime64[M]").astype(np.int64)
-    return months // {"M": 1, "Q": 3, "Y": 12}[frequency]
+    return FREQUENCIES[frequency].ordinals(periods)
 
 
 def row_keys(periods: Dates, days: Dates) -> Integers:

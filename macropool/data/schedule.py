@@ -10,6 +10,7 @@ from macropool.data.known import Known
 from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.time.forecast_date import ForecastDate
+from macropool.time.frequency import MONTHLY
 
 
 class OutlookDate(NamedTuple):
@@ -17,7 +18,7 @@ class OutlookDate(NamedTuple):
 
     when: ForecastDate
     first_horizon: int
-    """-1 while the last period is unpublished, and else 0."""
+    """That of the first unpublished period. Only monthly targets have others than -1 and 0."""
     last_release: date
     feed_faults: list[str]
 
@@ -29,7 +30,7 @@ def outlook_dates(
 
     A round needs news. Any other day needs news too, or to follow a round that had some.
     """
-    kept = []
+    kept, archive = [], archive.seen_from(target.home)
     for when in dates:
         known = Known(archive, when)
         at_round = Known(archive, archive.calendar.round(known.round))
@@ -41,5 +42,7 @@ def outlook_dates(
 
 def first_horizon(known: Known, target: Target) -> int:
     with suppress(Skip):
-        return -int(known.history(target).index[-1] < target.period(known.origin, -1))
+        first: int = known.history(target).index[-1].ordinal + 1
+        first -= target.frequency.ordinal(known.as_of)
+        return first if target.frequency is MONTHLY else max(first, -1)
     return 0

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Floats
-from macropool.data.transforms import QUARTERS_A_YEAR
 from macropool.errors import Skip
+from macropool.time.frequency import QUARTERLY
 
 _FEWEST_YEARS, _TESTED_YEARS = 4, 15
 # A series is tested on hundreds of dates, and an adjusted one should pass on nearly all of them.
@@ -18,13 +18,13 @@ def is_seasonal(history: "pd.Series[float]") -> bool:
     """Test whether the quarters differ around a centred yearly mean (Kruskal and Wallis 1952)."""
     from scipy.stats import kruskal
 
-    values = history.to_numpy()[-QUARTERS_A_YEAR * (_TESTED_YEARS + 1) :]
-    if np.isfinite(values).sum() < QUARTERS_A_YEAR * (_FEWEST_YEARS + 1):
+    values = history.to_numpy()[-QUARTERLY.per_year * (_TESTED_YEARS + 1) :]
+    if np.isfinite(values).sum() < QUARTERLY.per_year * (_FEWEST_YEARS + 1):
         return False
     gaps = values[2:-2] - np.convolve(values, np.array([1, 2, 2, 2, 1]) / 8, "valid")
     if not np.nan_to_num(np.abs(gaps)).max() > 1e-9 * np.nanmax(np.abs(values)):
         return False
-    quarters = [gaps[first::QUARTERS_A_YEAR] for first in range(QUARTERS_A_YEAR)]
+    quarters = [gaps[first :: QUARTERLY.per_year] for first in range(QUARTERLY.per_year)]
     return bool(kruskal(*(own[np.isfinite(own)] for own in quarters)).pvalue < _LEVEL)
 
 
@@ -35,15 +35,15 @@ def seasonal_effects(history: "pd.Series[float]", until: pd.Period) -> "pd.Serie
     """
     from statsmodels.tsa.seasonal import STL
 
-    if history.count() < QUARTERS_A_YEAR * _FEWEST_YEARS:
+    if history.count() < QUARTERLY.per_year * _FEWEST_YEARS:
         raise Skip(f"seasonal adjustment needs {_FEWEST_YEARS} years of data")
     # A hole is filled from the same quarter of the years around it.
     by_quarter = history.groupby(pd.PeriodIndex(history.index).quarter)
     filled = by_quarter.transform(lambda own: own.interpolate(limit_direction="both")).fillna(0)
     fit = STL(
-        filled.to_numpy(), QUARTERS_A_YEAR, _SMOOTHED_YEARS, seasonal_deg=0, robust=True
+        filled.to_numpy(), QUARTERLY.per_year, _SMOOTHED_YEARS, seasonal_deg=0, robust=True
     ).fit()
     effects: Floats = fit.seasonal
     quarters = pd.period_range(history.index[0], until)
-    ahead = np.resize(effects[-QUARTERS_A_YEAR:], len(quarters) - len(effects))
+    ahead = np.resize(effects[-QUARTERLY.per_year :], len(quarters) - len(effects))
     return pd.Series(np.append(effects, ahead), quarters)

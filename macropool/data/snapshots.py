@@ -9,13 +9,14 @@ from datetime import date
 
 from macropool.arrays import Dates, Floats
 from macropool.data.names import APART
-from macropool.data.revisions import Frequency, Revisions, Vintage
+from macropool.data.revisions import Revisions, Vintage
+from macropool.time.spans import Spacing
 
 _VINTAGE_PREFIX = "fetched "
 
 
 def snapshot(
-    series: str, frequency: Frequency, periods: Dates, values: Floats, day: date
+    series: str, frequency: Spacing, periods: Dates, values: Floats, day: date
 ) -> Revisions:
     """Make one vintage of the values that were fetched on a day."""
     vintage = Vintage(day, f"{_VINTAGE_PREFIX}{day}")

@@ -12,7 +12,7 @@ import pandas as pd
 from macropool.arrays import Dates, Flags
 from macropool.data.records import Answers, Record
 from macropool.data.revisions import Revisions
-from macropool.time.forecast_date import quarter_of
+from macropool.time.frequency import QUARTERLY
 from macropool.time.spans import period_label
 
 # A date stands apart after three usual gaps, but no holiday counts, and three years always do.
@@ -32,12 +32,11 @@ def strays(days: Dates, last: date) -> Flags:
 
 def last_vintage_day(today: date) -> date:
     """A vintage that is named for a month or a quarter is dated up to that period's end."""
-    return quarter_of(today).end_time.date()
+    return QUARTERLY.last_day(QUARTERLY.ordinal(today))
 
 
 def stray_answers(rows: pd.DataFrame, today: date) -> Flags:
-    quarters = pd.PeriodIndex(rows["origin"], freq="Q").asi8
-    return strays((3 * quarters).astype("datetime64[M]").astype("datetime64[D]"), today)
+    return strays(QUARTERLY.starts(pd.PeriodIndex(rows["origin"], freq="Q").asi8), today)
 
 
 def first_stray(record: Record, today: date) -> str | None:

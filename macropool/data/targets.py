@@ -1,81 +1,19 @@
 """What is forecast, and what it is forecast with."""
 
 import math
-import re
-from typing import Any, Literal, Self
+from datetime import date
+from typing import Literal, Self
 
 import pandas as pd
-from pydantic import (
-    Field,
-    FiniteFloat,
-    PositiveInt,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, FiniteFloat, PositiveInt, PrivateAttr, field_validator, model_validator
 
-from macropool.data.transforms import ANNUAL_TRANSFORMS, Transform
-from macropool.errors import suggestion
-from macropool.settings import Settings
+from macropool.data.economies import Economy, default_economy
+from macropool.data.variables import Variable
+from macropool.time.forecast_date import ForecastDate, Schedule
+from macropool.time.frequency import MONTHLY, QUARTERLY
 
-SERIES_SOURCES = ("rtdsm", "fred", "fred_md", "fred_qd", "sce", "zew", "user", "shares", "demo")
 ROUND_HORIZONS = (0, 1, 2, 3, 4)
 """The horizons of the views of rounds, and of the pools that run at rounds only."""
-_LAST_HORIZON = 8
-
-
-class Variable(Settings):
-    """A stored series and its transform.
-
-    The config may give one as a table, as `source:id` for its level, or as a target's name.
-    """
-
-    series: str
-    """`source:id`, such as `rtdsm:p`, `fred_md:INDPRO` or `user:NAME`."""
-    transform: Transform = "level"
-    """annualized_growth, log_growth, year_over_year, level, annual_average or annual_growth."""
-    # The seeds of shared work are made from the repr, and must not depend on the feeds.
-    feeds: tuple[str, ...] = Field(default=(), repr=False)
-    """Fresher copies of the series. A member reads the one that reaches furthest on its date."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_text(cls, value: Any, info: ValidationInfo) -> Any:
-        if not isinstance(value, str) or cls is not Variable:
-            return value
-        if ":" in value:
-            return {"series": value}
-        targets = (info.context or {}).get("targets", {})
-        if value not in targets:
-            raise ValueError(
-                f'"{value}" is neither source:id nor a target. {suggestion(value, targets)}'
-            )
-        return {key: item for key, item in targets[value].items() if key in cls.model_fields}
-
-    @field_validator("series")
-    @classmethod
-    def _canonical(cls, series: str) -> str:
-        match = re.fullmatch(r"(\w+):(.+)", series.strip())
-        if match is None:
-            raise ValueError(f'expected source:id, such as "rtdsm:p", found "{series}"')
-        source, name = match[1].lower(), match[2]
-        if source not in SERIES_SOURCES:
-            raise ValueError(f'unknown source "{source}". {suggestion(source, SERIES_SOURCES)}')
-        return f"{source}:{ {'rtdsm': name.lower(), 'fred': name.upper()}.get(source, name) }"
-
-    @field_validator("feeds")
-    @classmethod
-    def _canonical_feeds(cls, feeds: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(map(cls._canonical, feeds))
-
-    @property
-    def annual(self) -> bool:
-        return self.transform in ANNUAL_TRANSFORMS
-
-    @property
-    def variable(self) -> "Variable":
-        """Just the series and the transform."""
-        return Variable(series=self.series, transform=self.transform)
 
 
 class Target(Variable):
@@ -86,6 +24,10 @@ class Target(Variable):
     """What the report calls it."""
     unit: str = ""
     """The unit that the report shows after a value, such as `%`."""
+    economy: str | None = Field(default=None, repr=False)
+    """The economy whose calendar, roles and joint paths it shares; without one, the US's."""
+    role: str | None = Field(default=None, repr=False)
+    """What it is to its economy: output, prices, core_prices, unemployment, short_rate..."""
     of: str | None = None
     """A quarterly target from whose paths this one follows. It then needs no series of its own."""
     outturn: Literal["first", "latest"] | PositiveInt = "first"
@@ -106,6 +48,7 @@ class Target(Variable):
     """Further series for the regression and VAR members."""
     models: tuple[str, ...] | None = None
     """The members to run; by default all that suit."""
+    _home: Economy = PrivateAttr(default_factory=default_economy)
 
     @field_validator("spf", "spf_histogram")
     @classmethod
@@ -113,7 +56,9 @@ class Target(Variable):
         return variable.upper() if variable else None
 
     @model_validator(mode="after")
-    def _bounds_in_order(self) -> Self:
+    def _is_possible(self) -> Self:
+        if self.frequency is MONTHLY and (self.spf or self.of):
+            raise ValueError("`spf` and `of` are for quarterly targets, and this one is monthly.")
         if self.bounds[0] >= self.bounds[1]:
             raise ValueError(f"lower ({self.lower:g}) must be below upper ({self.upper:g}).")
         return self
@@ -125,10 +70,38 @@ class Target(Variable):
         return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
     @property
+    def possible(self) -> tuple[float, float]:
+        """Narrow the bounds to those that hold by definition, such as 100 for a rate of jobless."""
+        is_share = self.plays("unemployment") and self.transform in ("level", "annual_average")
+        low = (
+            0 if is_share else -100 if self.grows and self.transform != "log_growth" else -math.inf
+        )
+        return max(low, self.bounds[0]), min(100 if is_share else math.inf, self.bounds[1])
+
+    @property
+    def home(self) -> Economy:
+        """Give its economy, or the default one if it names none."""
+        return self._home
+
+    def within(self, home: Economy) -> Self:
+        copy = self.model_copy()
+        copy._home = home
+        return copy
+
+    def plays(self, *roles: str) -> bool:
+        """Tell whether it has one of the roles, or a series that its economy lists under one."""
+        listed = filter(None, map(self.home.roles.get, roles))
+        return self.role in roles or any(self.series in (v.series, *v.feeds) for v in listed)
+
+    @property
     def horizons(self) -> tuple[int, ...]:
-        """The horizons at which members are asked to forecast it."""
-        return ROUND_HORIZONS if self.annual else tuple(range(_LAST_HORIZON + 1))
+        """The horizons at which members are asked to forecast it, once the last period is out."""
+        return self.frequency.horizons
+
+    def dated(self, day: date, schedule: Schedule = "ad_hoc") -> ForecastDate:
+        """Date a forecast of it. A calendar year is forecast from quarters."""
+        return ForecastDate(day, schedule, QUARTERLY if self.annual else self.frequency)
 
     def period(self, origin: pd.Period, horizon: int) -> pd.Period:
-        """The target period: a quarter, or a calendar year for an annual target."""
+        """The target period: a month, a quarter or a calendar year."""
         return (origin.asfreq("Y") if self.annual else origin) + horizon

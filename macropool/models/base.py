@@ -14,6 +14,7 @@ from macropool.data.targets import Target
 from macropool.densities import Density
 from macropool.models.needs import History, Need
 from macropool.settings import Settings
+from macropool.time.frequency import MONTHLY, QUARTERLY
 
 T = TypeVar("T")
 
@@ -50,7 +51,7 @@ class InformationSet:
     seed: int = 0
     round_cache: dict[str, Any] = field(default_factory=dict)
     first_horizon: int = 0
-    """-1 while the target's last period is unpublished."""
+    """-1 while the target's last period is unpublished; for months, that of the first such."""
 
     def __getitem__(self, need: Need[T]) -> T:
         if need not in self.inputs:
@@ -65,7 +66,9 @@ class InformationSet:
     @property
     def horizons(self) -> tuple[int, ...]:
         """The horizons that are asked for. A model may give fewer."""
-        return (*range(self.first_horizon, 0), *self.target.horizons)
+        first, usual = self.first_horizon, self.target.horizons
+        # A monthly target has as many horizons wherever they start, and others a backcast more.
+        return tuple(range(first, len(usual) + first * (self.target.frequency is MONTHLY)))
 
     def steps(self, last: pd.Period, horizon: int) -> int:
         """How many periods lie between the last observed one and the horizon's."""
@@ -98,7 +101,11 @@ class Model(Settings):
 
     def suits(self, target: Target) -> bool:
         """Whether the model runs for this target unless the config says otherwise."""
-        return not target.annual
+        return target.frequency is QUARTERLY
+
+    def is_fed(self, target: Target, spacings: Mapping[str, str]) -> bool:
+        """Whether an economy's stored series, by their finest copies, could ever serve it."""
+        return True
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
         return [History(target)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cache
 from typing import Any, ClassVar, NamedTuple
 
@@ -18,7 +19,8 @@ from macropool.models.base import Forecast, InformationSet, Model
 from macropool.models.needs import Need
 
 _FEWEST_ERRORS = 8
-
+# Whoever forecasts once a quarter has replaced a forecast of this age.
+_STALE = timedelta(100)
 # A past error counts if its forecast looked as far ahead as this one, within half a quarter.
 _SIMILAR_LEAD_DAYS = 46
 # A past backcast that was made much later than this forecast may just repeat the first release.
@@ -48,7 +50,9 @@ class CurrentForecasts(Need[dict[pd.Period, Density | Point]]):
         periods = pd.Index(rows["period"])
         if not isinstance(periods, pd.PeriodIndex) or periods.freq != first.freq:
             raise Skip("its periods are not those of the target; remove it, and import it again")
-        newest = rows[rows["current"] & (periods >= first) & (periods <= last)]
+        newest = rows[
+            (rows["known_from"] >= _oldest_current(known)) & (periods >= first) & (periods <= last)
+        ]
         newest = newest.drop_duplicates("period", keep="last")
         if newest.empty:
             since = f"; its last is of {rows['known_from'].iloc[-1].date()}" if len(rows) else ""
@@ -93,6 +97,17 @@ class Imported(Model):
                 f"density, and {most} are known"
             )
         return Forecast(densities)
+
+
+def _oldest_current(known: Known) -> pd.Timestamp:
+    """Give the first day whose forecasts still count.
+
+    A round takes what came out since the round before. Other days keep that for 100 days, and all
+    since the last round.
+    """
+    before, last = (known.survey_days(known.round.ordinal - back)[1] for back in (1, 0))
+    recent = date.min if known.as_of == last else min(last, known.as_of - _STALE)
+    return pd.Timestamp(max(before + timedelta(1), recent))
 
 
 def around_point(value: float, errors: Floats) -> Density:

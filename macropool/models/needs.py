@@ -2,14 +2,17 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Generic, Literal, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 import pandas as pd
 
+from macropool.data.archive import SurveyKey
 from macropool.data.known import Known
-from macropool.data.spf import survey_answers, survey_means
-from macropool.data.targets import Target, Variable
+from macropool.data.panels import DEFAULT_PANEL, PanelSource, PanelVintage
+from macropool.data.surveys import survey_answers, survey_means
+from macropool.data.targets import Target
 from macropool.data.transforms import Transform
+from macropool.data.variables import Variable
 from macropool.errors import Skip
 
 T_co = TypeVar("T_co", covariant=True)
@@ -24,7 +27,7 @@ class Need(ABC, Generic[T_co]):
 
     @property
     def fetches(self) -> str | None:
-        """What must be fetched for it: a series, `fred_md:*` or `spf:VARIABLE`."""
+        """What must be fetched for it: a series, a panel's `SOURCE:*` or `spf:VARIABLE`."""
         return None
 
     @property
@@ -94,8 +97,12 @@ class _SurveyNeed(Need[pd.DataFrame]):
     spf: str
 
     @property
+    def key(self) -> SurveyKey:
+        return "spf", self.spf
+
+    @property
     def fetches(self) -> str | None:
-        return f"spf:{self.spf}"
+        return ":".join(self.key)
 
 
 @dataclass(frozen=True)
@@ -105,7 +112,7 @@ class SurveyMeans(_SurveyNeed):
     transform: Transform
 
     def read(self, known: Known) -> pd.DataFrame:
-        return survey_means(known, self.spf, self.transform)
+        return survey_means(known, self.key, self.transform)
 
 
 @dataclass(frozen=True)
@@ -115,7 +122,7 @@ class SurveyAnswers(_SurveyNeed):
     transform: Transform
 
     def read(self, known: Known) -> pd.DataFrame:
-        return survey_answers(known, self.spf, self.transform)
+        return survey_answers(known, self.key, self.transform)
 
 
 @dataclass(frozen=True)
@@ -123,7 +130,10 @@ class SurveyHistograms(_SurveyNeed):
     """This round's SPF bins: forecaster, target_period, bin_low, bin_high, probability."""
 
     def read(self, known: Known) -> pd.DataFrame:
-        rows = known.histograms("spf", self.spf)
+        first, fault = known.survey(self.key[0]).unfit_histograms.get(self.spf, ("", ""))
+        if str(known.round) < first:
+            raise Skip(f"{self.spf} {fault}")
+        rows = known.histograms(*self.key)
         order = ["forecaster", "target_period", "bin_low"]
         rows = rows.loc[rows["origin"] == known.round, [*order, "bin_high", "probability"]]
         if rows.empty:
@@ -131,23 +141,16 @@ class SurveyHistograms(_SurveyNeed):
         return rows.sort_values(order, ignore_index=True)
 
 
-class PanelVintage(NamedTuple):
-    """Untransformed periods by series, and each series' transform code."""
-
-    levels: pd.DataFrame
-    codes: dict[str, int]
-
-
 @dataclass(frozen=True)
 class Panel(Need[PanelVintage]):
-    """The newest vintage of a FRED panel."""
+    """The newest vintage of a panel, by default FRED-MD."""
 
-    source: Literal["fred_md", "fred_qd"] = "fred_md"
+    source: PanelSource = DEFAULT_PANEL
     pseudo_real_time: bool = False
     """Whether rounds before the first vintage may use that one."""
 
     def read(self, known: Known) -> PanelVintage:
-        return PanelVintage(*known.panel(self.source, allow_later=self.pseudo_real_time))
+        return known.panel(self.source, allow_later=self.pseudo_real_time)
 
     @property
     def fetches(self) -> str | None:

@@ -29,11 +29,13 @@ class _FirstHorizon(Need[int]):
 
 
 class Outlook:
-    """Reads each need once, and hands every model just the needs that it declared."""
+    """Reads each need once, and hands every model just the needs that it declared.
+
+    Its targets share the archive's economy, and are all monthly if the date is.
+    """
 
     def __init__(self, archive: Archive, when: ForecastDate, *, seed: int = 0) -> None:
         self.when = when
-        self.last_round = archive.calendar.as_of(archive.calendar.newest_origin(when.day))
         self._archive = archive
         self._seed = seed
         self._readings: dict[Need[Any], Reading | Skip] = {}

@@ -10,6 +10,7 @@ from macropool.data.seasonality import is_seasonal, seasonal_effects
 from macropool.densities import Density
 from macropool.models.base import Forecast, InformationSet
 from macropool.models.needs import FirstReleases, History, Maybe, Need
+from macropool.time.frequency import QUARTERLY
 
 
 def with_seasons(run: Callable[[InformationSet], Forecast], info: InformationSet) -> Forecast:
@@ -17,7 +18,7 @@ def with_seasons(run: Callable[[InformationSet], Forecast], info: InformationSet
     target = info.target
     needs = History(target), Maybe(History(target)), FirstReleases(target)
     own: dict[Need[Any], Any] = {need: info.inputs[need] for need in needs if need in info.inputs}
-    if target.seasonal is False or target.annual or not own:
+    if target.seasonal is False or target.frequency is not QUARTERLY or not own:
         return run(info)
     first, history = next(iter(own.items()))
     last = info.origin + max(info.horizons)

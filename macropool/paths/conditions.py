@@ -14,7 +14,6 @@ _CONDITION = re.compile(
     r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?)\s*%?\s*",
     re.IGNORECASE,
 )
-_UNEMPLOYMENT_RATES = ("rtdsm:ruc", "fred:UNRATE", "fred_md:UNRATE", "fred_qd:UNRATE")
 
 
 class Condition(NamedTuple):
@@ -38,14 +37,6 @@ class Condition(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.target} {self.period} {self.relation} {self.value:g}"
-
-
-def natural_bounds(series: str, transform: str) -> tuple[float, float]:
-    """Give the bounds that hold by definition, such as 0 and 100 for an unemployment rate."""
-    if transform in ("annualized_growth", "year_over_year", "annual_growth"):
-        return -100, math.inf
-    is_share = series in _UNEMPLOYMENT_RATES and transform != "log_growth"
-    return (0, 100) if is_share else (-math.inf, math.inf)
 
 
 def check_conditions(

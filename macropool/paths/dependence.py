@@ -7,14 +7,13 @@ only by the correlation of their shocks in the same quarter.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from macropool.arrays import Dates, Floats, Integers
-from macropool.data.transforms import QUARTERS_A_YEAR
+from macropool.arrays import Floats
+from macropool.time.frequency import QUARTERLY
 
 _LAGS = 4
 _QUARTERS = 80
@@ -53,7 +52,7 @@ class Dynamics:
                 limit = _OUTLYING * np.quantile(changes[usable], 0.9)
                 usable &= changes.max(axis=1) <= limit
                 # An intercept for each quarter of the year keeps seasons from passing for dynamics.
-                seasons = np.eye(QUARTERS_A_YEAR)[np.flatnonzero(usable) % QUARTERS_A_YEAR]
+                seasons = np.eye(QUARTERLY.per_year)[np.flatnonzero(usable) % QUARTERLY.per_year]
                 centered = rows[usable] - seasons @ np.linalg.lstsq(seasons, rows[usable], None)[0]
                 lagged, newest = centered[:, -2::-1], centered[:, -1]
                 slopes = np.linalg.lstsq(lagged, newest, rcond=1e-8)[0]
@@ -68,30 +67,12 @@ class Dynamics:
         return np.asarray(np.linalg.inv(np.eye(steps) - lags), dtype=float)
 
 
-@dataclass(frozen=True, eq=False)
-class PastPits:
-    """One target's PITs at scheduled outlooks, as outlooks by horizons, with NaN for none."""
-
-    horizons: Integers
-    pits: Floats
-    known_from: Dates
-    """The day on which each PIT's outturn came out."""
-
-    def normal_scores(self, day: date, horizons: Integers) -> Floats:
-        """Give the probits of the PITs that were known on this day, for these horizons."""
-        known = np.where(self.known_from <= np.datetime64(day), self.pits, np.nan)
-        scores = np.full((len(known), len(horizons)), np.nan)
-        _, theirs, ours = np.intersect1d(self.horizons, horizons, return_indices=True)
-        scores[:, ours] = special.ndtri(known[:, theirs]).clip(-_LARGEST_SCORE, _LARGEST_SCORE)
-        return scores
-
-
-def across_horizons(dynamics: Dynamics, spreads: Floats, past_scores: Floats) -> Floats:
+def across_horizons(dynamics: Dynamics, spreads: Floats, past_pits: Floats) -> Floats:
     """Estimate the correlation of one target's errors in consecutive quarters.
 
-    `spreads` are the widths of its densities, and `past_scores` its earlier outlooks' normal scores
-    in the same columns. Their correlation is shrunk toward that of the target's own dynamics, with
-    shocks as large as the widths imply. So a quarter that is nearly known passes little on.
+    `spreads` are the widths of its densities, and `past_pits` its earlier outlooks' known PITs in
+    the same columns. Their probits' correlation is shrunk toward that of the target's own dynamics,
+    with shocks as large as the widths imply. So a quarter that is nearly known passes little on.
     """
     loadings = dynamics.loadings(len(spreads))
     news = np.zeros(len(spreads))
@@ -100,6 +81,7 @@ def across_horizons(dynamics: Dynamics, spreads: Floats, past_scores: Floats) ->
         carried = loadings[step] ** 2 @ news
         news[step] = max(variance - carried, _LEAST_NEWS * max(variance, carried / 4))
     root = np.linalg.cholesky(_unit_diagonal(loadings * news @ loadings.T))
+    past_scores = special.ndtri(past_pits).clip(-_LARGEST_SCORE, _LARGEST_SCORE)
     # Were the structure right, these surprises would be independent. Each needs all before it.
     surprises = np.linalg.solve(root, np.nan_to_num(_unit_scale(past_scores)).T).T
     surprises[np.isnan(past_scores).cumsum(axis=1) > 0] = np.nan

@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates, Floats, Integers
+from macropool.data.gate import Embargoed
 from macropool.data.revisions import Revisions
 from macropool.data.transforms import (
     ANNUAL_TRANSFORMS,
-    QUARTERS_A_YEAR,
     Transform,
     apply_transform,
-    transformed_arrays,
+    transformed,
 )
+from macropool.time.frequency import QUARTERLY
 
 Outturns = Mapping[int, tuple[float, date]]
 """Each period's outturn and the day on which it came out. Periods count from 1970."""
@@ -27,7 +28,7 @@ SOURCES = {"paths": "headline", "ar": "ar"}
 DERIVED_TRANSFORMS = ("year_over_year", "annual_growth", "annual_average")
 
 # The year before the first open one may begin this many quarters before the paths do.
-_HISTORY = 2 * QUARTERS_A_YEAR
+_HISTORY = 2 * QUARTERLY.per_year
 _LONGEST_PATH = 12
 _YEARS_OF_REVISIONS = 20
 
@@ -36,8 +37,8 @@ def obstacle(parent: Transform, transform: Transform) -> str | None:
     """Give the reason why `transform` cannot follow from a parent's paths, if there is one."""
     if transform not in DERIVED_TRANSFORMS:
         return f"its transform must be one of {', '.join(DERIVED_TRANSFORMS)}, found {transform}"
-    if parent in ANNUAL_TRANSFORMS:
-        return f"the parent must be quarterly, and its transform is {parent}"
+    if parent in (*ANNUAL_TRANSFORMS, "difference"):
+        return f"the parent must be a quarterly level or growth rate, and is {parent}"
     if parent == transform:
         return f"the parent is already {parent}"
     if transform == "annual_average" and parent != "level":
@@ -94,7 +95,7 @@ class Derivation:
         """Count the forecast quarters up to the end of each period that paths this long reach."""
         if self.transform in ANNUAL_TRANSFORMS:
             return np.arange(
-                QUARTERS_A_YEAR + 1 - self.first.quarter, quarters + 1, QUARTERS_A_YEAR
+                QUARTERLY.per_year + 1 - self.first.quarter, quarters + 1, QUARTERLY.per_year
             )
         return np.arange(1, quarters + 1)
 
@@ -102,11 +103,11 @@ class Derivation:
         """Turn draws-by-quarters paths into draws by periods. NaN marks what does not follow."""
         levels, steps = self._joined(paths), self.steps(paths.shape[1])
         if self.transform not in ANNUAL_TRANSFORMS:
-            return apply_transform(levels, self.transform, QUARTERS_A_YEAR)[:, _HISTORY:]
-        start = _HISTORY - QUARTERS_A_YEAR - (self.first.quarter - 1)
-        whole = levels[:, start : start + QUARTERS_A_YEAR * (len(steps) + 1)]
-        years = whole.reshape(len(paths), -1, QUARTERS_A_YEAR).mean(axis=2)
-        return apply_transform(years, self.transform, QUARTERS_A_YEAR)[:, 1:]
+            return apply_transform(levels, self.transform)[:, _HISTORY:]
+        start = _HISTORY - QUARTERLY.per_year - (self.first.quarter - 1)
+        whole = levels[:, start : start + QUARTERLY.per_year * (len(steps) + 1)]
+        years = whole.reshape(len(paths), -1, QUARTERLY.per_year).mean(axis=2)
+        return apply_transform(years, self.transform)[:, 1:]
 
     def _joined(self, paths: Floats) -> Floats:
         """Undo the parent's transform, and put the known levels in front."""
@@ -114,7 +115,7 @@ class Derivation:
         levels[:, :_HISTORY], levels[:, _HISTORY:] = self.levels, paths
         if self.parent_transform == "level":
             return levels
-        lag = QUARTERS_A_YEAR if self.parent_transform == "year_over_year" else 1
+        lag = QUARTERLY.per_year if self.parent_transform == "year_over_year" else 1
         for step, ratio in enumerate(_ratios(paths, self.parent_transform).T, start=_HISTORY):
             levels[:, step] = levels[:, step - lag] * ratio
         return levels
@@ -130,8 +131,7 @@ class RevisionErrors:
     seasons: Integers
     """The quarter of the year in which each path began. Yearly revisions keep to a calendar."""
     steps: Integers
-    known_from: Dates
-    errors: Floats
+    errors: Embargoed
 
     @classmethod
     def measure(
@@ -145,9 +145,7 @@ class RevisionErrors:
         """Replay each vintage that gave the parent an outturn."""
         found = [(np.empty(0, int), np.empty(0, int), np.empty(0, "datetime64[D]"), np.empty(0))]
         for day in sorted({day for _, day in parent_outturns.values()}):
-            quarters, levels = transformed_arrays(
-                *revisions.snapshot(day), revisions.frequency, "level"
-            )
+            quarters, levels = transformed(*revisions.snapshot(day), revisions.frequency, "level")
             first = pd.Period(ordinal=quarters[-1] + 1, freq="Q")
             derivation = Derivation.after(quarters, levels, first, parent_transform, transform)
             steps = derivation.steps(_LONGEST_PATH)
@@ -156,20 +154,21 @@ class RevisionErrors:
             errors = actual - derivation.apply(path[None])[0]
             days = np.maximum(days, np.maximum.accumulate(path_days)[steps - 1])
             found.append((np.full(len(steps), first.quarter), steps, days, errors))
-        columns = [np.concatenate(column) for column in zip(*found, strict=True)]
-        return cls(*(column[np.isfinite(columns[-1])] for column in columns))
+        seasons, steps, days, errors = map(np.concatenate, zip(*found, strict=True))
+        return cls(seasons, steps, Embargoed(errors, days))
 
     def sds(self, day: date, first: pd.Period, steps: Integers) -> Floats:
         """Give the root mean square of the last 20 like errors known on this day, or 0 for none."""
-        known = (self.known_from <= np.datetime64(day)) & (self.seasons == first.quarter)
-        like = (self.errors[known & (self.steps == step)][-_YEARS_OF_REVISIONS:] for step in steps)
+        past = self.errors.on(day)
+        known = np.isfinite(past) & (self.seasons == first.quarter)
+        like = (past[known & (self.steps == step)][-_YEARS_OF_REVISIONS:] for step in steps)
         return np.array([np.sqrt(errors @ errors / max(len(errors), 1)) for errors in like])
 
 
 def _ratios(rates: Floats, transform: Transform) -> Floats:
     """Turn growth rates into the ratios of levels from which they came."""
     if transform == "log_growth":
-        return np.exp(rates / (100 * QUARTERS_A_YEAR))
+        return np.exp(rates / (100 * QUARTERLY.per_year))
     ratios = np.where(rates > -100, 1 + rates / 100, np.nan)
     return np.sqrt(np.sqrt(ratios)) if transform == "annualized_growth" else ratios
 

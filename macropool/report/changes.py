@@ -2,10 +2,11 @@
 
 from calendar import month_name
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
-from macropool.time.periods import STALE_DAYS, quarter_text
+from macropool.time.frequency import FREQUENCIES, QUARTERLY
+from macropool.time.periods import STALE_DAYS
 
 _ACRONYMS = {"cpi", "pce", "gdp"}
 _COLLECTIONS = {"fred_md": "a FRED-MD vintage", "fred_qd": "a FRED-QD vintage", "spf": "the SPF"}
@@ -23,7 +24,6 @@ _INDICATORS = {
     "PAYEMS": "employment",
     "RSAFS": "retail trade",
 }
-_MONTHS = {"M": 1, "Q": 3, "Y": 12}
 _MOST_LINES, _MOST_RELEASES = 12, 3
 
 
@@ -85,7 +85,7 @@ def series_news(name: str, copies: Sequence[Release]) -> str | None:
         revised = any(one.changed and one.before == one.after for one in copies)
         return f"{name} was revised" if revised else None
     day = newest.after
-    periods = {"M": month_name[day.month], "Q": quarter_text(day), "Y": day.year}
+    periods = {"M": month_name[day.month], "Q": QUARTERLY.label(day), "Y": day.year}
     if newest.frequency in periods:
         return f"{periods[newest.frequency]}'s {name.removeprefix('the ')} came out"
     return f"{name} came in up to {day.day} {month_name[day.month]}"
@@ -132,8 +132,8 @@ def dates_of(change: Change, today: date) -> str:
     return f"As of {change.as_of}{stale}{against}"
 
 
-def _end(start: date | None, frequency: str) -> date:
-    if start is None or frequency not in _MONTHS:
-        return start or date.min
-    year, month = divmod(12 * start.year + start.month - 1 + _MONTHS[frequency], 12)
-    return date(year, month + 1, 1) - timedelta(1)
+def _end(start: date | None, spacing: str) -> date:
+    frequency = FREQUENCIES.get(spacing)
+    return (
+        frequency.last_day(frequency.ordinal(start)) if frequency and start else start or date.min
+    )

@@ -8,11 +8,11 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from macropool.data.transforms import ANNUAL_TRANSFORMS
 from macropool.errors import MacropoolError
 from macropool.report.contents import HELD_OUT, PANDEMIC, YEARS_OF_HISTORY, Contents
 from macropool.report.cubes import target_data
-from macropool.time.periods import STALE_DAYS, quarter_text
+from macropool.time.frequency import QUARTERLY
+from macropool.time.periods import STALE_DAYS
 
 _STYLES = ("page", "tables", "charts", "economy", "media")
 # The scripts share one scope, and run in this order.
@@ -35,14 +35,7 @@ def page(contents: Contents) -> str:
         "held_out": HELD_OUT,
         "stale_days": STALE_DAYS,
         "years_of_history": YEARS_OF_HISTORY,
-        "targets": [
-            {
-                **target,
-                "annual": target["transform"] in ANNUAL_TRANSFORMS,
-                **target_data(contents.results.of(target["target"])),
-            }
-            for target in shown
-        ],
+        "targets": [{**one, **target_data(contents.results.of(one["target"]))} for one in shown],
     }
     script = "\n".join(
         _asset(f"{folder}/{name}.js") for folder, names in _SCRIPTS.items() for name in names
@@ -65,7 +58,7 @@ def page(contents: Contents) -> str:
 def _is_shortened(target: dict[str, Any]) -> bool:
     """Tell whether the target's oldest rounds were left out to keep the file small."""
     first = target["first_origin"]
-    return first is not None and quarter_text(date.fromisoformat(target["days"][0])) > first
+    return first is not None and QUARTERLY.label(date.fromisoformat(target["days"][0])) > first
 
 
 def _asset(name: str) -> str:

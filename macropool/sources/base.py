@@ -13,6 +13,7 @@ from macropool.data.records import Record
 from macropool.errors import SourceError
 from macropool.settings import Settings
 from macropool.sources.http.clocks import ServerClocks
+from macropool.sources.spf.quirks import SPF
 from macropool.time.calendar import Calendar
 
 
@@ -85,7 +86,7 @@ class Request:
     """Every stored series has the date of its newest release here."""
     files: frozenset[tuple[str, str]] = frozenset()
     """Every stored file is listed by its source and its name."""
-    calendar: Calendar = field(default_factory=Calendar)
+    calendar: Calendar = field(default_factory=lambda: SPF.calendar)
     """The SPF's stored dates also date the quarterly vintages."""
     window: tuple[date, date] = (date.min, date.max)
     """A parser may pass over what came out by the first day, and stop once past the second."""

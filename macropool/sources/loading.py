@@ -11,7 +11,7 @@ from macropool.data.records import Record
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.sources.base import Failed, Missing, RawFile, Request, Source
-from macropool.sources.registry import SOURCES
+from macropool.sources.registry import SOURCES, SURVEYS
 from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from macropool.time.calendar import Calendar
 
@@ -37,14 +37,14 @@ def load_archive(request: Request, sources: Mapping[str, Source] | None = None) 
     if problems:
         raise SourceError("\n".join(problems))
     files = [(source, file) for source, file in fetched if isinstance(file, RawFile)]
-    archive = Archive.from_records(_records(files, afresh))
+    archive = Archive.from_records(_records(files, afresh), SURVEYS)
     warn_of_wrong_bins(archive)
     return archive
 
 
 def _records(files: list[tuple[Source, RawFile]], request: Request) -> Iterator[Record]:
     """Yield each file's records. A file is read with the calendar and releases of those before."""
-    calendar, newest = Calendar(), dict[str, date]()
+    calendar, newest = request.calendar, dict[str, date]()
     for source, file in files:
         for record in source.parse(file, replace(request, calendar=calendar, newest=dict(newest))):
             if isinstance(record, Calendar):

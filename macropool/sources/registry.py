@@ -7,6 +7,7 @@ from macropool.sources.fred.source import Fred
 from macropool.sources.goyal_welch import GoyalWelch
 from macropool.sources.rtdsm import Rtdsm
 from macropool.sources.sce.source import Sce
+from macropool.sources.spf.quirks import SPF
 from macropool.sources.spf.source import Spf
 from macropool.sources.zew import Zew
 
@@ -14,3 +15,5 @@ from macropool.sources.zew import Zew
 SOURCES: dict[str, type[Source]] = {
     kind.name: kind for kind in (Spf, Rtdsm, Fred, FredMd, FredQd, Sce, Zew, GoyalWelch, Demo)
 }
+SURVEYS = {"spf": SPF}
+"""The surveys of professional forecasters, by the name of their source."""

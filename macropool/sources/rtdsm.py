@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +22,8 @@ from macropool.tabular.date_formats import full_years
 from macropool.tabular.sheet import Sheet
 from macropool.tabular.workbook import Workbook
 from macropool.time.calendar import Calendar
-from macropool.time.spans import Frequency, month_end
+from macropool.time.frequency import MONTHLY
+from macropool.time.spans import Spacing
 
 log = logging.getLogger(__name__)
 
@@ -77,7 +78,7 @@ class Rtdsm(Publisher):
         if not named:
             raise Refusal(file.name, "expected a name such as pQvQd.xlsx")
         series, vintage_frequency, data_frequency = (part.upper() for part in named.groups())
-        frequency: Frequency = "Q" if data_frequency == "Q" else "M"
+        frequency: Spacing = "Q" if data_frequency == "Q" else "M"
         sheet, header = Workbook(file.name, file.content).table("date")
         columns = list(sheet.columns(header).values())
         vintages = [
@@ -141,6 +142,7 @@ def _vintage(
         raise sheet.unexpected(expected, header, column)
     year = int(full_years(np.array([int(label[1])]))[0])
     if frequency == "M":
-        return Vintage(month_end(year, int(label[2])), f"{year}-{int(label[2]):02}")
+        day = MONTHLY.last_day(MONTHLY.ordinal(date(year, int(label[2]), 1)))
+        return Vintage(day, MONTHLY.label(day))
     name = f"{year}Q{label[2]}"
     return Vintage(calendar.vintage_date(pd.Period(name)), name)

@@ -16,7 +16,7 @@ from macropool.tabular.date_formats import WrittenDate, from_codes, full_years, 
 from macropool.tabular.hints import DateOrder
 from macropool.tabular.sheet import Sheet
 from macropool.time.calendar import Calendar
-from macropool.time.forecast_date import quarter_of
+from macropool.time.frequency import QUARTERLY
 from macropool.time.spans import last_days, month_starts
 
 A_DATE = "a date such as 2024-01-31, 2024-01, 2024Q1 or 2024"
@@ -47,7 +47,7 @@ class Periods:
             days[self.units == unit] = last_days(self.starts[self.units == unit], unit)
         for start in np.unique(self.starts[self.units == "Q"]):
             rows = (self.starts == start) & (self.units == "Q")
-            days[rows] = calendar.vintage_date(quarter_of(start.item()))
+            days[rows] = calendar.vintage_date(QUARTERLY.period(start.item()))
         return days
 
 

@@ -5,9 +5,10 @@ import numpy as np
 from macropool.arrays import Dates
 from macropool.tabular.hints import FrequencyName
 from macropool.tabular.sheet import Sheet
-from macropool.time.spans import MONTHS_A_PERIOD, Frequency, period_starts
+from macropool.time.frequency import Frequency
+from macropool.time.spans import Spacing, period_starts
 
-FREQUENCY_NAMES: dict[Frequency, FrequencyName] = {
+FREQUENCY_NAMES: dict[Spacing, FrequencyName] = {
     "D": "daily",
     "W": "weekly",
     "M": "monthly",
@@ -16,7 +17,7 @@ FREQUENCY_NAMES: dict[Frequency, FrequencyName] = {
 }
 
 
-def spacing(days: Dates, unit: str = "D") -> Frequency | None:
+def spacing(days: Dates, unit: str = "D") -> Spacing | None:
     """Find the frequency of dates that are written in this unit, or None if they show none."""
     days = np.unique(days)
     if unit in ("Q", "Y"):
@@ -33,10 +34,10 @@ def spacing(days: Dates, unit: str = "D") -> Frequency | None:
     # A year that starts in April is a fiscal year, which no calendar year can stand for.
     if usual < 20 or (steps % max(step, 1)).any() or (step == 12 and 0 < months[0] % 12 < 11):
         return None
-    return next((code for code, length in MONTHS_A_PERIOD.items() if length == step), None)
+    return next((one.code for one in Frequency if one.months == step), None)
 
 
-def frequency_of(sheet: Sheet, days: Dates) -> Frequency:
+def frequency_of(sheet: Sheet, days: Dates) -> Spacing:
     """Find the frequency of a publisher's dates, which give each period by its first day."""
     frequency, gaps = spacing(days), np.diff(np.unique(days)).astype(np.int64)
     if frequency and (period_starts(days, frequency) == days).all():

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache, cached_property
 from typing import Literal
 
 import pandas as pd
+
+from macropool.time.frequency import MONTHLY, QUARTERLY, Frequency
 
 Schedule = Literal["round", "month_end", "ad_hoc"]
 """This says why a day has a forecast. An `ad_hoc` one is there because someone ran `update`."""
@@ -17,6 +18,7 @@ class ForecastDate:
 
     day: date
     schedule: Schedule = field(default="ad_hoc", compare=False)
+    frequency: Frequency = field(default=QUARTERLY, compare=False)
 
     @property
     def scheduled(self) -> bool:
@@ -24,16 +26,16 @@ class ForecastDate:
         return self.schedule != "ad_hoc"
 
     @property
+    def refits(self) -> bool:
+        """Tell whether every member is fitted anew. Monthly targets have no rounds to do that."""
+        return self.scheduled if self.frequency is MONTHLY else self.schedule == "round"
+
+    @property
     def place(self) -> int:
-        """Give the place in the quarter: 0 for its round, and else the month from 1 to 3."""
-        return 0 if self.schedule == "round" else (self.day.month - 1) % 3 + 1
+        """Give the place in the period: 0 for a round, and else the month, counted from 1."""
+        return 0 if self.schedule == "round" else (self.day.month - 1) % self.frequency.months + 1
 
-    @cached_property
+    @property
     def origin(self) -> pd.Period:
-        """Give the day's calendar quarter, from which horizons count."""
-        return quarter_of(self.day)
-
-
-@cache
-def quarter_of(day: date) -> pd.Period:
-    return pd.Period(day, freq="Q")
+        """Give the day's quarter or month, from which horizons count."""
+        return self.frequency.period(self.day)

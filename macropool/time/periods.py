@@ -31,10 +31,6 @@ def day_of(given: date | str | None) -> date | None:
         raise UsageError(f'Expected a date such as 2024-05-15, found "{given}".') from None
 
 
-def quarter_text(day: date) -> str:
-    return f"{day.year}Q{(day.month + 2) // 3}"
-
-
 def age(as_of: date, today: date) -> str:
     """Say how old a release is. It is stale once the next quarter's is well overdue."""
     days = (today - as_of).days

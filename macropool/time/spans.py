@@ -1,48 +1,35 @@
-"""Find the first and last days of months, quarters and years."""
+"""Find the first and last days of the periods in which series are published."""
 
 from datetime import date
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from macropool.arrays import Dates, Integers
+from macropool.time.frequency import FREQUENCIES, MONTHLY
 
-Frequency = Literal["D", "W", "M", "Q", "Y"]
-MONTHS_A_PERIOD: dict[Frequency, int] = {"M": 1, "Q": 3, "Y": 12}
+Spacing = Literal["D", "W", "M", "Q", "Y"]
+"""A series comes by the day or the week, or has the code of a `Frequency`."""
 
 
 def month_starts(years: Integers, months: Integers) -> Dates:
-    return ((years - 1970) * 12 + months - 1).astype("datetime64[M]").astype("datetime64[D]")
+    return MONTHLY.starts((years - 1970) * 12 + months - 1)
 
 
-def month_end(year: int, month: int) -> date:
-    return pd.Period(year=year, month=month, freq="M").end_time.date()
-
-
-def quarter_ordinals(days: Dates) -> Integers:
-    """Count each day's quarter from 1970Q1, as pandas does."""
-    return days.astype("datetime64[M]").astype(np.int64) // 3
-
-
-def period_starts(days: Dates, frequency: Frequency) -> Dates:
+def period_starts(days: Dates, spacing: Spacing) -> Dates:
     """Give the first day of the month, quarter or year in which each day lies."""
-    if frequency not in MONTHS_A_PERIOD:
-        return days
-    months = days.astype("datetime64[M]").astype(np.int64)
-    firsts = months - months % MONTHS_A_PERIOD[frequency]
-    return firsts.astype("datetime64[M]").astype("datetime64[D]")
+    frequency = FREQUENCIES.get(spacing)
+    return frequency.starts(frequency.ordinals(days)) if frequency else days
 
 
-def last_days(periods: Dates, frequency: Frequency) -> Dates:
+def last_days(periods: Dates, spacing: Spacing) -> Dates:
     """Give the last day of each period. A week is dated by the day on which it ends."""
-    if frequency in ("D", "W"):
+    if spacing not in FREQUENCIES:
         return periods.astype("datetime64[D]")
-    months = np.timedelta64(MONTHS_A_PERIOD[frequency], "M")
-    following = (periods.astype("datetime64[M]") + months).astype("datetime64[D]")
-    return np.asarray(following - np.timedelta64(1, "D"))
+    return np.asarray(MONTHLY.starts(MONTHLY.ordinals(periods) + FREQUENCIES[spacing].months) - 1)
 
 
-def period_label(start: np.datetime64, frequency: Frequency) -> str:
+def period_label(start: np.datetime64, spacing: Spacing) -> str:
     """Write a period as people do: 2024, 2024Q1, 2024-01, or the day itself."""
-    return str(pd.Period(str(start), "D" if frequency == "W" else frequency))
+    day = date.fromisoformat(str(start))
+    return FREQUENCIES[spacing].label(day) if spacing in FREQUENCIES else str(day)

@@ -29,13 +29,7 @@ WHERE target = $target AND previous_as_of >= $previous AND as_of <= $as_of
 GROUP BY ALL ORDER BY abs(sum(contribution)) DESC, member;
 
 -- name: dropped_members
-WITH standing AS (
-    SELECT c.target, c.as_of, c.model, source.status, source.reason
-    FROM store.cells c
-    JOIN store.cells source
-      ON source.target = c.target AND source.model = c.model AND source.as_of = c.made_on
-    WHERE c.kind = 'member' AND c.as_of >= $first
-)
+WITH standing AS (FROM store.standing_cells WHERE kind = 'member' AND as_of >= $first)
 SELECT target, model, now.reason
 FROM standing now JOIN standing earlier USING (target, model)
 WHERE target || now.as_of IN (SELECT unnest($now)) AND now.status <> 'done'

@@ -20,8 +20,8 @@ WHERE series = $series;
 -- name: drop_empty_series
 DELETE FROM store.series WHERE edition IS NULL;
 
--- name: unsettle_targets
-UPDATE store.targets t SET basis = NULL, rounds = (
+-- name: list_rounds
+UPDATE store.targets t SET rounds = (
     SELECT coalesce(list(origin ORDER BY as_of), []) FROM store.outlook_dates d
     WHERE d.target = t.target AND schedule = 'round'
 );

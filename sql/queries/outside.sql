@@ -32,7 +32,7 @@ WHERE run_id = $run_id AND status <> 'carried' GROUP BY ALL ORDER BY ALL;
 
 -- name: imports_between
 -- The imported members of an outlook that have had a new forecast since an earlier one.
-SELECT DISTINCT model FROM store.outside_forecasts o JOIN store.calendar c USING (origin)
+SELECT DISTINCT model FROM store.outside_forecasts o JOIN store.target_calendars c USING (target, origin)
 WHERE target = $target AND coalesce(known_from, c.as_of) BETWEEN $previous + 1 AND $as_of
   AND model IN (
       SELECT unnest(members) FROM store.forecasts

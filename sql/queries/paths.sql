@@ -9,10 +9,6 @@ SELECT d.* REPLACE (
 FROM store.outlook_dates d JOIN store.targets t ON t.parent = d.target;
 UPDATE store.targets t SET rounds = p.rounds FROM store.targets p WHERE t.parent = p.target;
 
--- name: finished_forecasts
-SELECT as_of, any_value(key || made_on) || min(horizon), bool_and(real_time)
-FROM store.outlook_forecasts WHERE target = $target AND model = $model GROUP BY as_of;
-
 -- name: model_densities
 SELECT as_of, horizon, target_period, mixture_weights, mixture_means, mixture_sds, grid_probits,
        grid_values
@@ -20,11 +16,9 @@ FROM store.outlook_forecasts
 WHERE target = $target AND model = $model AND as_of IN (SELECT unnest($days))
 ORDER BY as_of, horizon;
 
--- name: dependence_keys
-SELECT as_of, key FROM store.dependence WHERE target = $target;
-
--- name: event_keys
-SELECT as_of, key FROM store.event_probabilities WHERE event = $event AND target = $target;
+-- name: path_fingerprints
+SELECT as_of, fingerprint FROM store.dependence WHERE target = $target AND $event = ''
+UNION ALL SELECT as_of, fingerprint FROM store.event_probabilities WHERE target = $target AND event = $event;
 
 -- name: drop_outdated_paths
 DELETE FROM store.event_probabilities p WHERE NOT EXISTS (
@@ -46,7 +40,7 @@ SELECT n, brier, base_rate_brier FROM event_scores WHERE event = $event;
 
 -- name: standing_dependence
 -- Each target's row of the outlook that stood on the day, by name.
-SELECT d.*, parent, transform, series, bounds
+SELECT d.*, parent, transform, bounds, coalesce(economy, $default) AS economy
 FROM store.dependence d
 SEMI JOIN (
     SELECT target, max(as_of) AS as_of FROM store.cells
@@ -62,48 +56,29 @@ FROM store.forecasts
 WHERE model = 'headline' AND as_of BETWEEN $first AND $last AND target || as_of IN (SELECT unnest($cells))
 ORDER BY target, horizon;
 
--- name: paths_basis
-SELECT paths_basis FROM store.meta;
-
--- name: set_paths_basis
-UPDATE store.meta SET paths_basis = $basis;
-
--- name: series_digests
--- A hash of all that became known of these series on each day.
-SELECT day, sum(digest)::VARCHAR FROM (
-    SELECT series, known_from AS day, hash(series, period, value) AS digest FROM store.revisions
-    UNION ALL SELECT series, known_from, hash(series, name) FROM store.vintages
-    UNION ALL SELECT series, DATE '1000-01-01', hash(series, frequency, dating) FROM store.series
-) WHERE series IN (SELECT unnest($series)) GROUP BY day ORDER BY day;
-
 -- name: spf_probabilities_above
--- From the survey of this quarter or the last. A bin is taken to be flat, and an open one gives no answer.
+-- From the survey of this quarter or the last. A point is the chance of a fall.
+-- A bin is taken to be flat, and an open one gives no answer.
 WITH asked AS (
-    SELECT CASE series || ' ' || transform
-        WHEN 'rtdsm:routput annualized_growth' THEN 'RECESS'
-        WHEN 'rtdsm:pconx year_over_year' THEN 'PRCPCE'
-        WHEN 'rtdsm:pcpix year_over_year' THEN 'PRCCPI' END AS variable
-    FROM store.targets WHERE target = $target
+    SELECT survey, chances AS variable FROM store.targets WHERE target = $target
 ), answers AS (
     SELECT origin, known_from, forecaster, target_period, 1 - value / 100 AS above
-    FROM store.survey_points SEMI JOIN asked USING (variable)
-    WHERE survey = 'spf' AND variable = 'RECESS' AND $x = 0
+    FROM store.survey_points SEMI JOIN asked USING (survey, variable) WHERE $x = 0
     UNION ALL
     SELECT origin, known_from, forecaster, target_period || 'Q4',
            sum(probability * CASE
                WHEN $x <= bin_low THEN 1
                WHEN $x >= bin_high OR isinf(bin_high - bin_low) THEN 0
                ELSE (bin_high - $x) / (bin_high - bin_low) END)
-    FROM store.survey_bins SEMI JOIN asked USING (variable)
-    WHERE survey = 'spf'
+    FROM store.survey_bins SEMI JOIN asked USING (survey, variable)
     GROUP BY ALL
     HAVING NOT bool_or(isinf(bin_high - bin_low) AND bin_low < $x AND $x < bin_high)
 ), newest AS (
     SELECT max(origin) AS origin FROM (
-        SELECT variable, origin, known_from FROM store.survey_points
-        UNION ALL SELECT variable, origin, known_from FROM store.survey_bins
-    ) SEMI JOIN asked USING (variable)
-    WHERE known_from <= $as_of AND store.horizon(origin, $origin) >= -1
+        SELECT survey, variable, origin, known_from FROM store.survey_points
+        UNION ALL SELECT survey, variable, origin, known_from FROM store.survey_bins
+    ) SEMI JOIN asked USING (survey, variable) JOIN store.calendar USING (survey, origin)
+    WHERE known_from <= $as_of AND store.horizon(as_of, $as_of::DATE, 3) >= -1
 )
 SELECT target_period, coalesce(avg(above) FILTER (forecaster IS NULL), avg(above))
 FROM answers SEMI JOIN newest USING (origin) GROUP BY target_period;

@@ -51,9 +51,6 @@ WHERE run_id = $run_id;
 SELECT status, cells_computed, cells_skipped, cells_failed, files_stored, files_failed
 FROM store.runs WHERE run_id = $run_id;
 
--- name: run_start
-SELECT started_at FROM store.runs WHERE run_id = $run_id;
-
 -- name: files_failed
 SELECT source, name, status FROM store.downloads WHERE run_id = $run_id AND status <> 'stored' ORDER BY ALL;
 

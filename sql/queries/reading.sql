@@ -8,10 +8,8 @@ WHERE target = $target AND status IN ('done', 'carried')
 GROUP BY ALL HAVING bool_or(status = 'done') ORDER BY as_of;
 
 -- name: skip_reason
-SELECT coalesce(source.reason, 'the periods that it forecast have been published')
-FROM store.cells c
-JOIN store.cells source ON source.target = c.target AND source.model = c.model AND source.as_of = c.made_on
-WHERE c.target = $target AND c.as_of = $as_of AND c.model = $model;
+SELECT coalesce(reason, 'the periods that it forecast have been published')
+FROM store.standing_cells WHERE target = $target AND as_of = $as_of AND model = $model;
 
 -- name: one_forecast
 SELECT horizon, target_period, mean, sd, q05, q25, q50, q75, q95, f.real_time, o.value AS outturn

@@ -21,7 +21,6 @@ SELECT target FROM store.targets
 UNION SELECT series FROM store.series WHERE series LIKE 'user:%'
 UNION SELECT model FROM store.outside_forecasts;
 
--- name: forget_evaluation
--- The targets that an imported model forecasts are evaluated again by the next run.
-DELETE FROM store.evaluated
-WHERE target IN (SELECT target FROM store.outside_forecasts WHERE model = $model);
+-- name: tables_with
+SELECT table_name FROM duckdb_columns() WHERE database_name = current_database() AND schema_name = 'store'
+GROUP BY table_name HAVING list_has_all(list(column_name), $columns);

@@ -6,7 +6,7 @@ SET threads = 1; SET memory_limit = '120MB';
 -- Every round and the recent outlooks, as far as the budget goes, each with the model that stands for it.
 CREATE OR REPLACE TEMP TABLE shown AS
 WITH dated AS (
-    SELECT target, as_of, origin, schedule, first_horizon,
+    SELECT target, as_of, origin, schedule, first_horizon, months,
            arg_min(
                (model, made_on)::STRUCT(model VARCHAR, made_on DATE),
                (list_position(list_append($preferred, model), model), kind = 'rival', model)
@@ -15,12 +15,13 @@ WITH dated AS (
     SEMI JOIN (SELECT target, model, as_of AS made_on FROM store.cells WHERE status = 'done')
         USING (target, model, made_on)
     WHERE target IN (
-        SELECT target FROM store.targets WHERE NOT retired ORDER BY position, target LIMIT $most_targets
+        SELECT target FROM store.targets WHERE NOT retired AND months > 1
+        ORDER BY position, target LIMIT $most_targets
     )
     GROUP BY ALL HAVING bool_or(status = 'done')
 ), kept AS (
     SELECT * EXCLUDE (chosen), chosen.model AS model, chosen.made_on AS made_on,
-           store.horizon(max(origin) OVER (PARTITION BY target), origin) <= $recent_quarters AS recent,
+           store.horizon(max(as_of) OVER (PARTITION BY target), as_of, 3) <= $recent_quarters AS recent,
            row_number() OVER (PARTITION BY target, schedule ORDER BY as_of DESC) AS age_in_schedule
     FROM dated
     QUALIFY schedule = 'round' OR recent AND age_in_schedule <= $most_ad_hoc
@@ -33,10 +34,10 @@ QUALIFY age = 1 OR count(*) OVER (ORDER BY age) <= $budget;
 
 -- name: report_targets
 -- A workspace from before derived targets names no parent, and the series then tells it.
-SELECT target, label, unit, series, transform, outturn AS release,
+SELECT target, label, unit, series, transform, outturn AS release, months = 12 AS annual,
        coalesce(parent, (
            SELECT arg_min(q.target, q.position) FROM store.targets q
-           WHERE q.series = t.series AND q.parent IS NULL AND t.transform LIKE 'annual\_%' ESCAPE '\'
+           WHERE q.series = t.series AND q.parent IS NULL AND t.months = 12
              AND q.transform = if(t.transform = 'annual_average', 'level', 'annualized_growth')
        )) AS parent,
        (SELECT max(target_period) FROM store.history h WHERE h.target = t.target) AS data_to,
@@ -50,7 +51,7 @@ LEFT JOIN (
     FROM store.cells GROUP BY target
 ) USING (target)
 LEFT JOIN (SELECT target, as_of AS newest, last_release FROM store.outlook_dates) USING (target, newest)
-WHERE NOT retired
+WHERE NOT retired AND months > 1
 ORDER BY position, target;
 
 -- name: report_last_run
@@ -66,11 +67,11 @@ SELECT target, target_period, max(value) FILTER (release = 'scored') AS outturn,
        coalesce(max(value) FILTER (release = 'freshest'), max(value) FILTER (release = 'latest')) AS latest
 FROM store.history
 JOIN (SELECT target, year(min(as_of)) AS first_year FROM shown GROUP BY target) USING (target)
-WHERE target_period[1:4]::INTEGER >= first_year - $years_before
+WHERE year(period) >= first_year - $years_before
 GROUP BY ALL ORDER BY target_period;
 
 -- name: report_headlines
-SELECT s.target, s.as_of, store.horizon(target_period, s.origin) AS horizon, real_time,
+SELECT s.target, s.as_of, store.horizon(period, s.as_of, months) AS horizon, real_time,
        mean, q05, q25, q50, q75, q95,
        store.parameter(parameters, 'widening') AS widening,
        store.parameter(parameters, 'beyond_bounds') AS beyond_bounds,
@@ -78,7 +79,7 @@ SELECT s.target, s.as_of, store.horizon(target_period, s.origin) AS horizon, rea
 FROM store.forecasts f
 JOIN shown s ON s.target = f.target AND s.made_on = f.as_of AND s.model = f.model
 WHERE f.model IN (SELECT unnest($models))
-  AND store.horizon(target_period, s.origin) >= first_horizon AND (recent OR f.horizon <= 4);
+  AND store.horizon(period, s.as_of, months) >= first_horizon AND (recent OR f.horizon <= 4);
 
 -- name: report_forecasts
 -- Every model in the newest outlook and in recent rounds. Older rounds keep only the chief pools.
@@ -125,7 +126,7 @@ WITH tests AS (
 ), calm AS (
     SELECT target, horizon, s.model, sum(s.crps) / nullif(sum(ar.crps), 0) AS calm_crps_ratio
     FROM store.round_scores s JOIN store.round_scores ar USING (target, horizon, origin)
-    WHERE ar.model = 'ar' AND $pandemic NOT IN (origin[1:4], s.target_period[1:4])
+    WHERE ar.model = 'ar' AND $pandemic::INTEGER NOT IN (year(s.as_of), year(s.period))
     GROUP BY target, horizon, s.model
 )
 SELECT *
@@ -143,8 +144,8 @@ GROUP BY ALL;
 -- name: report_contests
 -- Summed losses of the newest outlook's model and of each yardstick, on the rounds that both have.
 SELECT target, theirs.model AS opponent, horizon,
-       $pandemic IN (ours.origin[1:4], ours.target_period[1:4]) AS pandemic,
-       ours.target_period >= $held_out AS held_out,
+       $pandemic::INTEGER IN (year(ours.as_of), year(ours.period)) AS pandemic,
+       year(ours.period) >= $held_out::INTEGER AS held_out,
        count(*) AS n, min(ours.origin) AS first, max(ours.origin) AS last,
        sum(ours.crps) AS our_crps, sum(theirs.crps) AS their_crps,
        sum(ours.squared_error) AS our_squared_error, sum(theirs.squared_error) AS their_squared_error
@@ -160,20 +161,14 @@ SELECT target, as_of::VARCHAR AS day, target_period AS period,
        arg_max(member, (abs(contribution), member)) AS member,
        arg_max(contribution, (abs(contribution), member)) AS contribution
 FROM store.changes_since($first)
-JOIN (SELECT target, as_of, previous_as_of, origin FROM shown WHERE recent)
-    USING (target, as_of, previous_as_of)
-WHERE store.horizon(target_period, origin) <= 1
+SEMI JOIN (FROM shown WHERE recent) USING (target, as_of, previous_as_of)
+SEMI JOIN (FROM store.forecasts WHERE model = 'headline' AND as_of >= $first AND horizon <= 1)
+    USING (target, as_of, target_period)
 GROUP BY ALL ORDER BY ALL;
 
 -- name: report_absences
 -- Members that once had a forecast and have none in the newest outlook.
-WITH standing AS (
-    SELECT c.target, c.as_of, c.model, source.status, source.reason
-    FROM store.cells c
-    JOIN store.cells source
-      ON source.target = c.target AND source.model = c.model AND source.as_of = c.made_on
-    WHERE c.kind = 'member'
-)
+WITH standing AS (FROM store.standing_cells WHERE kind = 'member')
 SELECT target, now.model AS member, now.reason, last::VARCHAR AS last, last >= previous_as_of AS just_now
 FROM standing now
 JOIN (SELECT target, as_of, previous_as_of FROM shown WHERE age = 1) USING (target, as_of)

@@ -1,22 +1,29 @@
 -- name: cells
-SELECT target, as_of, model, status, key, basis, made_on FROM store.cells
-WHERE kind = $kind AND target = $target;
+SELECT model, as_of, fingerprint, checked, made_on FROM store.cells
+WHERE target = $target AND model IN (SELECT unnest($models::VARCHAR[])) AND status <> 'failed';
+
+-- name: fingerprints
+SELECT target, fingerprint FROM store.fingerprints WHERE result = $result;
+
+-- name: insert_forecasts
+INSERT INTO store.forecasts BY NAME
+SELECT rows.*, store.period_at(as_of, horizon, months) AS period FROM rows JOIN store.targets USING (target);
 
 -- name: newest_cell
 SELECT max(as_of) FROM store.cells;
 
 -- name: unsupported_cells
 SELECT target, as_of, model FROM store.cells ANTI JOIN store.outlook_dates USING (target, as_of, schedule)
-WHERE origin >= $start AND target IN (SELECT unnest($targets));
+WHERE as_of >= $start AND target IN (SELECT unnest($targets));
 
--- name: renew_basis
-UPDATE store.cells c SET basis = rows.basis FROM rows
+-- name: renew_checked
+UPDATE store.cells c SET checked = rows.checked FROM rows
 WHERE c.target = rows.target AND c.as_of = rows.as_of AND c.model = rows.model;
 
--- name: finished_members
-SELECT as_of, model, any_value(key || made_on) || min(horizon), bool_and(real_time)
-FROM store.outlook_forecasts WHERE target = $target AND kind = 'member' AND model = cell
-GROUP BY as_of, model;
+-- name: finished_forecasts
+SELECT model, as_of, any_value(fingerprint || made_on) || min(horizon), bool_and(real_time)
+FROM store.outlook_forecasts WHERE target = $target AND model IN (SELECT unnest($models::VARCHAR[]))
+GROUP BY model, as_of;
 
 -- name: member_densities
 SELECT as_of, horizon, target_period, model, q50, mixture_weights, mixture_means, mixture_sds,
@@ -32,18 +39,22 @@ WHERE target = $target AND kind = 'pool'
   AND as_of || ' ' || model IN (SELECT unnest(split($cells, chr(10))));
 
 -- name: targets
-SELECT target, series, transform, basis FROM store.targets;
+SELECT target, series, transform, frequency, coalesce(days, []), coalesce(schedules, []), coalesce(reads, [])
+FROM store.targets LEFT JOIN (
+    SELECT target, list(as_of ORDER BY as_of) AS days, list(schedule ORDER BY as_of) AS schedules
+    FROM store.outlook_dates GROUP BY target
+) USING (target) ORDER BY position;
 
--- name: outlook_dates
-SELECT target, as_of, schedule FROM store.outlook_dates ORDER BY as_of;
+-- name: describe_target
+UPDATE store.targets SET chances = $chances,
+    bounds = [greatest(bounds[1], $bounds[1]), least(bounds[2], $bounds[2])] WHERE target = $target;
 
 -- name: moved_rounds
-SELECT DISTINCT target, held.as_of AS was, c.as_of AS as_of
-FROM store.round_cells held JOIN store.calendar c USING (origin) WHERE held.as_of <> c.as_of
-UNION
-SELECT target, held.as_of, c.as_of
-FROM store.outlook_dates held JOIN store.calendar c USING (origin)
-WHERE schedule = 'round' AND held.as_of <> c.as_of;
+SELECT target, held.as_of AS was, c.as_of AS as_of
+FROM (
+    SELECT target, origin, as_of FROM store.round_cells
+    UNION SELECT target, origin, as_of FROM store.outlook_dates WHERE schedule = 'round'
+) held JOIN store.target_calendars c USING (target, origin) WHERE held.as_of <> c.as_of;
 
 -- name: move_sources
 UPDATE store.cells held SET made_on = rows.as_of FROM rows
@@ -80,8 +91,8 @@ WHERE o.known_from <= $as_of
 GROUP BY ALL ORDER BY ALL;
 
 -- name: unscored
-SELECT f.target, f.as_of, f.schedule, f.origin, f.horizon, f.target_period, f.model, f.cell, f.kind,
-       f.real_time AND o.real_time AS real_time, o.value AS outturn, mixture_weights,
+SELECT f.target, f.as_of, f.schedule, f.origin, f.horizon, f.target_period, f.period, f.model, f.cell,
+       f.kind, f.real_time AND o.real_time AS real_time, o.value AS outturn, mixture_weights,
        mixture_means, mixture_sds, grid_probits, grid_values
 FROM (
     SELECT * FROM store.forecasts WHERE target = $target AND origin BETWEEN $first AND $last
@@ -92,18 +103,9 @@ ANTI JOIN (
 ) s USING (target, as_of, horizon, model)
 WHERE o.known_from <= $as_of;
 
--- name: unevaluated
--- Targets whose scores have changed since their tests were run.
-SELECT t.target, current.basis
-FROM store.targets t
-JOIN (
-    SELECT target, $salt || coalesce(
-        sum(hash(origin, horizon, model, kind, crps, log_score, real_time, as_of, known_from))
-        FILTER (origin IS NOT NULL), 0) AS basis
-    FROM store.targets LEFT JOIN store.dated_scores USING (target) GROUP BY target
-) current USING (target)
-ANTI JOIN store.evaluated e ON e.target = t.target AND e.basis = current.basis
-ORDER BY t.position, t.target;
+-- name: score_hashes
+SELECT target, sum(hash(origin, horizon, model, kind, crps, log_score, real_time, as_of, known_from))
+FROM store.targets LEFT JOIN store.dated_scores USING (target) GROUP BY target, position ORDER BY position, target;
 
 -- name: losses
 SELECT horizon, origin, model, kind, crps, log_score, dss, squared_error, pit, as_of, known_from
@@ -121,7 +123,7 @@ INSERT INTO store.leaderboard BY NAME SELECT * FROM leaderboard_between('0', '99
 -- A round is issued once for each definition of its target, and never after a later round.
 INSERT INTO store.issued_forecasts BY NAME
 WITH earlier AS (FROM issued_forecasts WHERE target = $target AND redefined IS NOT true)
-SELECT target, origin, horizon, target_period, model, kind, mean, sd, skewness, q05, q25, q50, q75,
+SELECT target, origin, horizon, target_period, period, model, kind, mean, sd, skewness, q05, q25, q50, q75,
        q95, real_time, $now AS issued_at, $run_id AS run_id, series, transform, mixture_weights,
        mixture_means, mixture_sds, grid_probits, grid_values
 FROM (SELECT * FROM store.round_forecasts WHERE target = $target AND origin = $origin) f
@@ -134,7 +136,7 @@ SELECT target, rounds[-1] FROM store.targets WHERE rounds[-1] IS NOT NULL AND NO
 
 -- name: issue_outlooks
 INSERT INTO store.issued_outlooks BY NAME
-SELECT target, as_of, origin, horizon, target_period, model, kind, schedule, mean, sd, skewness,
+SELECT target, as_of, origin, horizon, target_period, period, model, kind, schedule, mean, sd, skewness,
        q05, q25, q50, q75, q95, real_time, $now AS issued_at, $run_id AS run_id, series, transform,
        mixture_weights, mixture_means, mixture_sds, grid_probits, grid_values
 FROM store.forecasts

@@ -44,19 +44,24 @@ SELECT DISTINCT survey, variable FROM query_table($table);
 SELECT * EXCLUDE (survey, variable) FROM query_table($table)
 WHERE survey = $survey AND variable = $variable ORDER BY ALL;
 
--- name: daily_digests
--- A hash of everything that became known on each day. A round's dates and imports count from its
--- quarter's start. No member reads a rival, so importing one puts no cell in doubt.
-SELECT day, sum(digest)::VARCHAR FROM (
-    SELECT known_from AS day, hash(series, period, value) AS digest FROM store.revisions
-    UNION ALL SELECT known_from, hash(series, name, code) FROM store.vintages
-    UNION ALL SELECT DATE '1000-01-01', hash(series, frequency, dating) FROM store.series
-    UNION ALL SELECT store.period_start(origin), hash(d) FROM store.survey_dates d
-    UNION ALL SELECT known_from, hash(p) FROM store.survey_points p
-    UNION ALL SELECT known_from, hash(b) FROM store.survey_bins b
-    UNION ALL SELECT coalesce(known_from, store.period_start(origin)), hash(o)
-              FROM store.outside_forecasts o WHERE NOT rival
-) GROUP BY day ORDER BY day;
+-- name: daily_hashes
+-- The days, numbered as in Python, on which something became known of each series, survey and
+-- target's imports, with a hash of that. A round's dates count from its quarter's start. No member
+-- reads a rival, so importing one puts no cell in doubt.
+SELECT name, list(day - DATE '0001-01-01' + 1 ORDER BY day), list(total ORDER BY day) FROM (
+    SELECT name, day, (sum(hash(day, content)) % 18446744073709551557)::UBIGINT AS total FROM (
+        SELECT series AS name, known_from AS day, hash(series, period, value) AS content FROM store.revisions
+        UNION ALL SELECT series, known_from, hash(v) FROM store.vintages v
+        UNION ALL SELECT series, DATE '1000-01-01', hash(series, frequency, dating) FROM store.series
+        UNION ALL SELECT survey || ':answers', known_from, hash(p) FROM store.survey_points p
+        UNION ALL SELECT survey || ':answers', known_from, hash(b) FROM store.survey_bins b
+        UNION ALL SELECT survey || ':dates', store.period_at(coalesce(c.as_of, deadline), 0, 3), hash(d)
+                  FROM store.survey_dates d LEFT JOIN store.calendar c USING (survey, origin)
+        UNION ALL SELECT 'imports:' || target, coalesce(known_from, c.as_of, DATE '1000-01-01'), hash(o)
+                  FROM store.outside_forecasts o LEFT JOIN store.target_calendars c USING (target, origin)
+                  WHERE NOT rival
+    ) GROUP BY ALL
+) GROUP BY name;
 
 -- name: stored_files
 SELECT source, name, address, sha256, context, etag, last_modified,

@@ -1,9 +1,11 @@
-CREATE OR REPLACE MACRO store.period_start(label) AS
-    make_date(label[1:4]::INTEGER, coalesce(3 * try_cast(label[6:6] AS INTEGER) - 2, 1), 1);
+-- Periods of so many months are counted from the year 0. A horizon is the difference of two counts.
+CREATE OR REPLACE MACRO store.ordinal(day, months) AS (12 * year(day) + month(day) - 1) // months;
 
--- A year's label gives NULL.
-CREATE OR REPLACE MACRO store.quarter_number(label) AS
-    4 * label[1:4]::INTEGER + try_cast(label[6:6] AS INTEGER);
+CREATE OR REPLACE MACRO store.horizon(period, day, months) AS
+    (store.ordinal(period, months) - store.ordinal(day, months))::INTEGER;
+
+CREATE OR REPLACE MACRO store.period_at(day, horizon, months) AS
+    (DATE '0000-01-01' + to_months(((store.ordinal(day, months) + horizon) * months)::INTEGER))::DATE;
 
 CREATE OR REPLACE VIEW observations AS
 SELECT series AS series, period AS period, value AS value, known_from AS known_from,
@@ -36,9 +38,7 @@ LEFT JOIN (
 
 CREATE OR REPLACE VIEW survey_forecasts AS
 SELECT survey AS survey, variable AS variable, origin AS origin, forecaster AS forecaster,
-       target_period AS target_period,
-       (store.quarter_number(target_period) - store.quarter_number(origin))::INTEGER AS horizon,
-       value AS value, known_from AS known_from
+       target_period AS target_period, horizon AS horizon, value AS value, known_from AS known_from
 FROM store.survey_points;
 
 CREATE OR REPLACE VIEW survey_histograms AS
@@ -80,7 +80,8 @@ GROUP BY survey, variable, origin, target_period;
 
 CREATE OR REPLACE VIEW targets AS
 SELECT target AS target, label AS label, unit AS unit, series AS series, transform AS transform,
-       outturn AS release, rounds[-1] AS newest_origin
+       outturn AS release, rounds[-1] AS newest_origin, economy AS economy, role AS role,
+       frequency AS frequency
 FROM store.targets
 ORDER BY position, target;
 
@@ -89,11 +90,14 @@ CREATE OR REPLACE VIEW store.retired_targets AS SELECT target AS target FROM sto
 CREATE OR REPLACE VIEW store.withdrawn_runs AS
 SELECT run_id AS run_id FROM store.runs WHERE status = 'withdrawn';
 
+CREATE OR REPLACE VIEW store.target_calendars AS
+SELECT target AS target, origin AS origin, as_of AS as_of FROM store.targets JOIN store.calendar USING (survey);
+
 CREATE OR REPLACE VIEW rounds AS
 SELECT origin AS origin, as_of AS as_of
 FROM store.calendar
-WHERE origin >= (SELECT min(rounds[1]) FROM store.targets)
-  AND origin <= (SELECT max(rounds[-1]) FROM store.targets)
+WHERE survey = 'spf' AND origin >= (SELECT min(rounds[1]) FROM store.targets WHERE survey = 'spf')
+  AND origin <= (SELECT max(rounds[-1]) FROM store.targets WHERE survey = 'spf')
 ORDER BY origin;
 
 CREATE OR REPLACE VIEW outturns AS

@@ -1,6 +1,6 @@
 CREATE OR REPLACE VIEW forecasts AS
 SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS target_period,
-       store.period_start(target_period) AS period, model AS model, kind AS kind, mean AS mean,
+       period AS period, model AS model, kind AS kind, mean AS mean,
        sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50, q75 AS q75, q95 AS q95,
        real_time AS real_time
 FROM store.round_forecasts;
@@ -19,7 +19,7 @@ WHERE origin IN (SELECT origin FROM store.newest_rounds);
 
 CREATE OR REPLACE VIEW issued_forecasts AS
 SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS target_period,
-       store.period_start(target_period) AS period, model AS model, kind AS kind, mean AS mean,
+       period AS period, model AS model, kind AS kind, mean AS mean,
        sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50, q75 AS q75, q95 AS q95,
        real_time AS real_time, issued_at AS issued_at, i.series AS series, i.transform AS transform,
        i.series <> t.series OR i.transform <> t.transform AS redefined
@@ -108,7 +108,7 @@ CREATE OR REPLACE MACRO store.normal_above(z) AS
 -- A macro's arguments are pasted into its body, so these names must not be any that a caller uses.
 CREATE OR REPLACE VIEW store.densities AS
 SELECT target AS _target, as_of AS _as_of, schedule AS _schedule, origin AS _origin,
-       horizon AS _horizon, target_period AS _period, model AS _model,
+       horizon AS _horizon, target_period AS _period, period AS _start, model AS _model,
        mixture_weights AS _weights, mixture_means AS _means, mixture_sds AS _sds,
        grid_probits AS _probits, grid_values AS _values
 FROM store.forecasts;

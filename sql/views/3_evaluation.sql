@@ -1,15 +1,21 @@
 CREATE OR REPLACE VIEW scores AS
 SELECT target AS target, origin AS origin, horizon AS horizon, target_period AS target_period,
-       store.period_start(target_period) AS period, model AS model, kind AS kind,
+       period AS period, model AS model, kind AS kind,
        outturn AS outturn, log_score AS log_score, crps AS crps, dss AS dss,
        squared_error AS squared_error, pit AS pit, crps_tails AS crps_tails,
        crps_left AS crps_left, crps_right AS crps_right, real_time AS real_time
 FROM store.round_scores;
 
+-- Models are ranked and tested at the rounds, and those of monthly targets at the month ends.
+CREATE OR REPLACE VIEW store.ranked_scores AS
+SELECT *, if(schedule = 'round', origin, year(as_of) || 'Q' || quarter(as_of)) AS quarter FROM store.scores
+WHERE schedule = 'round' AND horizon BETWEEN 0 AND 4
+   OR schedule = 'month_end' AND target IN (SELECT target FROM store.targets WHERE months = 1);
+
 -- Revisions never end, so an outturn that is the latest value counts from its first release.
 CREATE OR REPLACE VIEW store.dated_scores AS
 SELECT s.*, h.known_from AS known_from
-FROM store.round_scores s
+FROM store.ranked_scores s
 JOIN (
     SELECT target, target_period, min(known_from) AS known_from FROM store.history
     WHERE release IN ('scored', 'learnt') GROUP BY target, target_period
@@ -29,28 +35,28 @@ SELECT s.target AS target, s.horizon AS horizon, s.model AS model, s.kind AS kin
        avg(s.dss - ar.dss) AS dss_difference,
        avg((s.pit BETWEEN 0.05 AND 0.95)::INTEGER) AS coverage_90,
        bool_and(s.real_time) AS real_time, any_value(skill.relative_skill) AS relative_skill
-FROM store.round_scores s
+FROM store.ranked_scores s
 LEFT JOIN (
     SELECT target, horizon, model, exp(avg(ln(ratio))) AS relative_skill
     FROM (
         SELECT a.target AS target, a.horizon AS horizon, a.model AS model,
                nullif(sum(a.crps), 0) / nullif(sum(b.crps), 0) AS ratio
-        FROM store.round_scores a
-        JOIN store.round_scores b ON b.target = a.target AND b.horizon = a.horizon AND b.origin = a.origin
+        FROM store.ranked_scores a
+        JOIN store.ranked_scores b ON b.target = a.target AND b.horizon = a.horizon AND b.origin = a.origin
         WHERE a.model <> b.model AND b.kind <> 'rival'
-          AND a.origin BETWEEN upper(from_origin) AND upper(to_origin)
+          AND a.quarter BETWEEN upper(from_origin) AND upper(to_origin)
         GROUP BY a.target, a.horizon, a.model, b.model
     )
     GROUP BY target, horizon, model
 ) skill ON skill.target = s.target AND skill.horizon = s.horizon AND skill.model = s.model
 LEFT JOIN (
-    SELECT * FROM store.round_scores WHERE model = 'ar'
+    SELECT * FROM store.ranked_scores WHERE model = 'ar'
 ) ar ON ar.target = s.target AND ar.horizon = s.horizon AND ar.origin = s.origin
 LEFT JOIN (
-    SELECT DISTINCT target, horizon FROM store.round_scores
-    WHERE model = 'ar' AND origin BETWEEN upper(from_origin) AND upper(to_origin)
+    SELECT DISTINCT target, horizon FROM store.ranked_scores
+    WHERE model = 'ar' AND quarter BETWEEN upper(from_origin) AND upper(to_origin)
 ) h ON h.target = s.target AND h.horizon = s.horizon
-WHERE s.origin BETWEEN upper(from_origin) AND upper(to_origin)
+WHERE s.quarter BETWEEN upper(from_origin) AND upper(to_origin)
   AND (ar.model IS NOT NULL OR h.target IS NULL)
 GROUP BY s.target, s.horizon, s.model, s.kind
 ORDER BY target, horizon, relative_skill, crps, model;

@@ -1,25 +1,25 @@
-CREATE OR REPLACE MACRO store.horizon(label, origin) AS coalesce(
-    store.quarter_number(label) - store.quarter_number(origin),
-    label[1:4]::INTEGER - origin[1:4]::INTEGER
-)::INTEGER;
+-- A cell that is carried forward has the status and the reason of the one that it comes from.
+CREATE OR REPLACE VIEW store.standing_cells AS
+SELECT c.* REPLACE (source.status AS status, source.reason AS reason) FROM store.cells c
+JOIN store.cells source ON source.target = c.target AND source.model = c.model AND source.as_of = c.made_on;
 
 CREATE OR REPLACE VIEW store.outlook_cells AS
-SELECT c.*, coalesce(d.first_horizon, 0) AS first_horizon
-FROM store.cells c LEFT JOIN store.outlook_dates d USING (target, as_of)
+SELECT c.*, coalesce(d.first_horizon, 0) AS first_horizon, months AS months
+FROM store.cells c JOIN store.targets USING (target) LEFT JOIN store.outlook_dates d USING (target, as_of)
 WHERE status IN ('done', 'carried');
 
 -- A forecast that is carried forward keeps its target period, and ends once that is published.
 CREATE OR REPLACE VIEW store.outlook_forecasts AS
 SELECT c.as_of AS as_of, c.schedule AS schedule, c.origin AS origin, c.made_on AS made_on,
-       c.key AS key, store.horizon(f.target_period, c.origin) AS horizon,
+       c.fingerprint AS fingerprint, store.horizon(f.period, c.as_of, months) AS horizon,
        f.* EXCLUDE (as_of, schedule, origin, horizon)
 FROM store.forecasts f
 JOIN store.outlook_cells c ON c.target = f.target AND c.model = f.cell AND c.made_on = f.as_of
-WHERE store.horizon(f.target_period, c.origin) >= c.first_horizon;
+WHERE store.horizon(f.period, c.as_of, months) >= c.first_horizon;
 
 CREATE OR REPLACE VIEW outlooks AS
 SELECT target AS target, as_of AS as_of, schedule AS schedule, origin AS origin, horizon AS horizon,
-       target_period AS target_period, store.period_start(target_period) AS period, model AS model,
+       target_period AS target_period, period AS period, model AS model,
        kind AS kind, mean AS mean, sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50,
        q75 AS q75, q95 AS q95, real_time AS real_time, made_on AS made_on
 FROM store.outlook_forecasts;
@@ -33,7 +33,7 @@ SEMI JOIN (FROM store.newest_outlooks ANTI JOIN store.retired_targets USING (tar
 
 CREATE OR REPLACE VIEW issued_outlooks AS
 SELECT target AS target, as_of AS as_of, schedule AS schedule, origin AS origin, horizon AS horizon,
-       target_period AS target_period, store.period_start(target_period) AS period, model AS model,
+       target_period AS target_period, period AS period, model AS model,
        kind AS kind, mean AS mean, sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50,
        q75 AS q75, q95 AS q95, real_time AS real_time, issued_at AS issued_at, i.series AS series,
        i.transform AS transform, i.series <> t.series OR i.transform <> t.transform AS redefined
@@ -43,18 +43,18 @@ LEFT JOIN store.targets t USING (target);
 
 CREATE OR REPLACE VIEW outlook_scores AS
 SELECT s.target AS target, c.as_of AS as_of, c.schedule AS schedule, c.origin AS origin,
-       store.horizon(target_period, c.origin) AS horizon, target_period AS target_period,
-       store.period_start(target_period) AS period, s.model AS model, s.kind AS kind,
+       store.horizon(period, c.as_of, months) AS horizon, target_period AS target_period,
+       period AS period, s.model AS model, s.kind AS kind,
        outturn AS outturn, log_score AS log_score, crps AS crps, dss AS dss,
        squared_error AS squared_error, pit AS pit, crps_tails AS crps_tails,
        crps_left AS crps_left, crps_right AS crps_right, real_time AS real_time
 FROM store.scores s
 JOIN store.outlook_cells c ON c.target = s.target AND c.model = s.cell AND c.made_on = s.as_of
-WHERE store.horizon(target_period, c.origin) >= c.first_horizon;
+WHERE store.horizon(period, c.as_of, months) >= c.first_horizon;
 
 CREATE OR REPLACE VIEW store.sources_of_densities AS
 SELECT target AS _of_target, as_of AS _on_day, model AS _by_cell, made_on AS _made_on,
-       origin AS _at_origin, first_horizon AS _first_horizon
+       store.period_at(as_of, first_horizon, months) AS _first_start
 FROM store.outlook_cells;
 
 CREATE OR REPLACE MACRO outlook_prob_above(of_target, on_day, for_period, by_model, x) AS
@@ -63,7 +63,7 @@ store.mass_above(
         SELECT max(_made_on) FROM store.sources_of_densities
         WHERE _of_target = of_target AND _on_day = on_day::DATE
           AND _by_cell IN (by_model, split_part(by_model, '.', 1))
-          AND store.horizon(for_period, _at_origin) >= _first_horizon
+          AND _start >= _first_start
     ),
     x
 );

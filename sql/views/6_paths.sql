@@ -17,18 +17,14 @@ FROM (
                '' ORDER BY p.horizon
            ) AS marks
     FROM (
-        SELECT *, repeat('1', consecutive) AS run, unnest(range("within" + 1)) AS horizon,
-               CASE WHEN starts_with(transform, 'annual_') THEN 12 ELSE 3 END AS months
+        SELECT *, repeat('1', consecutive) AS run, unnest(range("within" + 1)) AS horizon
         FROM store.event_probabilities
         JOIN store.events USING (event, target)
         JOIN store.outlook_dates USING (target, as_of)
-        JOIN (SELECT target, transform FROM store.targets) USING (target)
+        JOIN (SELECT target, months FROM store.targets) USING (target)
         WHERE probability IS NOT NULL
     ) p
-    LEFT JOIN outturns o ON o.target = p.target AND o.period = (
-        store.period_start(CASE p.months WHEN 12 THEN p.origin[1:4] ELSE p.origin END)
-        + to_months((p.months * p.horizon)::INTEGER)
-    )::DATE
+    LEFT JOIN outturns o ON o.target = p.target AND o.period = store.period_at(p.as_of, p.horizon, p.months)
     GROUP BY p.event, p.as_of, p.schedule, p.probability, p.base_rate, p.run
 )
 ORDER BY event, as_of;
@@ -41,7 +37,8 @@ SELECT event AS event, count(*) AS n, avg(pow(probability - outcome::INTEGER, 2)
            / nullif(sum(pow(base_rate - outcome::INTEGER, 2)), 0) AS brier_ratio
 FROM event_probabilities
 JOIN store.events USING (event)
-JOIN (SELECT target, max(target_period) AS newest FROM outturns GROUP BY target) USING (target)
+JOIN (SELECT target, max(period) AS newest FROM outturns GROUP BY target) USING (target)
+JOIN store.targets USING (target)
 WHERE schedule <> 'ad_hoc' AND outcome IS NOT NULL AND base_rate IS NOT NULL
-  AND store.horizon(newest, year(as_of) || 'Q' || quarter(as_of)) >= "within"
+  AND store.horizon(newest, as_of, months) >= "within"
 GROUP BY event ORDER BY event;

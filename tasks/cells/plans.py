@@ -14,6 +14,7 @@ from macropool.paths.derived import SOURCES
 from macropool.pools.spec import DEFAULT_POOLS, Pool
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
+from macropool.warehouse.fingerprints import fingerprint
 from macropool.warehouse.targets import read_targets
 
 log = logging.getLogger(__name__)
@@ -41,6 +42,7 @@ class TargetPlan:
     """The models whose paths derived targets take. These learn from all of their past."""
     rivals: Mapping[str, Model]
     """The rivals that are asked for."""
+    reads: Sequence[str]
 
     def first_day(self, model: str) -> date:
         return date.min if model in self.sources else self.first
@@ -52,9 +54,8 @@ class TargetPlan:
     def member_starts(self, among: Iterable[str]) -> dict[str, date]:
         """Give the first day of each member that is needed. A pool that learns needs them all."""
         # A pool's first outlook may hold forecasts that are carried from the round before.
-        rounds = [when.day for when in self.dates if when.schedule == "round"]
         asked = next(when for when in self.dates if when.day >= self.first)
-        start = max((day for day in rounds if day <= asked.day), default=date.min)
+        start = max((w.day for w in self.dates if w.refits and w <= asked), default=date.min)
         starts = dict.fromkeys(self.chosen, self.first)
         for pool in sorted(self.pools.values(), key=lambda pool: pool.learns):
             starts |= dict.fromkeys(
@@ -71,6 +72,7 @@ def plan(run: Run) -> list[TargetPlan]:
     first = pd.Period(options.first or config.general.start).start_time.date()
     last = min(run.as_of, pd.Period(options.last).end_time.date() if options.last else date.max)
     stored = read_targets(run.database)
+    spacings = {name: spacing for name, spacing, *_ in run.database.rows("series_info")}
     plans: dict[str, TargetPlan] = {}
     chosen_targets = _chosen_targets(run)
     # Derived targets come first, as they may ask more of their parents than the flags do.
@@ -82,7 +84,7 @@ def plan(run: Run) -> list[TargetPlan]:
         dates = [when for when in stored[name].dates if when.day <= last]
         if stored[name].variable != target.variable or not dates or dates[-1].day < first:
             continue
-        members, derived = config.members(target), config.derived_members(target)
+        members, derived = _fed_members(run, target, spacings), config.derived_members(target)
         names, rivals = [*members, *derived], config.rivals.get(name, {})
         asked = (
             {*(options.models or [*names, *config.pools, *rivals])}
@@ -97,9 +99,42 @@ def plan(run: Run) -> list[TargetPlan]:
         chosen = frozenset(names) & (asked | sources)
         rivals = {n: rival for n, rival in rivals.items() if n in asked}
         plans[name] = TargetPlan(
-            target, dates, first, members, chosen, pools, derived, sources, rivals
+            target,
+            dates,
+            first,
+            members,
+            chosen,
+            pools,
+            derived,
+            sources,
+            rivals,
+            stored[name].reads,
         )
     return [plans[name] for name in config.targets if name in plans]
+
+
+def readable(
+    run: Run, target: Target, reads: Sequence[str], dates: Sequence[ForecastDate]
+) -> list[str]:
+    """Fingerprint all that a target's members could read on each date, and nothing else."""
+    # One of a survey's variables may be worked out from others.
+    names = {f"{name.partition(':')[0]}:*" if name.startswith("spf:") else name for name in reads}
+    names |= {f"imports:{target.name}", f"{target.home.survey}:dates"}
+    feeds = fingerprint(reads, [run.archive.feeds.get(name) for name in reads], target.home)
+    return [f"{feeds} {known}" for known in run.releases.on([when.day for when in dates], names)]
+
+
+def _fed_members(run: Run, target: Target, spacings: Mapping[str, str]) -> dict[str, Model]:
+    """Leave out the members that an economy's data cannot feed, unless the target lists them."""
+    members = run.config.members(target)
+    if target.economy is None or target.models is not None:
+        return members
+    finest = min(
+        (spacings.get(name, "Y") for name in run.archive.copies(target.series)), key="DWMQY".index
+    )
+    return {
+        n: m for n, m in members.items() if m.is_fed(target, {**spacings, target.series: finest})
+    }
 
 
 def _pools(config: Config, target: Target) -> dict[str, Pool]:

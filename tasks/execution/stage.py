@@ -1,15 +1,14 @@
 """How a stage, and each of its parts, becomes a Prefect task."""
 
 import logging
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from functools import wraps
-from typing import NamedTuple, ParamSpec, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial, wraps
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
-from prefect import State, Task, task
+from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
-from prefect.states import Completed, Failed
 
 from macropool.interrupts import interruptible, stop_if_interrupted
 from macropool.tasks.execution.memory import release_memory
@@ -20,17 +19,22 @@ T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
+_FAILURES_LISTED = 5
+
 
 class Step(NamedTuple):
-    """Some of a part's work that has just come back."""
+    """Some work that has just been done, with a line on each thing in it that failed."""
 
-    part: str
     size: int
-    failures: int = 0
+    failures: Sequence[str] = ()
+
+
+class Failures(Exception):
+    """Fails the task of a part in which files or cells failed. The run goes on."""
 
 
 def stage(function: Callable[P, T]) -> Task[P, T]:
-    """Make a task that Prefect never caches, since the cells' keys already say what is done."""
+    """Make a task that Prefect never caches, since fingerprints already say what is done."""
     name = function.__name__
 
     @wraps(function)
@@ -45,31 +49,26 @@ def stage(function: Callable[P, T]) -> Task[P, T]:
     return task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False)(logged)
 
 
-def in_parts(title: str, sizes: Mapping[str, int], steps: Iterator[Step]) -> None:
-    """Draw the steps to their end, with a task for each part that lasts until that part is done.
+def in_parts(title: str, parts: Mapping[str, tuple[int, Iterable[Step]]]) -> None:
+    """Do each part, given by its size and its lazy steps, in a task of its own."""
 
-    All parts share one stream of jobs, so that no worker idles between two of them.
-    """
-    left, failures = Counter(sizes), Counter[str]()
-
-    def finish(part: str) -> State[None]:
-        while left[part] > 0:
-            step = next(steps)
-            left[step.part] -= step.size
-            failures[step.part] += step.failures
-            advance(step.size)
-        return Failed(message=f"Failures: {failures[part]}.") if failures[part] else Completed()
-
-    with progress(title, left.total()) as advance:
-        for part in sizes:
-            if FlowRunContext.get() is None:
-                finish(part)
-                continue
-            name = f"{title.lower()}: {part}"
-            shown = task(name=title.lower(), task_run_name=name, cache_policy=NO_CACHE)(finish)
-            state = shown(part, return_state=True)
-            # Failed cells stop nothing, but an error of the stage itself does.
-            if left[part] > 0:
-                state.result()
+    def advancing(steps: Iterable[Step]) -> Iterator[str]:
         for step in steps:
             advance(step.size)
+            yield from step.failures
+
+    with progress(title, sum(size for size, _ in parts.values())) as advance:
+        for name, (_, steps) in parts.items():
+            as_task(title.lower(), name, partial(advancing, steps))
+
+
+def as_task(kind: str, name: str, work: Callable[[], Iterable[str]], **options: Any) -> None:
+    """Do the work, within a flow as a task, which fails with the lines that the work gives."""
+
+    def checked() -> None:
+        if failures := list(work()):
+            raise Failures("\n".join([f"{len(failures)} failed.", *failures[:_FAILURES_LISTED]]))
+
+    named = task(name=kind, task_run_name=f"{kind}: {name}", cache_policy=NO_CACHE, **options)
+    with suppress(Failures):
+        (named(checked) if FlowRunContext.get() else checked)()

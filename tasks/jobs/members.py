@@ -56,9 +56,10 @@ def _compute(member: MemberCell, shared: dict[str, Any]) -> tuple[Cell, Rows]:
 def _rows(
     cell: Cell, densities: Mapping[int, Density], info: InformationSet, *, exact: bool
 ) -> Iterator[dict[str, Any]]:
+    first = min(info.first_horizon, -1)
     for horizon, density in densities.items():
-        if horizon != int(horizon) or horizon < -1:
-            raise ValueError(f"a horizon must be a whole number from -1, found {horizon!r}")
+        if horizon != int(horizon) or horizon < first:
+            raise ValueError(f"a horizon must be a whole number from {first}, found {horizon!r}")
         stored = density.compressed() if isinstance(density, Mixture) else density
         period = str(info.target.period(info.origin, int(horizon)))
         fields = forecast_fields(

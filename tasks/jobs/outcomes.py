@@ -7,7 +7,6 @@ from typing import Any
 import pyarrow as pa
 
 from macropool.errors import Skip
-from macropool.time.periods import quarter_text
 from macropool.warehouse.cells import Batch, Cell
 from macropool.warehouse.rows import forecast_table
 
@@ -33,8 +32,7 @@ class Outcomes:
             cell = failed(cell, error)
             self._tracebacks.append(traceback.format_exc())
         else:
-            place = {"target": cell.target, "as_of": cell.as_of, "origin": quarter_text(cell.as_of)}
-            place |= {"cell": cell.model, "kind": cell.kind, "schedule": cell.schedule}
+            place = cell.place | {"cell": cell.model}
             self._rows += [place | row for row in rows]
         self._cells.append(cell)
         if len(self._rows) > _ROWS_A_TABLE:

@@ -14,11 +14,12 @@ import pandas as pd
 import pyarrow as pa
 
 from macropool.arrays import Floats
+from macropool.data.gate import Embargoed
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.densities import Density
 from macropool.errors import Skip
-from macropool.paths.dependence import Dynamics, PastPits, across_horizons
+from macropool.paths.dependence import Dynamics, across_horizons
 from macropool.paths.derived import SOURCES, Derivation, Outturns, RevisionErrors
 from macropool.paths.events import Event
 from macropool.paths.joint import Derived, JointForecast, Quarters, as_margin, density_of, spreads
@@ -34,17 +35,16 @@ class Stale:
     """What one date lacks, and the history known on it."""
 
     dependence: dict[str, str] = field(default_factory=dict)
-    """The new key of each target's dependence."""
+    """The new fingerprint of each target's dependence."""
     cells: list[tuple[Cell, bool]] = field(default_factory=list)
     """Members of derived targets, and whether each is real-time."""
     events: dict[str, str] = field(default_factory=dict)
-    """The new key of each event's probability."""
+    """The new fingerprint of each event's probability."""
     histories: dict[str, "pd.Series[float]"] = field(default_factory=dict)
     """By transform."""
 
 
 class Finished(NamedTuple):
-    target: str
     dates: int
     batch: Batch
     dependence: Sequence[Row]
@@ -71,14 +71,16 @@ class PathsJob:
         for when, stale in self.stale.items():
             day = _Day(self, when, stale)
             place = {"as_of": when.day, "seed": str(self.seed)}
-            for name, key in stale.dependence.items():
-                dependence.append(place | {"target": name, "key": key} | day.dependence(name))
+            for name, new in stale.dependence.items():
+                dependence.append(
+                    place | {"target": name, "fingerprint": new} | day.dependence(name)
+                )
             for cell, real_time in stale.cells:
                 outcomes.attempt(cell, partial(day.member, cell, real_time))
-            for name, key in stale.events.items():
-                row = {"event": name, "as_of": when.day, "key": key}
+            for name, new in stale.events.items():
+                row = {"event": name, "as_of": when.day, "fingerprint": new}
                 events.append(row | day.event(self.events[name]))
-        return Finished(self.target.name, len(self.stale), outcomes.batch(), dependence, events)
+        return Finished(len(self.stale), outcomes.batch(), dependence, events)
 
     @cached_property
     def forecasts(self) -> dict[tuple[str, date], dict[int, Density]]:
@@ -91,12 +93,12 @@ class PathsJob:
         return found
 
     @cached_property
-    def pits(self) -> dict[int, PastPits]:
-        """The headline's record at each place in the quarter."""
+    def pits(self) -> dict[int, Embargoed]:
+        """The headline's PITs at each place in the quarter, as outlooks by horizons from -1."""
         horizons, outturns = np.array([-1, *self.target.horizons]), self.outturns[self.target.name]
         records = {}
         for place in {when.place for when in self.stale}:
-            dates = [when for when in self.past if when.place == place]
+            dates = [w for w in self.past if w.place == place and self.forecasts["headline", w.day]]
             pits = np.full((len(dates), len(horizons)), np.nan)
             known_from = np.full(pits.shape, None, "datetime64[D]")
             for row, when in enumerate(dates):
@@ -105,7 +107,7 @@ class PathsJob:
                     if outturn and horizon <= horizons[-1]:
                         pits[row, horizon + 1] = density.cdf(outturn[0])
                         known_from[row, horizon + 1] = max(outturn[1], when.day)
-            records[place] = PastPits(horizons, pits, known_from)
+            records[place] = Embargoed(pits, known_from)
         return records
 
     @cached_property
@@ -182,8 +184,10 @@ class _Day:
         margins = [as_margin(densities[horizon]) for horizon in horizons]
         past = np.empty((0, len(horizons)))
         if model == "headline":
-            record = self._job.pits[self._when.place]
-            past = record.normal_scores(self._when.day, np.array(horizons))
+            known = self._job.pits[self._when.place].on(self._when.day)
+            # A member of one's own may forecast beyond the horizons that have a record.
+            known = np.pad(known, ((0, 0), (0, len(horizons))), constant_values=np.nan)
+            past = known[:, first + 1 : horizons[-1] + 2]
         correlation = across_horizons(self._dynamics, spreads(margins), past)
         return Quarters(self._when.origin + first, margins, correlation)
 

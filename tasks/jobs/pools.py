@@ -56,7 +56,7 @@ class PoolJob:
             {
                 "model": one.cell.model,
                 "horizon": horizon,
-                "target_period": self._periods[one.cell.as_of, horizon],
+                "target_period": self._periods[one.cell.when.day, horizon],
                 "real_time": one.real_time,
                 "members": list(pooled.weights),
                 "weights": list(pooled.weights.values()),
@@ -71,7 +71,7 @@ class PoolJob:
         ]
         # Members are pooled as stored, which is rounded. A median that is a member's stays so.
         for row in rows:
-            medians = [self._medians[one.cell.as_of, row["horizon"], m] for m in row["members"]]
+            medians = [self._medians[one.cell.when.day, row["horizon"], m] for m in row["members"]]
             nearest = min(max(row["q50"], min(medians)), max(medians))
             if abs(nearest - row["q50"]) < _ROUNDING * row["sd"]:
                 row["q50"] = nearest
@@ -83,7 +83,7 @@ class PoolJob:
         return {(day, horizon, model): median for day, horizon, model, median in rows}
 
     def _pooled(self, record: TrackRecord, one: PoolCell) -> dict[int, Pooled]:
-        name, day = one.cell.model, one.cell.as_of
+        name, day = one.cell.model, one.cell.when.day
         if not (self.follows_paths and name == "headline"):
             return record.pool(name, one.pool, day)
         cases = next(each.cases for each in self._rounds if each.as_of == day)

@@ -10,7 +10,7 @@ from macropool.evaluation.scores import Scores, score
 from macropool.evaluation.tables import tests_by_horizon
 from macropool.models.base import generator
 from macropool.warehouse.rows import DENSITY_COLUMNS, densities_of
-from macropool.warehouse.scores import Tests, Unevaluated
+from macropool.warehouse.scores import Tests
 
 
 def score_rows(forecasts: pa.Table) -> pa.Table:
@@ -25,6 +25,6 @@ def score_rows(forecasts: pa.Table) -> pa.Table:
     return rows
 
 
-def run_tests(subject: Unevaluated, losses: pd.DataFrame, seed: int) -> Tests:
-    tables = tests_by_horizon(losses, partial(generator, seed, subject.target))
-    return Tests(subject, list(tables))
+def run_tests(target: str, fingerprint: str, losses: pd.DataFrame, seed: int) -> Tests:
+    tables = tests_by_horizon(losses, partial(generator, seed, target))
+    return Tests(target, fingerprint, list(tables))

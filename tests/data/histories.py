@@ -3,10 +3,13 @@
 from datetime import date
 
 import numpy as np
+import pandas as pd
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from macropool.data.revisions import Revisions, Vintage
+from macropool.data.transforms import transformed
+from macropool.time.frequency import QUARTERLY, YEARLY
 
 PERIODS = np.arange("2000-01", "2001-01", 3, dtype="datetime64[M]").astype("datetime64[D]")
 DAYS = [date(2001, month, 15) for month in range(1, 7)]
@@ -42,3 +45,9 @@ def assert_same(left, right):
     np.testing.assert_array_equal(left.keys, right.keys)
     np.testing.assert_array_equal(left.values, right.values)
     assert left.vintages == right.vintages
+
+
+def as_series(days, values, spacing, transform, frequency=QUARTERLY):
+    """One vintage, transformed, by its periods."""
+    ordinals, result = transformed(days, values, spacing, transform, frequency)
+    return pd.Series(result, (YEARLY if "annual_" in transform else frequency).periods(ordinals))

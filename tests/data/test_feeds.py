@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from macropool.config.loading import load_config
-from macropool.data.archive import Archive
 from macropool.data.known import Known
 from macropool.data.revisions import Revisions
 from macropool.data.snapshots import snapshot
-from macropool.data.targets import Variable
+from macropool.data.variables import Variable
 from macropool.time.forecast_date import ForecastDate
+from tests.surveyed import archive_from
 
 MONTHS = np.arange("1990-01", "2001-01", dtype="datetime64[M]")
 LEVELS = 100 * np.exp(np.random.default_rng(0).normal(0.003, 0.002, len(MONTHS)).cumsum())
@@ -21,7 +21,7 @@ DAY = ForecastDate(date(2000, 4, 20))
 def known(values=LEVELS, *, months=MONTHS, revised=False, lag=10, when=DAY):
     slow = Revisions.from_lag("user:slow", "M", MONTHS, LEVELS, lag_days=45, revised=False)
     fast = Revisions.from_lag("user:fast", "M", months, values, lag_days=lag, revised=revised)
-    return Known(Archive.from_records([slow, fast]), when)
+    return Known(archive_from([slow, fast]), when)
 
 
 def test_the_copy_that_reaches_furthest_is_read_whole_whatever_its_base():
@@ -79,7 +79,7 @@ def test_snapshots_serve_from_their_day_where_the_feeds_own_name_is_pseudo_real_
     slow = Revisions.from_lag("user:slow", "M", MONTHS, LEVELS, lag_days=45, revised=False)
     revised = Revisions.from_lag("fred:X", "M", MONTHS, LEVELS, lag_days=1, revised=True)
     fetched = snapshot("fred:X@fetched", "M", MONTHS[:123], LEVELS[:123], DAY.day)
-    archive = Archive.from_records([slow, revised, fetched])
+    archive = archive_from([slow, revised, fetched])
     before, after = Known(archive, ForecastDate(date(2000, 4, 19))), Known(archive, DAY)
     assert str(before.freshest(variable).index[-1]) == "2000-02"
     assert str(after.freshest(variable).index[-1]) == "2000-03"

@@ -4,24 +4,24 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from macropool.data.archive import Archive
-from macropool.data.known import Known, published_by
+from macropool.data.known import Known
 from macropool.data.records import PointForecasts
 from macropool.data.revisions import Revisions
-from macropool.data.spf import survey_answers, survey_means
-from macropool.data.targets import Variable
+from macropool.data.surveys import survey_answers, survey_means
+from macropool.data.variables import Variable
 from macropool.errors import Skip
 from macropool.time.calendar import Calendar, SurveyDates
 from macropool.time.forecast_date import ForecastDate
 from tests.data.histories import PERIODS, published
 from tests.sources import files
 from tests.sources.reading import load, read
+from tests.surveyed import archive_from, published_by, spf_calendar
 
 Y = Variable(series="user:y")
 
 
 def at(origin, *records):
-    return Known(Archive.from_records(records), Calendar().round(pd.Period(origin)))
+    return Known(archive_from(records), spf_calendar().round(pd.Period(origin)))
 
 
 def points(variable, answers):
@@ -40,8 +40,8 @@ def everything(known):
     tables = [
         *(method(one) for one in variables for method in (known.history, known.first_releases)),
         known.panel("fred_md", allow_later=False)[0],
-        survey_answers(known, "PGDP", "annualized_growth"),
-        survey_means(known, "PGDP", "annualized_growth"),
+        survey_answers(known, ("spf", "PGDP"), "annualized_growth"),
+        survey_means(known, ("spf", "PGDP"), "annualized_growth"),
     ]
     return [table.to_csv() for table in tables]
 
@@ -107,27 +107,27 @@ def test_a_panel_is_borrowed_only_on_request_and_never_used_stale():
 def test_the_published_mean_comes_before_the_mean_of_the_answers():
     answers = {(origin, n): [100, 100 + n] for origin in ("2000Q1", "2000Q2") for n in (1, 3)}
     known = at("2000Q2", points("PGDP", answers), points("PGDP", {"2000Q1": [100, 101]}))
-    nowcasts = survey_means(known, "PGDP", "annualized_growth")[0]
+    nowcasts = survey_means(known, ("spf", "PGDP"), "annualized_growth")[0]
     assert nowcasts.tolist() == pytest.approx([100 * (1.01**4 - 1), 100 * (1.02**4 - 1)])
 
 
 def test_a_forecasters_bond_rate_is_their_spread_plus_their_bill_rate():
     bills = points("TBILL", {("2000Q1", 1): [4, 5], ("2000Q1", 2): [4, 6]})
     known = at("2000Q1", bills, points("SPR_TBOND_TBILL", {("2000Q1", 2): [1, 1.5]}))
-    assert survey_answers(known, "TBOND", "level")[0].to_dict() == {2: 7.5}
+    assert survey_answers(known, ("spf", "TBOND"), "level")[0].to_dict() == {2: 7.5}
 
 
 def test_a_survey_is_cut_off_until_its_round_has_closed():
     record = points("CPI", {"2000Q1": [1], "2000Q2": [2]})
-    kept = [len(published_by(record, date(2000, 5, day), Calendar()).rows) for day in (14, 15)]
+    kept = [len(published_by(record, date(2000, 5, day)).rows) for day in (14, 15)]
     assert kept == [1, 2]
 
 
 def test_the_survey_of_1990q2_is_known_only_from_its_release_in_august():
     answers = points("CPI", {origin: [4, 4] for origin in ("1990Q1", "1990Q2", "1990Q4")})
     with pytest.raises(Skip, match="no CPI forecast for 1990Q2"):
-        survey_means(at("1990Q2", answers), "CPI", "annualized_growth")
-    later = survey_means(at("1990Q4", answers), "CPI", "annualized_growth")
+        survey_means(at("1990Q2", answers), ("spf", "CPI"), "annualized_growth")
+    later = survey_means(at("1990Q4", answers), ("spf", "CPI"), "annualized_growth")
     assert later.loc[pd.Period("1990Q2"), 0] == 4
 
 
@@ -135,9 +135,9 @@ def test_the_survey_of_1990q2_is_known_only_from_its_release_in_august():
     ("day", "newest"), [("04-01", 1), ("05-14", 1), ("05-15", 2), ("07-31", 2)]
 )
 def test_a_day_between_rounds_sees_the_survey_that_was_out(day, newest):
-    archive = Archive.from_records([points("CPI", {"2000Q1": [0, 1], "2000Q2": [0, 2]})])
+    archive = archive_from([points("CPI", {"2000Q1": [0, 1], "2000Q2": [0, 2]})])
     known = Known(archive, ForecastDate(date.fromisoformat(f"2000-{day}")))
-    assert survey_means(known, "CPI", "annualized_growth")[0].iloc[-1] == newest
+    assert survey_means(known, ("spf", "CPI"), "annualized_growth")[0].iloc[-1] == newest
 
 
 def test_each_survey_is_dated_by_its_own_calendar():
@@ -145,6 +145,6 @@ def test_each_survey_is_dated_by_its_own_calendar():
     theirs = Calendar(
         {pd.Period("2000Q1"): SurveyDates(date(2000, 1, 9), date(2000, 1, 26))}, "ecb"
     )
-    archive = Archive.from_records([ours, PointForecasts("ecb", "CPI", ours.rows), theirs])
+    archive = archive_from([ours, PointForecasts("ecb", "CPI", ours.rows), theirs])
     days = {key: rows["known_from"].max().date() for (key, _), rows in archive.points.items()}
     assert days == {"spf": date(2000, 2, 15), "ecb": date(2000, 1, 26)}

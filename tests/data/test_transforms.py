@@ -4,14 +4,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macropool.data.transforms import transformed
 from macropool.errors import Skip
+from macropool.time.frequency import MONTHLY
+from tests.data.histories import as_series
 
 
 def transform(values, name="level", frequency="M", start="2000-01"):
     series = pd.Series(values, pd.period_range(start, periods=len(values), freq=frequency)).dropna()
     days = series.index.start_time.to_numpy("datetime64[D]")
-    return transformed(days, series.to_numpy(float), frequency, name).rename(str).to_dict()
+    return as_series(days, series.to_numpy(float), frequency, name).rename(str).to_dict()
 
 
 @given(st.lists(st.floats(50, 200), min_size=36, max_size=50), st.integers(0, 11))
@@ -59,3 +60,21 @@ def test_yearly_data_give_no_quarters():
     assert transform([100, 103], "annual_growth", "Y") == pytest.approx({"2001": 3})
     with pytest.raises(Skip, match="yearly"):
         transform([100, 103], "level", "Y")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("growth", lambda x: 100 * x.pct_change()),
+        ("difference", lambda x: x.diff()),
+        ("year_over_year", lambda x: 100 * x.pct_change(12)),
+        ("annualized_growth", lambda x: 100 * ((1 + x.pct_change()) ** 12 - 1)),
+        ("log_growth", lambda x: 1200 * np.log(x).diff()),
+    ],
+)
+def test_months_of_daily_data_are_transformed_as_pandas_would(name, expected):
+    days = pd.bdate_range("2020-01-01", "2022-06-15")
+    daily = pd.Series(np.random.default_rng(0).uniform(90, 110, len(days)), days)
+    found = as_series(days.to_numpy().astype("datetime64[D]"), daily.to_numpy(), "D", name, MONTHLY)
+    whole_months = daily.groupby(days.to_period("M")).mean()[:-1]
+    pd.testing.assert_series_equal(found, expected(whole_months).dropna(), check_freq=False)

@@ -3,8 +3,8 @@
 from macropool.data.targets import Target
 from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.reader import read_import
-from macropool.time.calendar import Calendar
 from tests.sources import files
+from tests.surveyed import spf_calendar
 
 TARGETS = {
     "gdp": Target(name="gdp", series="user:Output", transform="log_growth"),
@@ -17,7 +17,7 @@ def reader(folder):
     def read(content, file="mine.csv", calendar=None, **flags):
         path = folder / file
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_import(path, ImportOptions(**flags), TARGETS, calendar or Calendar())
+        return read_import(path, ImportOptions(**flags), TARGETS, calendar or spf_calendar())
 
     return read
 

@@ -60,7 +60,7 @@ def test_schedule_fires_picks_up_new_files_and_stops_cleanly(real_data, tmp_path
     assert all(run["name"].startswith("update as of 20") for run in completed)
     assert completed[0]["end_time"] < completed[1]["start_time"]
     assert not [run for run in runs if run["state_type"] == "FAILED"]
-    parts = {"members: 2020 to 2024", "pools: inflation", "scores: inflation", "tests: inflation"}
+    parts = {"download: spf", "members: us, 2020s", "pools: us", "scores: us", "tests: us"}
     stages = {"ingest", "forecast", "combine", "derive", "evaluate", "publish"}
     assert stages | parts <= {task["name"] for task in tasks}
     assert all("**Succeeded.**" in artifact["data"] for artifact in artifacts)

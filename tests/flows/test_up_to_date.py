@@ -1,5 +1,6 @@
 """A run skips the stages when nothing is new, and at no other time."""
 
+import os
 import shutil
 import sys
 from datetime import date
@@ -82,6 +83,7 @@ CHANGES = {
     "pool": lambda here: edit_config(here, "[pools", '[pools."linear.equal"]\n[pools'),
     "import": import_a_rival,
     "lost report": lambda here: (here / "report.html").unlink(),
+    "report that was not written": lambda here: os.utime(here / "report.html", (0, 0)),
     "run that stopped before its report": stages,
 }
 

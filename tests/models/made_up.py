@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from macropool.data.targets import Target, Variable
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
 from macropool.models.base import InformationSet
 from macropool.models.needs import History, Maybe, Panel, PanelVintage
 

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from macropool.data.archive import Archive
 from macropool.data.records import OutsideForecast, OutsideForecasts
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
@@ -17,8 +16,8 @@ from macropool.densities import normal
 from macropool.errors import Skip
 from macropool.models.imported import Imported, around_point
 from macropool.models.outlook import Outlook
-from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import ForecastDate
+from tests.surveyed import archive_from, spf_calendar
 
 TARGET = Target(name="x", series="user:x")
 QUARTERS = pd.period_range("1950Q1", "2024Q4", freq="Q")
@@ -34,12 +33,12 @@ SERIES = Revisions.from_lag(
 
 
 def dated(day, period, value):
-    origin = Calendar().newest_origin(day - timedelta(1)) + 1
+    origin = spf_calendar().newest_origin(day - timedelta(1)) + 1
     return OutsideForecast(origin, day, pd.Period(period), value)
 
 
 def archive_of(forecasts):
-    return Archive.from_records([SERIES, OutsideForecasts("theirs", "x", forecasts)])
+    return archive_from([SERIES, OutsideForecasts("theirs", "x", forecasts)])
 
 
 def densities(archive, day):
@@ -78,7 +77,9 @@ def test_a_forecast_counts_from_its_day_until_it_is_stale(made, first, last):
 @given(st.sets(st.dates(date(2018, 7, 1), date(2019, 12, 31)), min_size=1))
 def test_a_round_takes_just_the_newest_forecast_since_the_round_before(days):
     archive = archive_of([dated(day, "2020Q1", normal(day.toordinal(), 1)) for day in days])
-    closed = [Calendar().as_of(origin) for origin in pd.period_range("2018Q2", "2020Q1", freq="Q")]
+    closed = [
+        spf_calendar().as_of(origin) for origin in pd.period_range("2018Q2", "2020Q1", freq="Q")
+    ]
     for before, last in pairwise(closed):
         expected = sorted(day.toordinal() for day in days if before < day <= last)[-1:]
         found = []

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from macropool.data.archive import Archive
 from macropool.data.revisions import Revisions
-from macropool.data.targets import Target, Variable
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
 from macropool.errors import Skip
 from macropool.models.needs import FirstReleases, History, Published, SurveyMeans
 from macropool.models.outlook import Outlook
@@ -19,8 +19,8 @@ from macropool.models.time_series.bvar_sv import BvarSv
 from macropool.models.time_series.ucsv import Ucsv
 from macropool.sources.base import Request
 from macropool.sources.loading import load_archive
-from macropool.time.calendar import Calendar
 from tests.models.made_up import TARGET, ar1, forecast, moments, quarters
+from tests.surveyed import archive_from, spf_calendar
 
 SURVEYED = Target(name="y", series="user:y", spf="UNEMP")
 ALL = [Ucsv, SpfSv, SpfNowcastSv, BvarSv]
@@ -162,13 +162,13 @@ def test_bvar_sv_survives_a_predictor_that_repeats_the_target():
 def test_bvar_sv_backcasts_just_the_late_variable_of_its_core_in_any_order():
     starts = quarters(np.zeros(120)).index.start_time.to_numpy()
     late, prompt = (Target(name=name, series=f"user:{name}") for name in ("late", "prompt"))
-    archive = Archive.from_records(
+    archive = archive_from(
         Revisions.from_lag(one.series, "Q", starts, ar1(120, seed=lag), lag_days=lag, revised=False)
         for one, lag in ((late, 60), (prompt, 5))
     )
     model, results = BvarSv(variables=(late.variable, prompt.variable), draws=800), []
     for order in ([late, prompt], [prompt, late]):
-        outlook = Outlook(archive, Calendar().round(pd.Period("2020Q1")))
+        outlook = Outlook(archive, spf_calendar().round(pd.Period("2020Q1")))
         results.append({one.name: outlook.forecast(one, "bvar_sv", model) for one in order})
     assert results[0] == results[1]
     assert [min(results[0][name].densities) for name in ("late", "prompt")] == [-1, 0]
@@ -177,7 +177,7 @@ def test_bvar_sv_backcasts_just_the_late_variable_of_its_core_in_any_order():
 def test_bvar_sv_fits_its_core_once_and_in_any_order():
     names = ["user:a", "user:b"]
     days = quarters(ar1(60)).index.to_timestamp().to_numpy().astype("datetime64[D]")
-    archive = Archive.from_records(
+    archive = archive_from(
         Revisions.from_lag(name, "Q", days, ar1(60, seed=seed), lag_days=30, revised=False)
         for seed, name in enumerate(names)
     )
@@ -202,7 +202,7 @@ def test_settings_can_be_read_without_numba():
 def test_survey_news_is_close_to_that_of_clark_mccracken_and_mertens(real_data):
     request = Request(frozenset({"rtdsm:p"}), frozenset({"PGDP"}), mirror=real_data / "2024")
     target = Target(name="inflation", series="rtdsm:p", transform="annualized_growth", spf="PGDP")
-    round_ = Outlook(load_archive(request), Calendar().round(pd.Period("2018Q1")))
+    round_ = Outlook(load_archive(request), spf_calendar().round(pd.Period("2018Q1")))
     means = round_.read(SurveyMeans("PGDP", target.transform)).value
     ours = survey_news(means, round_.read(FirstReleases(target)).value.reindex(means.index))
     theirs = pd.read_csv(real_data / "reference" / "cmm_eta_PGDP.csv", index_col=0).to_numpy()[1:]

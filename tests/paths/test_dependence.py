@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy import special
 
-from macropool.paths.dependence import Dynamics, PastPits, across_horizons, across_targets
+from macropool.data.gate import Embargoed
+from macropool.paths.dependence import Dynamics, across_horizons, across_targets
 from macropool.paths.events import Event
 from macropool.paths.joint import JointForecast, Quarters, spreads
 from tests.paths import worlds
@@ -41,25 +42,24 @@ def test_a_long_ragged_record_overrules_a_wrong_structure():
     truth = worlds.correlation("jobless", 5)
     scores = np.random.default_rng(0).multivariate_normal(np.zeros(5), truth, 6000)
     scores[3000:, 3:] = np.nan
-    assert across_horizons(dynamics(0.0), np.ones(5), scores) == pytest.approx(truth, abs=0.04)
+    assert across_horizons(dynamics(0.0), np.ones(5), special.ndtr(scores)) == pytest.approx(
+        truth, abs=0.04
+    )
 
 
 def test_a_short_record_is_shrunk_hard_and_stays_far_from_singular():
     scores = np.ones((8, 10))
     scores[:, 5:] = np.nan
-    found = across_horizons(dynamics(0.0), np.ones(10), scores)
+    found = across_horizons(dynamics(0.0), np.ones(10), special.ndtr(scores))
     assert found[0, 1] == pytest.approx(8 / 48) and found[0, 5] == pytest.approx(0)
     assert np.linalg.eigvalsh(found).min() > 0.8
 
 
 def test_pits_count_from_the_day_of_their_outturn():
     known_from = np.array([["2020-01-30", "2020-04-30"]], "datetime64[D]")
-    past = PastPits(np.array([0, 1]), np.array([[special.ndtr(1), 0.0]]), known_from)
-    horizons = np.arange(-1, 2)
-    np.testing.assert_allclose(
-        past.normal_scores(date(2020, 4, 29), horizons), [[np.nan, 1, np.nan]]
-    )
-    np.testing.assert_allclose(past.normal_scores(date(2020, 4, 30), horizons), [[np.nan, 1, -3]])
+    past = Embargoed(np.array([[0.8, 0.1]]), known_from)
+    np.testing.assert_array_equal(past.on(date(2020, 4, 29)), [[0.8, np.nan]])
+    np.testing.assert_array_equal(past.on(date(2020, 4, 30)), [[0.8, 0.1]])
 
 
 def test_a_seasonal_pattern_is_not_taken_for_dynamics():
@@ -93,7 +93,9 @@ def test_dependence_estimated_from_a_record_recovers_the_true_chance_of_an_event
     for _ in range(20):
         fitted = [Dynamics.fit(quarters(x[0])) for x in worlds.simulate(rng, 1, 80).values()]
         past = (worlds.simulate(rng, 100, 5)["jobless"] - 5) / spreads(margins)
-        own = Quarters(worlds.FIRST, margins, across_horizons(fitted[1], spreads(margins), past))
+        own = Quarters(
+            worlds.FIRST, margins, across_horizons(fitted[1], spreads(margins), special.ndtr(past))
+        )
         paths = JointForecast({"jobless": own}, np.eye(1)).draw(rng)["jobless"]
         found.append(event.probability(paths.to_numpy()))
         shocks.append(across_targets([one.shocks for one in fitted])[0, 1])

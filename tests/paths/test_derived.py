@@ -6,8 +6,9 @@ import pytest
 
 from macropool.data.outturns import outturns
 from macropool.data.revisions import Revisions, Vintage
-from macropool.data.transforms import transformed, transformed_arrays
+from macropool.data.transforms import transformed
 from macropool.paths.derived import DERIVED_TRANSFORMS, Derivation, RevisionErrors, obstacle
+from tests.data.histories import as_series
 
 PARENTS = ("annualized_growth", "log_growth", "year_over_year", "level")
 PAIRS = [(a, b) for a in PARENTS for b in DERIVED_TRANSFORMS if obstacle(a, b) is None]
@@ -22,17 +23,17 @@ def test_the_true_path_gives_the_true_derived_values(parent, transform, first):
     known = first.start_time >= MONTHS
     base = 1 if parent == "level" else 0.7
     form = "level" if parent == "year_over_year" else parent
-    history = transformed(MONTHS[known], base * INDEX[known], "M", form)
+    history = as_series(MONTHS[known], base * INDEX[known], "M", form)
     derivation = Derivation.from_history(history, first, parent, transform)
-    path = transformed(MONTHS, INDEX, "M", parent)[first : first + 9].to_numpy()
+    path = as_series(MONTHS, INDEX, "M", parent)[first : first + 9].to_numpy()
     (found,) = derivation.apply(path[None])
-    expected = transformed(MONTHS, INDEX, "M", transform)[derivation.first_period :]
+    expected = as_series(MONTHS, INDEX, "M", transform)[derivation.first_period :]
     assert len(found) == (10 if transform == "year_over_year" else (9 + first.quarter) // 4)
     assert found == pytest.approx(expected.to_numpy()[: len(found)], abs=1e-9)
 
 
 def test_a_gap_before_the_paths_gives_no_number():
-    vintage = transformed_arrays(MONTHS[:72], INDEX[:72], "M", "level")
+    vintage = transformed(MONTHS[:72], INDEX[:72], "M", "level")
     late = Derivation.after(*vintage, pd.Period("2026Q2"), "level", "annual_average")
     np.testing.assert_array_equal(late.apply(np.ones((1, 7))), [[np.nan, 1]])
 
@@ -40,7 +41,7 @@ def test_a_gap_before_the_paths_gives_no_number():
 @pytest.mark.parametrize(
     ("parent", "transform", "reason"),
     [
-        ("annual_growth", "year_over_year", "must be quarterly"),
+        ("annual_growth", "year_over_year", "must be a quarterly"),
         ("annualized_growth", "level", "must be one of"),
         ("annualized_growth", "annual_average", "does not follow"),
         ("year_over_year", "year_over_year", "already"),

@@ -12,14 +12,13 @@ from pathlib import Path
 
 from macropool.config.loading import load_config
 from macropool.errors import MacropoolError
+from macropool.sources.base import Request
 
 try:
     from macropool.exchange.importers.options import ImportOptions
     from macropool.exchange.importers.reader import read_import
-    from macropool.time.calendar import Calendar
 except ImportError:
     # The first release had them here.
-    from macropool.data.calendar import Calendar
     from macropool.exchange.importing import read_import
     from macropool.exchange.options import ImportOptions
 
@@ -46,7 +45,7 @@ def reading(path, flags):
     """A hash of every name, date and value that would be stored; None if the file is refused."""
     targets = load_config(Path("absent", "macropool.toml")).targets
     try:
-        records = read_import(path, ImportOptions(**flags), targets, Calendar()).records
+        records = read_import(path, ImportOptions(**flags), targets, Request().calendar).records
     except MacropoolError:
         return None
     rows = sorted(row for record in records for row in _rows(record))

@@ -10,14 +10,14 @@ from macropool.data.schedule import OutlookDate
 from macropool.data.targets import Target
 from macropool.densities import Mixture, QuantileGrid, normal
 from macropool.tasks.jobs import scores as jobs
-from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse import provenance, scores
 from macropool.warehouse.cells import Batch, Cell, store_batches
 from macropool.warehouse.files import open_working, publish
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.rows import forecast_fields, forecast_table
-from macropool.warehouse.targets import order_targets, store_as_of_dates, store_target
+from macropool.warehouse.targets import order_targets, store_calendars, store_target
+from tests.surveyed import spf_calendar
 
 LEVELS = np.array([1e-9, 1e-6, 0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999, 1 - 1e-6, 1 - 1e-9])
 
@@ -86,18 +86,16 @@ def simulate(folder, *targets):
     folder.mkdir(parents=True, exist_ok=True)
     with open_working(layout) as database:
         run_id = provenance.begin_run(database, "update", date(2024, 6, 1))
-        store_as_of_dates(database, Calendar())
+        store_calendars(database, [spf_calendar()])
         for made in targets:
             _store(database, made, run_id, rng)
         _store_news(database, [made for made in targets if made.days and not made.of])
         order_targets(database, [made.name for made in targets], retire_others=True)
         for span in scores.unscored_spans(database, date.max):
-            scores.store_scores(
-                database, jobs.score_rows(scores.unscored(database, span, date.max))
-            )
-        for one in scores.unevaluated(database, ""):
+            database.insert("scores", jobs.score_rows(scores.unscored(database, span, date.max)))
+        for name, new in scores.untested(database).items():
             scores.store_tests(
-                database, jobs.run_tests(one, scores.losses(database, one.target), 0)
+                database, jobs.run_tests(name, new, scores.losses(database, name), 0)
             )
         provenance.finish_run(database, run_id)
         publish(layout, database)
@@ -109,7 +107,7 @@ def _store(database, made, run_id, rng):
     names = {"name": made.name, "label": made.label, "series": made.series}
     target = Target(**names, unit=made.unit, transform=transform, of=made.of)
     origins = pd.period_range(made.first, made.last, freq="Q")
-    dates = [Calendar().round(origin) for origin in origins]
+    dates = [spf_calendar().round(origin) for origin in origins]
     dates += [ForecastDate(day, "month_end" if day.day > 27 else "ad_hoc") for day in made.days]
     dates.sort()
     stored = [OutlookDate(when, 0, when.day, []) for when in dates]
@@ -123,12 +121,12 @@ def _store(database, made, run_id, rng):
     )
     revised = history.assign(value=history["value"] + made.scale / 10)
     with database.transaction():
-        store_target(database, target, stored, {"scored": history, "latest": revised}, "")
+        store_target(database, target, stored, {"scored": history, "latest": revised})
     cells, rows = {}, []
     for when in dates:
         origin, gone = when.origin, made.leaving if when == dates[-1] else None
         if gone:
-            cell = Cell(made.name, when.day, gone, "member", "", "", when.schedule, when.day)
+            cell = Cell(made.name, when, gone, "member")
             cells[when, gone] = cell._replace(status="skipped", reason="the survey is late")
         for horizon in made.horizons:
             place = {"target": made.name, "origin": str(origin), "horizon": horizon}
@@ -138,9 +136,7 @@ def _store(database, made, run_id, rng):
                 "target_period": str(target.period(origin, horizon)),
             }
             for model, kind, fields in _forecasts(made, gone, rng):
-                cells[when, model] = Cell(
-                    made.name, when.day, model, kind, "", "", when.schedule, when.day
-                )
+                cells[when, model] = Cell(made.name, when, model, kind)
                 names = {"model": model, "cell": model, "kind": kind}
                 rows.append(place | names | fields | {"real_time": made.real_time})
     store_batches(database, [Batch(list(cells.values()), [forecast_table(rows)])], run_id)

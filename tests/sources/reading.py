@@ -1,16 +1,15 @@
-from macropool.data.archive import Archive
 from macropool.sources.base import RawFile, Request
 from macropool.sources.loading import load_archive
 from macropool.sources.registry import SOURCES
-from macropool.time.calendar import Calendar
+from tests.surveyed import archive_from, spf_calendar
 
 
 def read(source, name, content, calendar=None, **settings):
     """Parse one file into an archive."""
     records = SOURCES[source](**settings).parse(
-        RawFile(name, name, content), Request(calendar=calendar or Calendar())
+        RawFile(name, name, content), Request(calendar=calendar or spf_calendar())
     )
-    return Archive.from_records(records)
+    return archive_from(records)
 
 
 def load(mirror, series="", spf="", **sources):

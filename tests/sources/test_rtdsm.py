@@ -12,9 +12,10 @@ from macropool.errors import SourceError
 from macropool.sources.base import Missing, RawFile
 from macropool.sources.loading import load_archive
 from macropool.sources.rtdsm import Rtdsm
-from macropool.time.calendar import Calendar, SurveyDates
+from macropool.time.calendar import SurveyDates
 from tests.sources import files
 from tests.sources.reading import known, read, wanting
+from tests.surveyed import spf_calendar
 
 TRIANGLE = pd.DataFrame(
     [[10, 11], [np.nan, 12]],
@@ -49,7 +50,7 @@ def test_any_triangle_comes_back_column_by_column(values, vintages, data):
 
 
 def test_a_late_survey_dates_its_vintage():
-    late = Calendar({pd.Period("2030Q1"): SurveyDates(date(2030, 3, 5), date(2030, 3, 9))})
+    late = spf_calendar({pd.Period("2030Q1"): SurveyDates(date(2030, 3, 5), date(2030, 3, 9))})
     revisions = read("rtdsm", "pQvQd.xlsx", files.rtdsm("p", TRIANGLE), late).series["rtdsm:p"]
     assert revisions.release_dates.tolist() == [date(2030, 3, 5), date(2030, 5, 15)]
 

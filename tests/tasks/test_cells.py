@@ -181,3 +181,12 @@ def test_corrected_release_date_moves_a_round_and_redates_its_survey(workspace, 
     assert value(workspace, known) == date(2004, 11, 22)
     stages(configure(tmp_path / "fresh"), corrected)
     assert_same_results(workspace, tmp_path / "fresh")
+
+
+def test_outlooks_that_were_made_without_the_round_before_are_made_whole_later(
+    tmp_path, mirror, finished
+):
+    stages(configure(tmp_path), mirror, first="2004Q3", models=["spf_cross_section", "ar"])
+    assert value(tmp_path, "SELECT min(as_of) FROM store.cells") == date(2004, 7, 31)
+    stages(tmp_path)
+    assert_same_results(tmp_path, finished)

@@ -8,10 +8,12 @@ import pytest
 from scipy import stats
 
 from macropool import MacropoolError, open_workspace
+from macropool.config.loading import load_config
 from macropool.data.records import Histograms
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import find_forecast, spf_probabilities_above
+from macropool.warehouse.targets import _meaning
 from tests import economy
 from tests.pipeline import (
     PATHS,
@@ -227,7 +229,7 @@ def test_a_condition_that_cannot_be_used_says_which_kind_it_is(done, condition, 
 def test_the_spfs_own_probabilities_stand_beside_ours(copy):
     with duckdb.connect(copy / "macropool.duckdb") as client:
         client.execute("""
-            UPDATE store.targets SET series = 'rtdsm:pconx' WHERE target = 'gdp_yoy';
+            UPDATE store.targets SET chances = 'PRCPCE' WHERE target = 'gdp_yoy';
             UPDATE store.survey_bins SET variable = 'PRCPCE';
             INSERT INTO store.survey_points
                 (survey, variable, origin, forecaster, target_period, value, known_from)
@@ -289,3 +291,9 @@ def test_garbage_after_a_day_changes_no_paths_up_to_it(done, copy):
         query = f"FROM {table} WHERE as_of <= ? ORDER BY ALL"
         assert repr(rows(copy, query, "2004-05-31")) == repr(rows(done, query, "2004-05-31"))
         assert repr(rows(copy, query, "2004-08-31")) != repr(rows(done, query, "2004-08-31"))
+
+
+def test_the_surveys_probabilities_are_found_by_role_and_transform(tmp_path):
+    targets = load_config(tmp_path / "none.toml").targets.values()
+    found = {one.name: asked for one in targets if (asked := _meaning(one)["chances"])}
+    assert found == {"gdp": "RECESS", "core_cpi_yoy": "PRCCPI", "core_pce_yoy": "PRCPCE"}

@@ -45,7 +45,7 @@ class Bench:
             failures = loader.take_all(source, fetched)
             self.series = dict(read_archive(run.database).series)
             self.parsed = bool(loader.stored_from)
-        return failures
+        return len(failures)
 
     def history(self, name=CPI):
         one = self.series[name]

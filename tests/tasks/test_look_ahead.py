@@ -17,10 +17,10 @@ from macropool.models.outlook import Outlook
 from macropool.models.registry import MODELS
 from macropool.pools.registry import METHODS, WEIGHTINGS
 from macropool.pools.spec import DEFAULT_POOLS
-from macropool.tasks.cells.keys import digest
 from macropool.tasks.importing import import_file
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.database import Database
+from macropool.warehouse.fingerprints import fingerprint
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.records import read_archive
 from tests import economy
@@ -161,7 +161,7 @@ def inputs_on(database, config, day):
     for target in config.targets.values():
         for need in (need for model in models for need in model.needs(target)):
             try:
-                read[need] = digest(outlook.read(need).value)
+                read[need] = fingerprint(outlook.read(need).value)
             except Skip as skip:
                 read[need] = str(skip)
     return read

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macropool.time.calendar import Calendar, SurveyDates
+from macropool.time.calendar import SurveyDates
+from tests.surveyed import spf_calendar
 
 ORIGIN = pd.Period("2030Q1")
 
@@ -20,19 +21,19 @@ ORIGIN = pd.Period("2030Q1")
     ],
 )
 def test_a_round_closes_at_mid_quarter_or_with_its_survey(deadline, release, vintage, as_of):
-    calendar = Calendar({ORIGIN: SurveyDates(date(2030, *deadline), date(2030, *release))})
+    calendar = spf_calendar({ORIGIN: SurveyDates(date(2030, *deadline), date(2030, *release))})
     assert calendar.vintage_date(ORIGIN) == date(2030, *vintage)
     assert calendar.as_of(ORIGIN) == date(2030, *as_of)
 
 
 def test_late_rounds_are_dated_without_the_file_of_release_dates():
-    assert Calendar().vintage_date(pd.Period("2019Q1")) > date(2019, 2, 28)
+    assert spf_calendar().vintage_date(pd.Period("2019Q1")) > date(2019, 2, 28)
 
 
 @given(st.integers(0, 50), st.integers(0, 8), st.integers(0, 120))
 def test_a_round_sees_its_own_vintage_and_is_the_newest_from_its_close(deadline, delay, days):
     closes = date(2030, 2, 1) + timedelta(deadline)
-    calendar = Calendar({ORIGIN: SurveyDates(closes, closes + timedelta(delay))})
+    calendar = spf_calendar({ORIGIN: SurveyDates(closes, closes + timedelta(delay))})
     assert calendar.vintage_date(ORIGIN) <= calendar.as_of(ORIGIN)
     day = date(2030, 1, 1) + timedelta(days)
     newest = calendar.newest_origin(day)

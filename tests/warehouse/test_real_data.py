@@ -33,7 +33,7 @@ def test_as_of_gives_back_every_vintage_column(loaded, real_data, series):
     header, *lines = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()
     starts = [pd.Period(line[0].replace(":", "-")).start_time.date() for line in lines]
     with connect(loaded) as client:
-        closing = dict(client.sql("FROM store.calendar").fetchall())
+        closing = dict(client.sql("SELECT origin, as_of FROM store.calendar").fetchall())
         for column, label in enumerate(header[1:], start=1):
             year = int(label[-4:-2])
             origin = f"{year + (1900 if year > 60 else 2000)}{label[-2:]}"

@@ -1,17 +1,21 @@
-"""Principal components of a FRED panel, from one vintage."""
+"""Principal components of a panel or of indicators, from one vintage."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from macropool.arrays import Floats, Integers
+from macropool.data.panels import PanelVintage
+from macropool.data.variables import Variable
 from macropool.errors import Skip
-from macropool.models.needs import PanelVintage
+from macropool.time.frequency import QUARTERLY
 
 # A series must have this share of the window's quarters, and a quarter this share of the series.
 _SERIES_COVERAGE = 0.75
 _QUARTER_COVERAGE = 0.5
+# A survey's balance varies about as much as its changes over a year do, and a trending level more.
+_TRENDING = 1.5
 
 
 def stationary_quarters(panel: PanelVintage, origin: pd.Period) -> pd.DataFrame:
@@ -25,10 +29,26 @@ def stationary_quarters(panel: PanelVintage, origin: pd.Period) -> pd.DataFrame:
     quarters = (
         pd.DataFrame(values, columns=panel.levels.columns).groupby(periods.asfreq("Q")).mean()
     )
-    quarters = quarters[quarters.index < origin]
+    return _filled(quarters[quarters.index < origin])
+
+
+def stationary_series(histories: Mapping[Variable, "pd.Series[float] | None"]) -> pd.DataFrame:
+    """Lay quarterly series side by side. A level that trends is differenced, in logs if it can."""
+    columns = {}
+    for variable, history in histories.items():
+        if history is not None and variable.frequency is QUARTERLY:
+            scaled = history.apply(np.log) if history.min() > 0 else history
+            trends = scaled.std() > _TRENDING * scaled.diff(QUARTERLY.per_year).std()
+            columns[variable] = (
+                scaled.diff() if trends and variable.transform == "level" else history
+            )
+    return _filled(pd.DataFrame(dict(enumerate(columns.values()))).sort_index())
+
+
+def _filled(quarters: pd.DataFrame) -> pd.DataFrame:
     filled = quarters.index[quarters.notna().mean(axis=1) >= _QUARTER_COVERAGE]
     if filled.empty:
-        raise Skip(f"the panel has no quarter before {origin}")
+        raise Skip("neither a panel nor any indicator has a whole quarter")
     return quarters.loc[filled[0] : filled[-1]]
 
 
@@ -70,7 +90,7 @@ def principal_components(
     recent = np.arange(len(quarters))[-window:]
     recent = recent[~quarters.index[recent].isin(pd.PeriodIndex(list(leave_out), freq="Q"))]
     values = _usable_series(quarters.to_numpy(dtype=float), recent, outlier_ranges)
-    if min(len(recent), values.shape[1]) <= count:
+    if len(recent) <= count or values.shape[1] < count:
         raise Skip(f"the panel has too few usable series or quarters for {count} component(s)")
     standard = (values - np.nanmean(values[recent], axis=0)) / np.nanstd(values[recent], axis=0)
     present, standard = ~np.isnan(standard), np.nan_to_num(standard)

@@ -10,9 +10,11 @@ import pandas as pd
 from pydantic import AfterValidator, Field
 
 from macropool.arrays import Floats, Integers
+from macropool.data.variables import Variable
 from macropool.errors import Skip, UsageError
 from macropool.models.base import InformationSet, Model
 from macropool.models.needs import History
+from macropool.time.frequency import QUARTERLY
 from macropool.time.periods import quarter_label
 
 PANDEMIC = ("2020Q2", "2020Q3", "2020Q4")
@@ -86,12 +88,12 @@ class Sample:
 
 
 def masked(series: "pd.Series[float]", quarters: Iterable[str]) -> Floats:
-    """Give the values of a consecutive quarterly series, with NaN in the named quarters."""
-    values = np.array(series, dtype=np.float64)
-    first = series.index[0].ordinal
+    """Give the values of a quarterly or monthly series, with NaN in the named quarters."""
+    values, first = np.array(series, dtype=np.float64), series.index[0]
+    size = QUARTERLY.months if first.freqstr == "M" else 1
     for quarter in quarters:
-        if 0 <= (position := _ordinal(quarter) - first) < len(values):
-            values[position] = np.nan
+        if (end := (_ordinal(quarter) + 1) * size - first.ordinal) > 0:
+            values[max(end - size, 0) : end] = np.nan
     return values
 
 
@@ -100,13 +102,13 @@ def _ordinal(quarter: str) -> int:
     return pd.Period(quarter, freq="Q").ordinal
 
 
-def require_quarterly(info: InformationSet) -> None:
-    if info.target.annual:
-        raise Skip(f"{info.target.name} is a calendar-year target, and this member is quarterly")
+def require_quarterly(name: str, variable: Variable) -> None:
+    if variable.frequency is not QUARTERLY:
+        raise Skip(f"{name} is {variable.frequency}, and this member is quarterly")
 
 
 def quarterly_history(info: InformationSet) -> "pd.Series[float]":
-    require_quarterly(info)
+    require_quarterly(info.target.name, info.target)
     return info.history
 
 
@@ -120,8 +122,7 @@ def predictor_histories(info: InformationSet) -> dict[str, "pd.Series[float]"]:
     columns = {}
     for variable in info.target.predictors:
         name = f"the predictor {variable.series} ({variable.transform})"
-        if variable.annual:
-            raise Skip(f"{name} is yearly, and this member is quarterly")
+        require_quarterly(name, variable)
         columns[name] = unless_stale(name, info[History(variable)], info.origin)
     return columns
 

@@ -20,23 +20,13 @@ from macropool.models.nowcasts.base import Moments, Nowcaster
 from macropool.models.nowcasts.indicators import Indicators
 from macropool.models.nowcasts.paths import Window, span, to_quarters
 from macropool.models.nowcasts.ridge import fading, precision, ridge
-from macropool.models.nowcasts.series import CPI, GDP, UNEMPLOYMENT, growing, is_copy
 from macropool.models.nowcasts.volatility import Volatility, outlier_weights, smoothed
 
-_INDICATORS = {
-    "jobless": UNEMPLOYMENT,
-    "payrolls": growing("fred_md:PAYEMS", "fred:PAYEMS"),
-    "production": growing("fred_md:INDPRO", "fred:INDPRO"),
-    "consumption": growing("fred_md:DPCERA3M086SBEA", "fred:DPCERA3M086SBEA"),
-    "retail": growing("fred_md:RETAILx", "fred:RSAFS"),
-    "prices": CPI,
-    "starts": growing("fred_md:HOUST", "fred:HOUST"),
-    "orders": growing("fred_md:AMDMNOx"),
-    "sales": growing("fred_md:CMRMTSPLx"),
-    "inventories": growing("fred_md:BUSINVx"),
-    "claims": growing("fred_md:CLAIMSx"),
-    "shares": growing("fred_md:S&P 500"),
-}
+# The roles of the monthly series whose growth enters the VAR.
+_INDICATORS = (
+    *("unemployment", "payrolls", "production", "consumption", "retail", "prices"),
+    *("starts", "orders", "sales", "inventories", "claims", "shares"),
+)
 
 
 class _Term(NamedTuple):
@@ -75,35 +65,32 @@ class ActivityNowcast(Nowcaster):
     """A VAR completes the monthly indicators and the jobless rate, and a bridge leads to GDP."""
 
     def suits(self, target: Target) -> bool:
-        if is_copy(target, GDP):
-            return super().suits(target) and target.transform != "level"
-        return is_copy(target, UNEMPLOYMENT) and target.transform == "level"
+        is_rate = target.plays("unemployment") and target.transform == "level"
+        is_growth = target.plays("output") and target.grows
+        fed = not target.home.roles.keys().isdisjoint(("payrolls", "production"))
+        return super().suits(target) and fed and (is_rate or is_growth)
 
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
-        return [Freshest(target), *(Maybe(Freshest(one)) for one in _INDICATORS.values())]
+        indicators = filter(None, map(target.home.roles.get, _INDICATORS))
+        return [Freshest(target), *(Maybe(Freshest(one)) for one in indicators)]
 
     def moments(self, info: InformationSet, wanted: Integers) -> Moments:
         target = info.target
         window = Window.of(info.origin, _YEARS, wanted)
         series = current(target.series, info[Freshest(target)], info.origin)
-        kind = months_per_period(series), target.transform == "level"
-        if kind == (1, True):
+        if months_per_period(series) == 1 and target.transform == "level":
             return _rate(info, window, window.levels(series), wanted)
-        if kind == (3, False):
+        if months_per_period(series) == 3 and target.grows:
             return _output(info, window, window.growth(target.series, series), wanted)
         raise Skip(f"{target.name} is neither a monthly rate nor a quarterly series' growth")
 
 
 def _indicators(info: InformationSet, window: Window) -> dict[str, Floats]:
     """Give the growth of those that are current and long enough."""
-    found = {}
-    for name, variable in _INDICATORS.items():
-        series = info[Maybe(Freshest(variable))]
-        growth = window.optional_growth(variable.series, series, info.origin, _MIN_YEARS)
-        if growth is not None:
-            found[name] = growth
+    every = {role: window.optional_growth(info, role, _MIN_YEARS) for role in _INDICATORS}
+    found = {role: growth for role, growth in every.items() if growth is not None}
     if not found.keys() & {"payrolls", "production"}:
-        raise Skip("FRED-MD has neither current payrolls nor current industrial production")
+        raise Skip("neither payrolls nor industrial production is current")
     return found
 
 
@@ -111,7 +98,7 @@ def _continued(columns: dict[str, Floats]) -> tuple[Indicators, int]:
     """Give the VAR, and the first month that all the series have."""
     first = max(span(column)[0] for column in columns.values())
     changes = np.column_stack(list(columns.values()))[first:]
-    stationary = np.isin(list(columns), ("rate", "jobless", "claims", "starts"))
+    stationary = np.isin(list(columns), ("rate", "unemployment", "claims", "starts"))
     return Indicators.continued(changes, stationary), first
 
 
@@ -120,8 +107,8 @@ def _rate(info: InformationSet, window: Window, levels: Floats, wanted: Integers
     if end - start < 12 * _MIN_YEARS:
         raise Skip(f"{info.target.series} is too short: {_MIN_YEARS} years are needed")
     columns = {"rate": np.diff(levels, prepend=np.nan)} | _indicators(info, window)
-    if is_copy(info.target, UNEMPLOYMENT):
-        columns.pop("jobless", None)
+    if info.target.plays("unemployment"):
+        columns.pop("unemployment", None)
     indicators, first = _continued(columns)
     path = levels[end - 1] + np.cumsum(indicators.changes[end - first :, 0])
     closed = 1 - (1 - _PULL) ** np.arange(len(path))

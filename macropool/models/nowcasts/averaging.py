@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Floats, Integers
-from macropool.data.transforms import QUARTERS_A_YEAR, Transform, apply_transform
+from macropool.data.transforms import Transform, apply_transform
 from macropool.errors import Skip
+from macropool.time.frequency import FREQUENCIES, QUARTERLY
 
 # Data that end more quarters than this before the origin say nothing of the present.
 _MAX_AGE = 2
@@ -23,7 +24,7 @@ def quarterly(
     `quarters` gives the ordinal of each level's quarter, and `weights` its weight there. For a
     growth rate, the derivatives are with respect to the levels' logarithms.
     """
-    lag = QUARTERS_A_YEAR if transform == "year_over_year" else 1
+    lag = QUARTERLY.per_year if transform == "year_over_year" else 1
 
     def shares(chosen: Integers) -> Floats:
         inside = (quarters == chosen[:, None]) * (1.0 if weights is None else weights)
@@ -33,11 +34,13 @@ def quarterly(
     if transform == "level":
         return now @ levels, now
     before = shares(wanted - lag)
+    if transform == "difference":
+        return (now - before) @ levels, now - before
     pairs = np.column_stack([before @ levels, *[now @ levels] * lag])
-    means = apply_transform(pairs, transform, QUARTERS_A_YEAR)[:, -1]
-    slopes = {"annualized_growth": 4 * (100 + means), "year_over_year": 100 + means}.get(
-        transform, np.full(len(means), 400.0)
-    )
+    means = apply_transform(pairs, transform)[:, -1]
+    slopes = (100 + means) * (QUARTERLY.per_year if transform == "annualized_growth" else 1)
+    if transform == "log_growth":
+        slopes = np.full(len(means), 100.0 * QUARTERLY.per_year)
     return means, slopes[:, None] * levels * (now / pairs[:, -1:] - before / pairs[:, :1])
 
 
@@ -48,7 +51,8 @@ def by_changes(derivatives: Floats) -> Floats:
 
 def months_per_period(series: "pd.Series[float]") -> int:
     """Give 1, 3 or 12, and 0 for days and weeks."""
-    return {"M": 1, "Q": 3, "Y": 12}.get(pd.PeriodIndex(series.index).freqstr[0], 0)
+    frequency = FREQUENCIES.get(pd.PeriodIndex(series.index).freqstr[0])
+    return frequency.months if frequency else 0
 
 
 def on_grid(series: "pd.Series[float]", first: int, length: int) -> Floats:

@@ -56,7 +56,7 @@ class Nowcaster(Model):
         return [*self.inputs(target), RevisionVariance(target)]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        require_quarterly(info)
+        require_quarterly(info.target.name, info.target)
         horizons = self.horizons(info)
         means, variances = self.shared_moments(info, info.origin.ordinal + np.array(horizons))
         sds = np.sqrt(self.spread**2 * variances + info[RevisionVariance(info.target)])

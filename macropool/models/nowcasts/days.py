@@ -8,7 +8,7 @@ import pandas as pd
 
 from macropool.arrays import Dates, Floats, Integers
 from macropool.data.known import Known
-from macropool.data.targets import Variable
+from macropool.data.variables import Variable
 from macropool.models.needs import Need
 
 TRADING_DAYS = 250
@@ -43,11 +43,6 @@ def days_of(series: "pd.Series[float]", weekday: int = 0) -> Dates:
     index = pd.PeriodIndex(series.index)
     days = index.asi8 if index.freqstr == "D" else index.asfreq("D", "S").asi8 + weekday
     return days.astype("datetime64[D]")
-
-
-def months_of(days: Dates) -> Integers:
-    """Count months from 1970, as pandas' ordinals do."""
-    return days.astype("datetime64[M]").astype(np.int64)
 
 
 def days_to_come(days: Dates, end: int) -> tuple[Dates, int]:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Dates, Floats, Integers
-from macropool.models.nowcasts.days import days_of, months_of
+from macropool.models.nowcasts.days import days_of
 from macropool.models.nowcasts.ridge import fading, ridge
 from macropool.models.nowcasts.volatility import Volatility
+from macropool.time.frequency import MONTHLY
 
 _GALLONS_A_BARREL = 42
 _WEEK = np.timedelta64(7, "D")
@@ -45,7 +46,7 @@ class Fuel:
             days = (ahead - ahead.astype("datetime64[Y]")).astype(np.int64)
             drift = np.interp(days * 12 / 365.25, middles, usual)
             prices[self.known :] += drift[1:] - drift[0]
-        own = months_of(self.weeks)
+        own = MONTHLY.ordinals(self.weeks)
         means = np.bincount(own - own[0], prices) / np.bincount(own - own[0])
         changes = np.diff(means)[1:]
         growth = np.interp(months, own[0] + 2 + np.arange(len(changes)), changes, np.nan)
@@ -56,7 +57,7 @@ class Fuel:
 
     def exposures(self, months: Integers, surprises: Floats) -> Floats:
         """Give each month's exposure to each week to come, for a random walk like `surprises`."""
-        own = months_of(self.weeks)
+        own = MONTHLY.ordinals(self.weeks)
         counts = np.bincount(own - own[0])
         coming = own[self.known :]
         later_in_month = np.searchsorted(coming, coming, side="right") - np.arange(len(coming))

@@ -1,20 +1,20 @@
 """Needs that look back at what was known on earlier days."""
 
 from dataclasses import dataclass
-from datetime import date
-from functools import cache
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from macropool.data.known import Known
-from macropool.data.revisions import Frequency
-from macropool.data.targets import Target, Variable
-from macropool.data.transforms import transformed_arrays
+from macropool.data.targets import Target
+from macropool.data.transforms import transformed
+from macropool.data.variables import Variable
 from macropool.errors import Skip
 from macropool.models.needs import FirstReleases, Freshest, History, Need
 from macropool.models.nowcasts.days import LayoutOf, days_of
+from macropool.time.frequency import MONTHLY
+from macropool.time.spans import Spacing
 
 _QUARTERS = 20
 _DAYS = 600
@@ -25,13 +25,6 @@ _ROUNDING = 0.004
 def outturns_of(target: Target) -> Need["pd.Series[float]"]:
     """Ask for the release that is scored, as nearly as it is known."""
     return FirstReleases(target) if target.outturn == "first" else History(target)
-
-
-@cache
-def month_end(month: int) -> date:
-    """Give the last day of a month that is counted from 1970."""
-    day: date = (np.datetime64(month + 1, "M").astype("datetime64[D]") - 1).item()
-    return day
 
 
 @dataclass(frozen=True)
@@ -51,7 +44,7 @@ class RevisionVariance(Need[float]):
             raise Skip(f"{self.target.series} is constant or too short: its uncertainty is unknown")
         early, variable = [], self.target.variable
         for quarter in quarters[-_QUARTERS:].tolist():
-            day = month_end(3 * quarter + 3)
+            day = MONTHLY.last_day(3 * quarter + 3)
             need = _EarlyValue(variable, quarter)
             early.append(known.recall(need, day) if day <= known.as_of else None)
         revisions = values[-_QUARTERS:] - np.array(early, dtype=float)
@@ -73,11 +66,11 @@ class _EarlyValue(Need[float]):
         series = Freshest(self.variable).read(known).iloc[-_DAYS:]
         layout = LayoutOf(self.variable).read(known)
         days, values = days_of(series, layout.weekday), np.asarray(series, dtype=float)
-        frequency = cast(Frequency, pd.PeriodIndex(series.index).freqstr[0])
+        frequency = cast(Spacing, pd.PeriodIndex(series.index).freqstr[0])
         if layout.by_month and frequency in ("D", "W"):
             months, rows = np.unique(days.astype("datetime64[M]"), return_inverse=True)
             whole = months < months[-1]
             values = (np.bincount(rows, values) / np.bincount(rows))[whole]
             days, frequency = months[whole].astype("datetime64[D]"), "M"
-        quarters, results = transformed_arrays(days, values, frequency, self.variable.transform)
+        quarters, results = transformed(days, values, frequency, self.variable.transform)
         return float(np.append(results[quarters == self.quarter], np.nan)[0])

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from macropool.arrays import Floats, Integers
-from macropool.data.targets import Target, Variable
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
 from macropool.errors import Skip
 from macropool.models.base import InformationSet
 from macropool.models.needs import Freshest, Maybe, Need, Published
@@ -16,20 +18,10 @@ from macropool.models.nowcasts.extrapolation import extrapolate
 from macropool.models.nowcasts.fuel import Fuel, fuel_prices
 from macropool.models.nowcasts.paths import Path, Window, span
 from macropool.models.nowcasts.ridge import fading, ridge
-from macropool.models.nowcasts.series import (
-    CORE_CPI,
-    CORE_PCE,
-    CPI,
-    DEFLATOR,
-    PCE,
-    growing,
-    is_copy,
-)
 from macropool.models.nowcasts.volatility import Volatility, outlier_weights, smoothed
 
-_PUMP = Maybe(Published("fred:GASREGW"))
-_OIL = Maybe(Published("fred:DCOILWTICO"))
-_MONTHLY_PCE = growing("fred_md:PCEPI", "fred:PCEPI")
+_INDEXES = ("prices", "core_prices", "consumption_prices", "core_consumption_prices")
+_FUELS = ("gasoline", "oil")
 
 _YEARS = 20
 _MIN_YEARS = 3
@@ -48,23 +40,29 @@ class InflationNowcast(Nowcaster):
     spread: ClassVar[float] = 1.2
 
     def suits(self, target: Target) -> bool:
-        known = any(is_copy(target, index) for index in (CPI, CORE_CPI, PCE, CORE_PCE))
-        return known and super().suits(target) and target.transform != "level"
+        fed = target.home.roles.keys() >= {"prices", *_FUELS}
+        return super().suits(target) and fed and target.grows and target.plays(*_INDEXES)
 
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
-        if is_copy(target, CORE_CPI):
+        if target.plays("core_prices"):
             return [Freshest(target)]
-        needs: list[Need[Any]] = [Freshest(target), Maybe(Freshest(CORE_CPI)), _PUMP, _OIL]
-        if not is_copy(target, CPI):
-            needs += [Freshest(CPI), Maybe(Freshest(_MONTHLY_PCE))]
-        return needs
+        needs: list[Need[Any]] = [Freshest(target), *_fuels(target)]
+        optional = ["core_prices"]
+        if not target.plays("prices"):
+            needs.append(Freshest(target.home.role("prices")))
+            optional.append("monthly_consumption_prices")
+        return needs + [Maybe(Freshest(v)) for v in map(target.home.roles.get, optional) if v]
 
     def moments(self, info: InformationSet, wanted: Integers) -> Moments:
         target = info.target
-        if target.transform == "level":
-            raise Skip(f"{target.name} is a level, and this member forecasts inflation")
+        if not target.grows:
+            raise Skip(f"{target.name} is no growth rate, and this member forecasts inflation")
         window = Window.of(info.origin, _YEARS, wanted)
         return _price_index(info, window).moments(window, target.transform, wanted)
+
+
+def _fuels(target: Target) -> list[Maybe["pd.Series[float]"]]:
+    return [Maybe(Published(target.home.role(role).series)) for role in _FUELS]
 
 
 def _price_index(info: InformationSet, window: Window) -> Path:
@@ -77,36 +75,34 @@ def _price_index(info: InformationSet, window: Window) -> Path:
             raise Skip(f"{variable.series} is neither monthly nor quarterly")
         return window.growth(variable.series, series)
 
-    def optional(variable: Variable) -> Floats | None:
-        series = info[Maybe(Freshest(variable))]
-        return window.optional_growth(variable.series, series, info.origin, 2 * _MIN_YEARS)
-
     own = growth(target)
-    if is_copy(target, CORE_CPI):
+    if target.plays("core_prices"):
         return _from_own_past(name, own)
-    cpi, core_cpi = own if is_copy(target, CPI) else growth(CPI), optional(CORE_CPI)
-    months = window.months
-    fuel = fuel_prices(info[_PUMP], info[_OIL], months[span(cpi)[1] - 1], months[-1] + 1)
+    prices = target.home.role("prices")
+    cpi, months = own if target.plays("prices") else growth(prices), window.months
+    pump, oil = (info[need] for need in _fuels(target))
+    fuel = fuel_prices(pump, oil, months[span(cpi)[1] - 1], months[-1] + 1)
     core = Path(np.zeros(len(months)), np.zeros((len(months), 0)))
-    if core_cpi is not None:
-        core = _from_own_past(CORE_CPI.series, core_cpi)
-    headline = _headline(cpi, core, fuel, window)
-    if is_copy(target, CPI):
+    if (core_cpi := window.optional_growth(info, "core_prices", 2 * _MIN_YEARS)) is not None:
+        core = _from_own_past("the core index", core_cpi)
+    headline = _headline(prices.series, cpi, core, fuel, window)
+    if target.plays("prices"):
         return headline
 
     shocks = headline.exposures.shape[1]
     rest = Path(headline.growth - core.growth, headline.exposures - core.widened(shocks))
     # The priors are the weights of the core CPI, of the rest of the CPI, and of the PCE's index.
     sources, pce_prior = [core, rest], [0.8, 0.7]
-    monthly_pce = optional(_MONTHLY_PCE)
-    if is_copy(target, PCE) and len(own) == len(months):
+    monthly_pce = window.optional_growth(info, "monthly_consumption_prices", 2 * _MIN_YEARS)
+    is_pce = target.plays("consumption_prices")
+    if is_pce and len(own) == len(months):
         return _bridged(name, own, sources, pce_prior, 12)
     if monthly_pce is None:
-        prior = pce_prior if is_copy(target, PCE) else [0.7, 0.1]
+        prior = pce_prior if is_pce else [0.7, 0.1]
     else:
-        sources.append(_bridged(_MONTHLY_PCE.series, monthly_pce, sources, pce_prior, 12))
-        prior = [0.0, 0.0, 1.0] if is_copy(target, PCE) else [0.0, -0.65, 1.0]
-        prior = [0.0, -0.3, 0.7] if is_copy(target, DEFLATOR) else prior
+        sources.append(_bridged("the monthly index", monthly_pce, sources, pce_prior, 12))
+        prior = [0.0, 0.0, 1.0] if is_pce else [0.0, -0.65, 1.0]
+        prior = [0.0, -0.3, 0.7] if target.plays("deflator") else prior
     if len(own) == len(months):
         return _bridged(name, own, sources, prior, 12)
     return _bridged(name, own, [source.in_quarters() for source in sources], prior, 4)
@@ -122,14 +118,14 @@ def _from_own_past(name: str, growth: Floats) -> Path:
     return Path(np.append(growth[:end], np.diff(future.values, prepend=levels[-1])), exposures)
 
 
-def _headline(cpi: Floats, core: Path, fuel: Fuel | None, window: Window) -> Path:
+def _headline(name: str, cpi: Floats, core: Path, fuel: Fuel | None, window: Window) -> Path:
     """Headline less core is regressed on the change of gasoline, in its month and the one before.
 
     Pump prices are not seasonally adjusted and the CPI is, so the calendar month's effect on the
     regression gives the seasonal pattern that the statisticians took out.
     """
     if fuel is None:
-        return _bridged(CPI.series, cpi, [core], [1.0], 12)
+        return _bridged(name, cpi, [core], [1.0], 12)
     months, raw = window.months, fuel.growth(window.months)
     gap = cpi - core.growth
     rows = ~np.isnan(gap + raw)
@@ -138,14 +134,14 @@ def _headline(cpi: Floats, core: Path, fuel: Fuel | None, window: Window) -> Pat
     weights = fading(len(x), 12 * _FUEL_HALF_LIFE_YEARS)
     fitted = ridge(x, gap[rows], weights, 0, [0.01, 0.01, *[_SEASON_PRIOR_ROWS] * 12])
     if fitted[1] <= 0:
-        return _bridged(CPI.series, cpi, [core], [1.0], 12)
+        return _bridged(name, cpi, [core], [1.0], 12)
     seasonal = -(fitted[2:] - fitted[2:].mean()) / fitted[1]
     adjusted = fuel.growth(months, seasonal) - seasonal[months % 12]
     exposures = fuel.exposures(months, adjusted[rows])
     exposures = np.hstack([np.zeros_like(core.exposures), exposures])
     now = Path(adjusted, exposures)
     before = Path(np.append(np.nan, adjusted[:-1]), np.roll(exposures, 1, axis=0))
-    return _bridged(CPI.series, cpi, [core, now, before], [1.0, fitted[1], 0.0], 12, fixed=1)
+    return _bridged(name, cpi, [core, now, before], [1.0, fitted[1], 0.0], 12, fixed=1)
 
 
 def _bridged(

@@ -21,15 +21,13 @@ from macropool.models.nowcasts.days import (
     days_of,
     days_to_come,
     month_weights,
-    months_of,
 )
 from macropool.models.nowcasts.ridge import fading, ridge
 from macropool.models.nowcasts.volatility import smoothed
+from macropool.time.frequency import MONTHLY
 
-_BILLS = ("fred:TB3MS", "fred:DTB3")
-_BONDS = ("fred:GS10", "fred:DGS10")
-# The yields beyond the bill's, and their maturities in years.
-_CURVE = {"fred:DGS6MO": 0.5, "fred:DGS1": 1.0, "fred:DGS2": 2.0}
+# The roles of the yields beyond the bill's, and their maturities in years.
+_CURVE = {"yield_6m": 0.5, "yield_1y": 1.0, "yield_2y": 2.0}
 _CURVE_MAX_AGE = np.timedelta64(7, "D")
 
 # The trading days ahead at which the rate's change is fitted. Between them it is interpolated.
@@ -54,11 +52,11 @@ class Market(Nowcaster):
     """The quarter's known days; then the last yield for the bond, forward rates for the bill."""
 
     def suits(self, target: Target) -> bool:
-        return target.transform == "level" and target.series in _BILLS + _BONDS
+        is_rate = target.transform == "level" and target.plays("short_rate", "long_rate")
+        return super().suits(target) and is_rate and target.home.roles.keys() >= _CURVE.keys()
 
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
-        curve = _CURVE if target.series in _BILLS else ()
-        return [Freshest(target), LayoutOf(target), *(Maybe(Published(name)) for name in curve)]
+        return [Freshest(target), LayoutOf(target), *_yields(target).values()]
 
     def moments(self, info: InformationSet, wanted: Integers) -> Moments:
         name, series = info.target.series, info[Freshest(info.target)]
@@ -69,7 +67,7 @@ class Market(Nowcaster):
             raise Skip(f"{name} is too short: {_MIN_YEARS} years of days are needed")
         days, rates = days_of(series), np.asarray(series, dtype=float)
         require_variation(np.diff(rates), rates, name)
-        changes, variances = _changes_ahead(rates, _curve(info, days) if name in _BILLS else {})
+        changes, variances = _changes_ahead(rates, _curve(info, days))
 
         coming = days_to_come(days, 3 * int(wanted[-1]) + 3)[0]
         coming = coming[~np.isin(coming, _holidays())]
@@ -78,19 +76,29 @@ class Market(Nowcaster):
         steps = np.diff(variances, prepend=0) / np.diff(leads)
         steps = steps[np.minimum(np.searchsorted(_LEADS, ahead[1:]), len(steps) - 1)]
 
-        known = int(np.sum(months_of(days[-TRADING_DAYS:]) // 3 >= wanted[0]))
-        months = months_of(np.append(days[len(days) - known :], coming))
+        known = int(np.sum(MONTHLY.ordinals(days[-TRADING_DAYS:]) // 3 >= wanted[0]))
+        months = MONTHLY.ordinals(np.append(days[len(days) - known :], coming))
         levels = np.append(rates[len(days) - known :], np.maximum(path, min(rates[-1], 0)))
         weights = month_weights(months) if info[LayoutOf(info.target)].by_month else None
         means, derivatives = quarterly(levels, months // 3, "level", wanted, weights)
         return Moments(means, by_changes(derivatives[:, known:]) ** 2 @ steps)
 
 
+def _yields(target: Target) -> dict[float, Maybe["pd.Series[float]"]]:
+    """Ask for the yields by maturity, from which only a short rate's future follows."""
+    roles = target.home.roles if target.plays("short_rate") else {}
+    return {
+        years: Maybe(Published(roles[role].series))
+        for role, years in _CURVE.items()
+        if role in roles
+    }
+
+
 def _curve(info: InformationSet, days: Dates) -> dict[float, Floats]:
     """Give each maturity's yields on the bill's days. One that has stopped is left out."""
     curve = {}
-    for name, maturity in _CURVE.items():
-        series = info[Maybe(Published(name))]
+    for maturity, need in _yields(info.target).items():
+        series = info[need]
         if series is not None and (own := days_of(series))[-1] >= days[-1] - _CURVE_MAX_AGE:
             rows = np.searchsorted(own, days, side="right") - 1
             curve[maturity] = np.where(rows >= 0, series.to_numpy()[rows], np.nan)

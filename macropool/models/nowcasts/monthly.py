@@ -1,6 +1,6 @@
 """The known part of the quarter, and a forecast of the rest, from the target's own series."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from macropool.arrays import Dates, Floats, Integers
 from macropool.data.targets import Target
+from macropool.data.variables import QUARTERLY_SOURCES
 from macropool.errors import Skip
 from macropool.models.base import InformationSet
 from macropool.models.needs import Freshest, Need
@@ -19,12 +20,13 @@ from macropool.models.nowcasts.averaging import (
     quarterly,
 )
 from macropool.models.nowcasts.base import Moments, Nowcaster
-from macropool.models.nowcasts.days import LayoutOf, days_of, days_to_come, month_weights, months_of
+from macropool.models.nowcasts.days import LayoutOf, days_of, days_to_come, month_weights
 from macropool.models.nowcasts.extrapolation import extrapolate
+from macropool.time.frequency import MONTHLY
 
 _YEARS = 20
 _DAILY_YEARS = 10
-_QUARTERLY = ("rtdsm:p", "rtdsm:routput", "rtdsm:pcon", "rtdsm:pconx")
+_NATIONAL_ACCOUNTS = ("output", "deflator", "consumption_prices", "core_consumption_prices")
 
 
 class Monthly(Nowcaster):
@@ -33,8 +35,12 @@ class Monthly(Nowcaster):
     spread: ClassVar[float] = 1.1
 
     def suits(self, target: Target) -> bool:
-        is_quarterly = target.series in _QUARTERLY or target.series.startswith("fred_qd:")
+        accounts = {v.series for v in map(target.home.roles.get, _NATIONAL_ACCOUNTS) if v}
+        is_quarterly = target.series in accounts or target.series.startswith(QUARTERLY_SOURCES)
         return super().suits(target) and not is_quarterly
+
+    def is_fed(self, target: Target, spacings: Mapping[str, str]) -> bool:
+        return spacings.get(target.series) not in ("Q", "Y")
 
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
         return [Freshest(target), LayoutOf(target)]
@@ -46,7 +52,7 @@ class Monthly(Nowcaster):
             raise Skip(f"{name} is not monthly, weekly or daily")
         series, layout = current(name, series, info.origin), info[LayoutOf(info.target)]
         known, days, per_year = _timeline(series, layout.weekday, int(wanted[-1]))
-        months, grows = months_of(days), transform != "level"
+        months, grows = MONTHLY.ordinals(days), info.target.grows
         weeks = (days - days.astype("datetime64[Y]")).astype(np.int64) // 7
         future = extrapolate(
             name,

@@ -8,6 +8,8 @@ import pandas as pd
 
 from macropool.arrays import Floats, Integers
 from macropool.data.transforms import Transform
+from macropool.models.base import InformationSet
+from macropool.models.needs import Freshest, Maybe
 from macropool.models.nowcasts.averaging import (
     by_changes,
     is_current,
@@ -40,14 +42,14 @@ class Window:
         """Give the change of the logarithm in each period, with NaN outside the series."""
         return np.diff(logarithms(name, self.levels(series)), prepend=np.nan)
 
-    def optional_growth(
-        self, name: str, series: "pd.Series[float] | None", origin: pd.Period, years: int
-    ) -> Floats | None:
-        """Give the growth of a monthly series, or None if it is missing, stale or too short."""
-        if series is None or months_per_period(series) != 1 or not is_current(series, origin):
+    def optional_growth(self, info: InformationSet, role: str, years: int) -> Floats | None:
+        """Give the growth of a role's monthly series, or None if it is missing, stale or short."""
+        variable = info.target.home.roles.get(role)
+        series = info[Maybe(Freshest(variable))] if variable else None
+        if series is None or months_per_period(series) != 1 or not is_current(series, info.origin):
             return None
         usable = len(series) > 12 * years and (series.to_numpy()[-3 * self.quarters :] > 0).all()
-        return self.growth(name, series) if usable else None
+        return self.growth(role, series) if usable else None
 
     def levels(self, series: "pd.Series[float]") -> Floats:
         per_quarter = 3 // months_per_period(series)

@@ -15,12 +15,12 @@ from macropool.models.needs import Need, means_of
 from macropool.models.nowcasts.activity import ActivityNowcast
 from macropool.models.nowcasts.averaging import on_grid
 from macropool.models.nowcasts.base import Moments, Nowcaster
-from macropool.models.nowcasts.hindsight import RevisionVariance, month_end, outturns_of
+from macropool.models.nowcasts.hindsight import RevisionVariance, outturns_of
 from macropool.models.nowcasts.inflation import InflationNowcast
 from macropool.models.nowcasts.market import Market
 from macropool.models.nowcasts.monthly import Monthly
 from macropool.models.nowcasts.ridge import fading, ridge
-from macropool.models.nowcasts.series import DEFLATOR, is_copy
+from macropool.time.frequency import MONTHLY
 
 _LEADS = 5
 _SURVEYS = 60
@@ -127,11 +127,11 @@ class PastNowcasts(Need[Nowcasts]):
     def read(self, known: Known) -> Nowcasts:
         surveys = range(known.round.ordinal + 1 - _SURVEYS, known.round.ordinal + 1)
         newest = 3 * surveys[-1]
-        months = sum(month_end(newest + month) <= known.as_of for month in (1, 2, 3))
+        months = sum(MONTHLY.last_day(newest + month) <= known.as_of for month in (1, 2, 3))
         nowcasts = np.full((2, len(surveys), 2, _LEADS), np.nan)
         for row, survey in enumerate(surveys):
             deadline, closed = known.survey_days(survey)
-            later = max(closed, month_end(3 * survey + months))
+            later = max(closed, MONTHLY.last_day(3 * survey + months))
             need = _Nowcast(self.target, survey)
             for column, day in enumerate([deadline, later][: 1 if survey == surveys[-1] else 2]):
                 moments = known.recall(need, day) if day <= known.as_of else None
@@ -157,7 +157,7 @@ class _Nowcast(Need[Moments]):
 
 
 def _nowcaster(target: Target) -> Nowcaster:
-    if is_copy(target, DEFLATOR):
+    if target.plays("deflator"):
         return InflationNowcast()
     members = (Market(), InflationNowcast(), ActivityNowcast())
     return next((member for member in members if member.suits(target)), Monthly())

@@ -1,6 +1,6 @@
 """A normal density from the shares of respondents who answer up, same and down."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -32,6 +32,9 @@ class CarlsonParkin(Model):
     min_share: float = Field(default=0.01, gt=0, lt=0.25)
     """An "up" or "down" that nobody gave counts as this share."""
 
+    def is_fed(self, target: Target, spacings: Mapping[str, str]) -> bool:
+        return target.shares is not None or _column(target, "up").series in spacings
+
     def needs(self, target: Target) -> Sequence[Need[Any]]:
         answers = [_column(target, name) for name in _ANSWERS]
         thresholds = [Maybe(_column(target, name)) for name in _THRESHOLDS]
@@ -40,7 +43,7 @@ class CarlsonParkin(Model):
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
         name = _shares_name(info.target)
         answers = pd.DataFrame({key: info[_column(info.target, key)] for key in _ANSWERS}).dropna()
-        if answers.empty or info.target.annual:
+        if answers.empty or not self.suits(info.target):
             raise Skip(f"{name} has no survey with all three shares for a quarterly target")
         survey = answers.index[-1]
         age = info.origin.ordinal - survey.asfreq("Q").ordinal

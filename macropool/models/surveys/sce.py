@@ -16,8 +16,7 @@ from macropool.models.estimation.least_squares import require_variation
 from macropool.models.estimation.samples import FittedModel, masked, quarterly_history
 from macropool.models.needs import History, Need, Published
 
-_SURVEY = [Published(f"sce:inflation_1y{end}") for end in ("", "_p25", "_p75", "_uncertainty")]
-_US_CONSUMER_PRICES = ("rtdsm:cpi", "fred:CPIAUCSL", "fred_md:CPIAUCSL", "fred_qd:CPIAUCSL")
+_PARTS = ("", "_p25", "_p75", "_uncertainty")
 _INFLATION_RATES = ("annualized_growth", "log_growth", "year_over_year")
 
 
@@ -30,11 +29,12 @@ class Sce(FittedModel):
     """The ridge penalty, in quarters in which a regressor is one unit from its mean."""
 
     def suits(self, target: Target) -> bool:
-        consumer_prices = target.series in _US_CONSUMER_PRICES or target.spf == "CPI"
-        return consumer_prices and target.transform in _INFLATION_RATES
+        asked = target.plays("household_prices") or target.spf == "CPI"
+        is_rate = super().suits(target) and target.transform in _INFLATION_RATES
+        return asked and is_rate and "household_expectations" in target.home.roles
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
-        return [*_SURVEY, History(target)]
+        return [*_survey(target), History(target)]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
         history, surveys = quarterly_history(info), _surveys(info)
@@ -49,7 +49,7 @@ class Sce(FittedModel):
                 densities[horizon] = self._density(x[known], y[known], x[-1], info.target.series)
         if not densities:
             raise Skip(
-                f"{_SURVEY[0].series} is too short: {most} surveys have an outturn, "
+                f"{_survey(info.target)[0].series} is too short: {most} surveys have an outturn, "
                 f"{self.min_rows} are needed"
             )
         return Forecast(densities)
@@ -75,17 +75,22 @@ class Sce(FittedModel):
         return np.asarray(np.linalg.solve(x.T @ x + self.shrinkage * np.eye(x.shape[1]), x.T @ y))
 
 
+def _survey(target: Target) -> list[Published]:
+    return [Published(target.home.role("household_expectations").series + end) for end in _PARTS]
+
+
 def _surveys(info: InformationSet) -> pd.DataFrame:
     """Give each round's median expectation, and the logs of its uncertainty and disagreement.
 
     Each past round gets the survey that was as old then as the newest one is now.
     """
-    table = pd.concat([info[need] for need in _SURVEY], axis=1).dropna()
+    survey = _survey(info.target)
+    table = pd.concat([info[need] for need in survey], axis=1).dropna()
     expectation, low, high, uncertainty = table.to_numpy().T
     valid = (high > low) & (uncertainty > 0)
     months = pd.PeriodIndex(table.index[valid])
     if months.empty or months[-1].asfreq("Q") < info.origin - 1:
-        raise Skip(f"{_SURVEY[0].series} is stale: it has no survey of this quarter or the last")
+        raise Skip(f"{survey[0].series} is stale: it has no survey of this quarter or the last")
     columns = [expectation[valid], np.log(uncertainty[valid]), np.log((high - low)[valid])]
     age = info.origin.ordinal - months[-1].asfreq("Q").ordinal
     surveys = pd.DataFrame(np.column_stack(columns), index=months.asfreq("Q") + age)

@@ -16,8 +16,6 @@ from macropool.models.base import Forecast, InformationSet, Model
 from macropool.models.needs import Need, SurveyHistograms
 from macropool.models.surveys.histogram_fits import closed_edges, fitted_cdfs
 
-_FIRST_REAL_GDP = pd.Period("1981Q3")
-_FOURTH_QUARTER_RATES = ("PRCCPI", "PRCPCE")
 _POINTS = 161
 # The normal that is mixed in is this many times as wide as the pool.
 _TAIL_WIDTH = 2.0
@@ -43,10 +41,6 @@ class SpfHistogram(Model):
         variable = info.target.spf_histogram
         if variable is None or not info.target.annual:
             raise Skip(f"{info.target.name} is no calendar-year target with an `spf_histogram`")
-        if variable == "PRGDP" and info.origin < _FIRST_REAL_GDP:
-            raise Skip(f"PRGDP asked about nominal output before {_FIRST_REAL_GDP}")
-        if variable in _FOURTH_QUARTER_RATES:
-            raise Skip(f"{variable} asks about growth from Q4 to Q4, not of the annual average")
         years = info[SurveyHistograms(variable)].groupby("target_period")
         return Forecast(
             {int(str(year)) - info.origin.year: self._pool(rows) for year, rows in years}

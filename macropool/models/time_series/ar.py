@@ -2,22 +2,27 @@
 
 import numpy as np
 
+from macropool.data.targets import Target
+from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
 from macropool.models.estimation.autoregression import Autoregression, normals
-from macropool.models.estimation.samples import PANDEMIC, Sample, quarterly_history, steps_ahead
+from macropool.models.estimation.samples import PANDEMIC, Sample, steps_ahead
 
-_LAGS = 4
-_QUARTERS = 80
-_MIN_ROWS = 20
+_YEARS, _FEWEST_YEARS = 20, 5
 
 
 class Ar(Model):
-    """A Gaussian AR(4) on the last 80 quarters. It has no settings, as it is the benchmark."""
+    """A Gaussian autoregression with a year of lags. It has no settings, as it is the benchmark."""
 
     any_day = True
 
+    def suits(self, target: Target) -> bool:
+        return not target.annual
+
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        history = quarterly_history(info).iloc[-_QUARTERS:]
-        sample = Sample.of({info.target.series: history}, PANDEMIC)
-        model = Autoregression.fit(sample, _LAGS, _MIN_ROWS)
+        if info.target.annual:
+            raise Skip(f"{info.target.name} is yearly, and this member is not")
+        per_year = info.target.frequency.per_year
+        sample = Sample.of({info.target.series: info.history.iloc[-_YEARS * per_year :]}, PANDEMIC)
+        model = Autoregression.fit(sample, per_year, _FEWEST_YEARS * per_year)
         return Forecast(normals(info.horizons, *model.moments(steps_ahead(info))))

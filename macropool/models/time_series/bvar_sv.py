@@ -10,9 +10,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import PositiveFloat, PositiveInt
 
 from macropool.arrays import Floats
-from macropool.data.targets import Target, Variable
+from macropool.data.economies import Economy
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
+from macropool.models.estimation.samples import require_quarterly
 from macropool.models.needs import History, Maybe, Need, Published
 from macropool.models.samplers.sampling import Sampling, require_observations, typical_size
 
@@ -24,21 +27,19 @@ _LONGEST_RAGGED_EDGE = 12
 
 
 class BvarSv(Sampling, Model):
-    """A VAR with a Minnesota prior and random-walk volatility. One fit serves its whole core."""
+    """A VAR with a Minnesota prior and random-walk volatility. One fit serves its whole core.
+
+    The core is what is stored and current of it. Other targets, and predictors, join it.
+    """
 
     version = 4
     any_day = True
     adjusts_seasons = True
 
-    variables: tuple[Variable, ...] = (
-        Variable(series="rtdsm:routput", transform="annualized_growth"),
-        Variable(series="rtdsm:p", transform="annualized_growth"),
-        Variable(series="rtdsm:ruc"),
-        Variable(series="fred:TB3MS"),
-    )
-    """The core, as far as it is stored and current. Other targets and predictors join it."""
+    variables: tuple[Variable, ...] | None = None
+    """The US core, in place of its output, prices, unemployment and short rate."""
     first_months: tuple[Variable, ...] = ()
-    """Monthly series whose change in level in a quarter's first month joins the VAR."""
+    """Monthly US series whose change in level in a quarter's first month joins the VAR."""
     lags: PositiveInt = 4
     """Quarters."""
     tightness: PositiveFloat = 0.2
@@ -47,19 +48,33 @@ class BvarSv(Sampling, Model):
     """What the prior sd of another variable's lag is multiplied by."""
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
+        own = self._in(target.home)
         required = [History(variable) for variable in (target, *target.predictors)]
-        months = [Published(variable.series) for variable in self.first_months]
-        return [*required, *months, *(Maybe(History(variable)) for variable in self.variables)]
+        months = [Published(variable.series) for variable in own.first_months]
+        return [*required, *months, *(Maybe(History(variable)) for variable in own.variables or ())]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
+        return self._in(info.target.home)._forecast(info)
+
+    def _in(self, economy: Economy) -> "BvarSv":
+        """Name the core in the settings, whose repr seeds the fit."""
+        if economy.is_default and self.variables is not None:
+            return self
+        prices = "deflator" if "deflator" in economy.roles else "prices"
+        roles = map(economy.roles.get, ("output", prices, "unemployment", "short_rate"))
+        core = tuple(variable.variable for variable in roles if variable)
+        months = self.first_months if economy.is_default else ()
+        return self.model_copy(update={"variables": core, "first_months": months})
+
+    def _forecast(self, info: InformationSet) -> Forecast:
         target = info.target.variable
         histories = self._core(info)
         core = list(histories)
         for variable in (*info.target.predictors, target):
             histories[variable.variable] = info[History(variable)]
         wanted = core if list(histories) == core else [target]
-        if yearly := [variable.series for variable in histories if variable.annual]:
-            raise Skip(f"a quarterly VAR cannot take the yearly values of {yearly[0]}")
+        for variable in histories:
+            require_quarterly(variable.series, variable)
 
         def fit(rng: np.random.Generator) -> list[Forecast]:
             moves = [_first_moves(info[Published(v.series)], v.series) for v in self.first_months]
@@ -76,7 +91,7 @@ class BvarSv(Sampling, Model):
         )
 
     def _core(self, info: InformationSet) -> dict[Variable, "pd.Series[float]"]:
-        stored = {v.variable: info[Maybe(History(v))] for v in self.variables}
+        stored = {v.variable: info[Maybe(History(v))] for v in self.variables or ()}
         return {
             variable: history
             for variable, history in stored.items()

@@ -8,7 +8,8 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from macropool.arrays import Floats
-from macropool.data.targets import Target, Variable
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
 from macropool.densities import Mixture
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet
@@ -32,8 +33,8 @@ class GapVar(FittedModel):
     any_day = True
     adjusts_seasons = True
 
-    output: str = "rtdsm:routput"
-    """The series whose gaps are taken: the level of real GDP."""
+    output: str | None = None
+    """The US series whose gaps are taken, in place of the one with the role `output`."""
     gaps: tuple[Gap, ...] = Field(default=get_args(Gap), min_length=1)
     """The measures of the gap."""
     max_lags: int = Field(default=4, ge=1, le=12)
@@ -45,11 +46,16 @@ class GapVar(FittedModel):
 
     @field_validator("output")
     @classmethod
-    def _canonical(cls, series: str) -> str:
-        return Variable(series=series).series
+    def _canonical(cls, series: str | None) -> str | None:
+        return series and Variable(series=series).series
+
+    def suits(self, target: Target) -> bool:
+        return super().suits(target) and "output" in target.home.roles
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
-        return [History(variable) for variable in (target, self._output, *target.predictors)]
+        return [
+            History(variable) for variable in (target, self._output(target), *target.predictors)
+        ]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
         moments = self._moments(info)
@@ -66,21 +72,21 @@ class GapVar(FittedModel):
         """Give each VAR's means and standard deviations, by horizon."""
         history = self._from_start(info.target.series, quarterly_history(info))
         others, steps, moments = predictor_histories(info), steps_ahead(info), {}
-        for name, gap in self._gaps(info).items():
-            columns = {info.target.series: history, f"the {name} gap of {self.output}": gap}
+        output = self._output(info.target)
+        for name, gap in self._gaps(info, output).items():
+            columns = {info.target.series: history, f"the {name} gap of {output.series}": gap}
             sample = Sample.of(columns | others, self.leave_out)
             for lags in range(1, self.max_lags + 1):
                 var = Autoregression.fit(sample, lags, self.min_rows)
                 moments[f"{name}_{lags}"] = var.moments(steps)
         return moments
 
-    def _gaps(self, info: InformationSet) -> pd.DataFrame:
-        levels = unless_stale(self.output, info[History(self._output)], info.origin)
+    def _gaps(self, info: InformationSet, output: Variable) -> pd.DataFrame:
+        name = output.series
+        levels = unless_stale(name, info[History(output)], info.origin)
         return info.shared(
-            ("gaps", self.output, self.gaps, self.start, self.leave_out),
-            lambda _: output_gaps(
-                self.output, self._from_start(self.output, levels), self.gaps, self.leave_out
-            ),
+            ("gaps", name, self.gaps, self.start, self.leave_out),
+            lambda _: output_gaps(name, self._from_start(name, levels), self.gaps, self.leave_out),
         )
 
     def _from_start(self, name: str, series: "pd.Series[float]") -> "pd.Series[float]":
@@ -90,6 +96,6 @@ class GapVar(FittedModel):
             raise Skip(f"{name} ends before {self.start}, where the sample starts")
         return series[series.index >= pd.Period(self.start)]
 
-    @property
-    def _output(self) -> Variable:
-        return Variable(series=self.output)
+    def _output(self, target: Target) -> Variable:
+        named = self.output if target.home.is_default else None
+        return Variable(series=named or target.home.role("output").series)

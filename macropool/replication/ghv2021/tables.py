@@ -10,7 +10,6 @@ from macropool.errors import SourceError
 from macropool.evaluation.calibration import rossi_sekhposyan
 from macropool.evaluation.pairwise import diebold_mariano, giacomini_white
 from macropool.models.base import generator
-from macropool.models.time_series.gap_var import GapVar
 from macropool.pools.methods.adaptive_margin import adaptive_margin
 from macropool.replication.ghv2021 import figures
 from macropool.replication.ghv2021.data import (
@@ -126,6 +125,6 @@ def _calibration(losses: Mapping[str, Losses], seed: int) -> Iterator[Entry]:
 
 STUDY = Study(
     "ghv2021",
-    Request(series=frozenset({INFLATION.series, GapVar().output})),
+    Request(series=frozenset({INFLATION.series, INFLATION.home.role("output").series})),
     _compute,
 )

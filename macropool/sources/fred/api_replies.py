@@ -12,9 +12,9 @@ from macropool.arrays import Dates, Floats
 from macropool.data.revisions import Revisions, Vintage, row_keys, split_keys
 from macropool.errors import Refusal
 from macropool.tabular.delimited import decode
-from macropool.time.spans import Frequency
+from macropool.time.spans import Spacing
 
-_FREQUENCIES: dict[str, Frequency] = {"D": "D", "W": "W", "M": "M", "Q": "Q", "A": "Y"}
+_FREQUENCIES: dict[str, Spacing] = {"D": "D", "W": "W", "M": "M", "Q": "Q", "A": "Y"}
 _ONE_DAY = np.timedelta64(1, "D")
 
 Reply = dict[str, Any]

@@ -21,7 +21,8 @@ from macropool.tabular.date_columns import read_dates
 from macropool.tabular.delimited import number_sheet, text_sheet
 from macropool.tabular.limits import open_zip, unpacking
 from macropool.tabular.sheet import Sheet
-from macropool.time.spans import MONTHS_A_PERIOD, month_end, period_starts
+from macropool.time.frequency import FREQUENCIES, MONTHLY
+from macropool.time.spans import period_starts
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +57,7 @@ class VintageName(NamedTuple):
 
     @property
     def day(self) -> date:
-        return month_end(self.year, self.month)
+        return MONTHLY.last_day(MONTHLY.ordinal(date(self.year, self.month, 1)))
 
 
 @dataclass(frozen=True)
@@ -208,7 +209,7 @@ def _table(vintage: _VintageFile, frequency: PanelFrequency) -> _Table:
 def _periods(sheet: Sheet, rows: Integers, frequency: PanelFrequency, name: VintageName) -> Dates:
     """Read the first day of each row's period. FRED-QD dates a quarter by its last month."""
     months = read_dates(sheet, rows).astype("datetime64[M]")
-    step = MONTHS_A_PERIOD[frequency]
+    step = FREQUENCIES[frequency].months
     if len(jumps := np.flatnonzero(np.abs(np.diff(months).astype(np.int64)) != step)):
         unit = "month" if frequency == "M" else "quarter"
         raise sheet.unexpected(f"a row for each {unit}", rows[jumps[0] + 1], 0)

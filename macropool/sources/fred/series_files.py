@@ -13,13 +13,13 @@ from macropool.tabular.delimited import text_sheet
 from macropool.tabular.frequencies import frequency_of
 from macropool.tabular.sheet import Sheet
 from macropool.tabular.workbook import Workbook, is_workbook
-from macropool.time.spans import Frequency
+from macropool.time.spans import Spacing
 
 _DATE_LABELS = ("observation_date", "date")
 _VINTAGE_LABEL = re.compile(r"(\w+)_((?:19|20)\d{6})")
 
 
-DateValues = Callable[[str, Frequency, Dates, Floats], Iterable[Revisions]]
+DateValues = Callable[[str, Spacing, Dates, Floats], Iterable[Revisions]]
 """Given a series' id, frequency, periods and values, it decides when each value was known."""
 
 

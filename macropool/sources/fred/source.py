@@ -29,7 +29,7 @@ from macropool.sources.http.transport import Transport, is_absent
 from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import Publisher, Url, missing
 from macropool.time.periods import USUAL_LAG_DAYS
-from macropool.time.spans import Frequency, last_days
+from macropool.time.spans import Spacing, last_days
 
 log = logging.getLogger(__name__)
 
@@ -144,7 +144,7 @@ class Fred(Publisher):
         return replace(file, taken_for=tuple(names))
 
     def _dated(
-        self, file: RawFile, series: str, frequency: Frequency, periods: Dates, values: Floats
+        self, file: RawFile, series: str, frequency: Spacing, periods: Dates, values: Floats
     ) -> Iterator[Revisions]:
         """Date values that have no vintage: by a lag, and for a feed by the day of the fetch."""
         name, revised = f"fred:{series}", self._is_revised(series)

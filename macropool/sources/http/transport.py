@@ -31,7 +31,11 @@ class Absent(SourceError):
     """The server has no file at this address."""
 
 
-class Unreachable(SourceError):
+class Passing(SourceError):
+    """A later attempt may well succeed."""
+
+
+class Unreachable(Passing):
     """The source has given the host up for this run, and tries none of its other files."""
 
     def __init__(self, message: str, host: str = "") -> None:
@@ -101,8 +105,8 @@ class Transport:
             self._unreachable[host] = redacted(failure.problem)
             problem += f". No other file of {host} is tried for this source"
             return Unreachable(self._message(url, problem), host)
-        kind = Absent if failure.fault is Fault.ABSENT else SourceError
-        return kind(self._message(url, problem))
+        kind = Passing if failure.fault in _RETRY_MULTIPLES else SourceError
+        return (Absent if failure.fault is Fault.ABSENT else kind)(self._message(url, problem))
 
     def _message(self, url: str, problem: str) -> str:
         return redacted(

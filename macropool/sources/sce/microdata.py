@@ -10,7 +10,7 @@ from macropool.sources.sce.charts import release_days
 from macropool.tabular.date_columns import read_months
 from macropool.tabular.sheet import Sheet
 from macropool.tabular.workbook import Workbook
-from macropool.time.spans import quarter_ordinals
+from macropool.time.frequency import QUARTERLY
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ def read_microdata(book: Workbook, lag_months: int) -> Histograms:
     answer = np.repeat(np.flatnonzero(usable), len(bins))
     known_from = release_days(months + np.timedelta64(lag_months, "M"))
     table = {
-        "origin": pd.PeriodIndex.from_ordinals(quarter_ordinals(months)[answer], freq="Q"),
+        "origin": pd.PeriodIndex.from_ordinals(QUARTERLY.ordinals(months)[answer], freq="Q"),
         "forecaster": pd.array(users[answer], dtype="Int64"),
         "target_period": pd.array((months + np.timedelta64(12, "M")).astype(str), "str")[answer],
         "bin_low": np.resize(_EDGES[:-1], len(answer)),

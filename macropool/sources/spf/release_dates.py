@@ -31,7 +31,7 @@ def read_release_dates(file: str, content: bytes) -> Calendar:
         surveys[previous] = dates
     if not surveys:
         raise Refusal(file, 'found no row such as "1991 Q1  2/16/91  2/21/91"')
-    return Calendar(surveys)
+    return Calendar(surveys, "spf")
 
 
 def _row(line: str, previous: pd.Period | None) -> tuple[pd.Period, SurveyDates]:

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 
 from macropool.data.records import Record
-from macropool.data.spf import TBOND_PARTS
 from macropool.errors import Refusal
 from macropool.sources.base import Failed, Fetched, File, RawFile, Request
 from macropool.sources.http.transport import Transport, file_name, is_absent
 from macropool.sources.mirror import Mirror, read_all
 from macropool.sources.publisher import PHILADELPHIA_FED, Publisher, Url, missing
 from macropool.sources.spf.bins import BinEra, bin_table
+from macropool.sources.spf.quirks import SPF
 from macropool.sources.spf.release_dates import read_release_dates
 from macropool.sources.spf.tables import SurveyTable
 from macropool.tabular.workbook import Workbook
@@ -142,14 +142,14 @@ def _variable_in(file: str) -> str | None:
 
 def _variables(request: Request) -> list[str]:
     asked = set(map(str.upper, request.spf))
-    return sorted(asked.union(TBOND_PARTS) if "TBOND" in asked else asked)
+    return sorted(asked.union(*(SPF.sums.get(variable, ()) for variable in asked)))
 
 
 def _is_served(variable: str, held: set[str], request: Request) -> bool:
     """Tell whether the variable is covered, given the variables whose individual files are held."""
     if variable in held or variable not in map(str.upper, request.spf):
         return True
-    return variable == "TBOND" and held.issuperset(TBOND_PARTS)
+    return variable in SPF.sums and held.issuperset(SPF.sums[variable])
 
 
 def _unless_spare(fetched: Fetched, *, spare: bool) -> Iterator[Fetched]:

@@ -12,10 +12,11 @@ from macropool.errors import MacropoolError, UsageError
 from macropool.exchange.hubverse.writer import HUB_LEVELS, write_hub
 from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.reader import read_import
-from macropool.time.calendar import Calendar, SurveyDates
+from macropool.time.calendar import SurveyDates
 from tests.exchange.reading import TARGETS
+from tests.surveyed import spf_calendar
 
-CALENDAR = Calendar({pd.Period("2024Q1"): SurveyDates(date(2024, 2, 13), date(2024, 2, 22))})
+CALENDAR = spf_calendar({pd.Period("2024Q1"): SurveyDates(date(2024, 2, 13), date(2024, 2, 22))})
 MODELS = {
     "linear.equal": "macropool-linear_equal",
     "linear_equal": "macropool-linear_equal_2",
@@ -78,7 +79,7 @@ def test_files_follow_the_hubs_own_settings(hub):
         assert set(pd.read_parquet(path)["origin_date"].astype(str)) == {day}
 
 
-@pytest.mark.parametrize("calendar", [CALENDAR, Calendar()])
+@pytest.mark.parametrize("calendar", [CALENDAR, spf_calendar()])
 def test_imported_again_it_gives_the_same_quantiles(hub, quantiles, calendar):
     imported = read_import(hub, ImportOptions(), TARGETS, calendar)
     found = {

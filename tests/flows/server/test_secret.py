@@ -46,7 +46,7 @@ def test_a_request_without_the_secret_or_from_another_origin_is_refused(workspac
 def test_a_password_of_ones_own_works_and_keeps_the_history(workspace, setting):
     done = macropool("backfill", "--offline", "--workspace", workspace, env={setting: "me:mine"})
     assert done.returncode == 0, done.stderr
-    assert [path.name for path in (workspace / "prefect").iterdir()] == ["runs"]
+    assert [path.name for path in (workspace / "prefect").iterdir()] == ["serve"]
 
 
 def test_the_password_is_kept_unless_others_could_read_it(tmp_path):

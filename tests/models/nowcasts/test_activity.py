@@ -79,7 +79,7 @@ def test_indicators_that_lead_unemployment_improve_on_its_own_past():
 
 
 def test_stale_indicators_are_not_used():
-    with pytest.raises(Skip, match="neither current payrolls nor current industrial production"):
+    with pytest.raises(Skip, match="neither payrolls nor industrial production is current"):
         forecast(MEMBER, GDP, economy(until="2009-06")[0], "2010-06-30")
 
 

@@ -13,14 +13,15 @@ QUARTERS, WANTED = np.arange(24) // 3, np.array([5, 7])
 
 
 @pytest.mark.parametrize(
-    "transform", ["level", "annualized_growth", "log_growth", "year_over_year"]
+    "transform",
+    ["level", "annualized_growth", "log_growth", "year_over_year", "growth", "difference"],
 )
 def test_quarters_match_the_outturns_transform_and_its_numerical_derivatives(transform):
     def exact(levels):
-        return apply_transform(levels.reshape(-1, 3).mean(axis=1), transform, 4)[WANTED]
+        return apply_transform(levels.reshape(-1, 3).mean(axis=1), transform)[WANTED]
 
     means, derivatives = quarterly(LEVELS, QUARTERS, transform, WANTED)
-    steps = 1e-7 * np.diag(np.ones(24) if transform == "level" else LEVELS)
+    steps = 1e-7 * np.diag(np.ones(24) if transform in ("level", "difference") else LEVELS)
     numerical = np.array([exact(LEVELS + step) - exact(LEVELS - step) for step in steps]).T / 2e-7
     assert means == pytest.approx(exact(LEVELS))
     assert derivatives == pytest.approx(numerical, abs=1e-4)

@@ -5,13 +5,12 @@ import pandas as pd
 import pytest
 
 from macropool.data.archive import Archive
-from macropool.data.known import Known, published_by
+from macropool.data.known import Known
 from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.models.nowcasts.base import Moments
 from macropool.models.nowcasts.monthly import Monthly
 from macropool.models.nowcasts.spf_updated import PastNowcasts, SpfUpdated, updated
-from macropool.time.calendar import Calendar
 from macropool.time.forecast_date import ForecastDate
 from tests.models.made_up import ar1
 from tests.models.nowcasts.world import (
@@ -23,6 +22,7 @@ from tests.models.nowcasts.world import (
     record,
     survey,
 )
+from tests.surveyed import archive_from, published_by
 
 TARGET = Target(name="y", series="user:y", spf="UNEMP")
 WALK = 50 + ar1(len(MONTHS), 1, 1, seed=0)
@@ -73,12 +73,12 @@ def test_a_survey_that_has_ended_is_not_carried_on():
 def test_neither_later_data_nor_later_forecasts_change_it(day):
     whole, cut = archive_of(records(1), TARGET), date.fromisoformat(day)
     forecast(SpfUpdated(), TARGET, whole, "2012-06-30")
-    known = [published_by(one, cut, Calendar()) for one in records(1)]
+    known = [published_by(one, cut) for one in records(1)]
     assert forecast(SpfUpdated(), TARGET, whole, day) == forecast(SpfUpdated(), TARGET, known, day)
 
 
 def test_each_past_nowcast_is_made_once(monkeypatch):
-    archive, days, moments = Archive.from_records(records(1)), [], Monthly.moments
+    archive, days, moments = archive_from(records(1)), [], Monthly.moments
 
     def counted(self, info, wanted):
         days.append(info.as_of)

@@ -10,6 +10,7 @@ from macropool.data.records import PointForecasts
 from macropool.data.revisions import Revisions
 from macropool.models.outlook import Outlook
 from macropool.time.forecast_date import ForecastDate
+from tests.surveyed import archive_from
 
 MONTHS = np.arange("1980-01", "2020-01", dtype="datetime64[M]")
 DAYS = np.arange("1980-01", "2020-01", dtype="datetime64[D]")
@@ -33,8 +34,8 @@ def forecast(model, target, records, day):
 
 
 def archive_of(records, target):
-    held = Archive.from_records(records)
-    return Archive(held.calendar, held.series, held.points, feeds={target.series: target.feeds})
+    held = archive_from(records)
+    return Archive(held.surveys, held.series, held.points, feeds={target.series: target.feeds})
 
 
 def quarterly(values, periods=MONTHS):

@@ -4,12 +4,14 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
+from macropool.data.known import Known
 from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.models.needs import SurveyHistograms
 from macropool.models.surveys.histogram_fits import beta_shapes, closed_edges, fitted_cdfs
 from macropool.models.surveys.spf_histogram import SpfHistogram
 from tests.models.made_up import forecast
+from tests.surveyed import archive_from, spf_calendar
 
 EDGES = np.array([-np.inf, 0, 1, 2, 3, 4, np.inf])
 
@@ -95,4 +97,5 @@ def test_histogram_horizons_count_years():
 )
 def test_histograms_of_another_quantity_are_a_skip(variable, origin, reason):
     with pytest.raises(Skip, match=reason):
-        histogram({1: [0, 1, 0, 0, 0, 0]}, variable, origin)
+        known = Known(archive_from([]), spf_calendar().round(pd.Period(origin)))
+        SurveyHistograms(variable).read(known)

@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from pydantic import ValidationError
 
-from macropool.data.targets import Target, Variable
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
 from macropool.errors import Skip
 from macropool.models.needs import History
 from macropool.models.time_series.ar import Ar
@@ -92,7 +93,7 @@ def test_the_pandemic_leaves_no_trace_in_later_forecasts(model):
 def test_a_calendar_year_target_is_a_skip(model):
     yearly = Target(name="y", series="user:y", transform="annual_average")
     assert not model.suits(yearly)
-    with pytest.raises(Skip, match="calendar-year"):
+    with pytest.raises(Skip, match="is yearly"):
         forecast(model, quarters(ar1(150)), target=yearly)
 
 

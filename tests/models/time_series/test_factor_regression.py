@@ -7,15 +7,14 @@ from numpy.testing import assert_allclose
 from statsmodels.multivariate.pca import PCA
 from statsmodels.regression.linear_model import OLS
 
-from macropool.data.archive import Archive
 from macropool.data.revisions import Revisions, Vintage
 from macropool.errors import Skip
 from macropool.models.estimation.factors import principal_components, stationary_quarters
 from macropool.models.needs import Panel, PanelVintage
 from macropool.models.outlook import Outlook
 from macropool.models.time_series.factor_regression import FactorRegression
-from macropool.time.calendar import Calendar
 from tests.models.made_up import TARGET, ar1, forecast, moments, panel, quarters
+from tests.surveyed import archive_from, spf_calendar
 
 ORIGIN = pd.Period("2020Q1")
 FACTOR = ar1(160)
@@ -114,12 +113,12 @@ def archive(vintages):
         records.append(
             Revisions.from_triangle(f"fred_md:{name}", "M", months, stamps, triangle.to_numpy())
         )
-    return Archive.from_records(records)
+    return archive_from(records)
 
 
 def nowcasts(vintages, origin=ORIGIN, **settings):
     return moments(
-        Outlook(archive(vintages), Calendar().round(origin)).forecast(
+        Outlook(archive(vintages), spf_calendar().round(origin)).forecast(
             TARGET, "f", FactorRegression(**settings)
         )
     )

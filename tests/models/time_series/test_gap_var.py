@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.api import VAR, AutoReg, UnobservedComponents
 from statsmodels.tsa.filters.api import bkfilter, cffilter, hpfilter
 
-from macropool.data.archive import Archive
 from macropool.data.revisions import Revisions, Vintage
 from macropool.errors import Skip
 from macropool.models.estimation.output_gaps import output_gaps
@@ -15,8 +14,8 @@ from macropool.models.estimation.trend_cycle import TrendCycle
 from macropool.models.estimation.trend_cycle_kernel import deviance
 from macropool.models.outlook import Outlook
 from macropool.models.time_series.gap_var import GapVar
-from macropool.time.calendar import Calendar
 from tests.models.made_up import OUTPUT, TARGET, ar1, forecast, moments, output, quarters
+from tests.surveyed import archive_from, spf_calendar
 
 LOG_OUTPUT = 100 * np.log(output().to_numpy())
 
@@ -131,7 +130,7 @@ def test_gaps_use_no_later_vintage():
             Revisions.from_triangle("rtdsm:routput", "Q", starts, stamps, np.c_[then, later]),
             Revisions.from_lag("user:y", "Q", starts, ar1(160), lag_days=30, revised=False),
         ]
-        outlook = Outlook(Archive.from_records(records), Calendar().round(origin))
+        outlook = Outlook(archive_from(records), spf_calendar().round(origin))
         return moments(outlook.forecast(TARGET, "g", GapVar()))
 
     assert (round_with(output()) == round_with(np.exp(ar1(160)))).all()

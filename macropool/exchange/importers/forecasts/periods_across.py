@@ -23,7 +23,7 @@ from macropool.tabular.date_columns import DateLine, read_periods
 from macropool.tabular.date_formats import parse_date
 from macropool.tabular.numbers import is_missing
 from macropool.tabular.sheet import HEADER_ROWS, Sheet
-from macropool.time.spans import quarter_ordinals
+from macropool.time.frequency import QUARTERLY
 
 RECONSTRUCTED = "reconstructed"
 
@@ -119,7 +119,7 @@ def _quarters(sheet: Sheet, rows: Integers, column: int) -> Integers:
     line = DateLine(sheet, rows, column, np.array(cells, dtype=object))
     [periods] = read_periods([line])
     line.refuse(periods.units == "Y", "a quarter")
-    return quarter_ordinals(periods.starts)
+    return QUARTERLY.ordinals(periods.starts)
 
 
 def _matching(pattern: str, keys: Sequence[str]) -> list[int]:

@@ -29,7 +29,7 @@ from macropool.exchange.importers.names import as_configured, counted, listed, s
 from macropool.exchange.importers.table import Table
 from macropool.tabular.cells import text_of
 from macropool.time.calendar import Calendar
-from macropool.time.forecast_date import quarter_of
+from macropool.time.frequency import MONTHLY, QUARTERLY
 
 _FORECAST_LABEL = re.compile(
     f"{ORIGIN}|(forecast_)?({HORIZON})|{TARGET_PERIOD}|{TARGET_DATE}|{FORECASTED}|output_type"
@@ -79,6 +79,9 @@ class ForecastReader:
         table, targets = self._targets(table, target)
         if not len(targets):
             return
+        for name in set(targets.tolist()):
+            if self.targets[name].frequency is MONTHLY:
+                raise UsageError(f"{name} is monthly, and forecasts of months cannot be imported.")
         hub_file = _HUB_FILE.fullmatch(table.stem)
         models = np.full(len(targets), hub_file[1] if hub_file else table.stem)
         models = models if model is None else table.texts(model, "the name of a model")
@@ -194,7 +197,7 @@ def describe(records: list[OutsideForecasts]) -> Iterator[str]:
 
 def _horizon(forecast: OutsideForecast) -> int:
     """Count the horizon from the forecast's own date, or from its round if it has none."""
-    own = quarter_of(forecast.known_from) if forecast.known_from else forecast.origin
+    own = QUARTERLY.period(forecast.known_from) if forecast.known_from else forecast.origin
     return forecast.period.ordinal - own.asfreq(forecast.period.freqstr).ordinal
 
 

@@ -10,8 +10,7 @@ from macropool.arrays import Dates, Flags, Integers
 from macropool.exchange.importers.table import Table
 from macropool.tabular.date_columns import Periods, read_periods
 from macropool.time.calendar import Calendar, mid_quarter
-from macropool.time.forecast_date import quarter_of
-from macropool.time.spans import quarter_ordinals
+from macropool.time.frequency import QUARTERLY
 
 ORIGIN = "origin|round|(origin|survey)_(period|quarter)"
 TEALBOOK = "(gb|tb|greenbook|tealbook)_?date"
@@ -63,7 +62,7 @@ def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
             "Warning: each forecast counts as known on the 1st, as written. If the dates stand "
             "for months or quarters, write them as 2024-03 or 2024Q1, or outlooks see them early."
         )
-    own = quarter_ordinals(dated[0].starts)
+    own = QUARTERLY.ordinals(dated[0].starts)
     made = dated[len(origins) - 1].known_from(calendar)
     rounds = np.maximum(own, _first_rounds(table, made, calendar, len(origins) > 1))
     # A forecast for a later round than its date suggests must stay out of the rounds before.
@@ -135,7 +134,7 @@ def _first_rounds(table: Table, made: Dates, calendar: Calendar, stated: bool) -
     days, positions = np.unique(made, return_inverse=True)
     rounds = []
     for day in days.tolist():
-        origin: pd.Period = quarter_of(day)
+        origin: pd.Period = QUARTERLY.period(day)
         late = day > calendar.as_of(origin)
         if late and stated and not calendar.surveys and day.month == mid_quarter(origin).month:
             late = False
@@ -158,7 +157,7 @@ def _target_periods(table: Table, dated: Periods, annual: Flags, column: int) ->
                 f"{unit}ly; if each does stand for its whole {unit}, write it as {example}"
             )
             raise table.sheet.error(problem, table.rows[rows[0]], column)
-    quarters = quarter_ordinals(dated.starts)
+    quarters = QUARTERLY.ordinals(dated.starts)
     return np.where(annual, quarters // 4, quarters)
 
 

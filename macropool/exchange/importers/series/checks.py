@@ -6,7 +6,7 @@ import numpy as np
 
 from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
-from macropool.data.transforms import transformed_arrays
+from macropool.data.transforms import transformed
 from macropool.errors import UsageError
 
 FEWEST_QUARTERS = 24
@@ -33,8 +33,8 @@ def warnings(series: Revisions, target: Target) -> Iterator[str]:
         )
         return
     periods, values = series.snapshot(series.known_from.max())
-    levels = transformed_arrays(periods, values, series.frequency, "level")[1]
-    if target.transform not in ("level", "annual_average"):
+    levels = transformed(periods, values, series.frequency, "level")[1]
+    if target.grows:
         remedy = f'If so, set transform = "level" for {target.name} in macropool.toml.'
         changes = np.log(levels[4:] / levels[:-4]) if values.min() > 0 else np.empty(0)
         changes = changes[~np.isnan(changes)]

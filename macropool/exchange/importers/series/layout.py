@@ -19,7 +19,7 @@ from macropool.tabular.cells import Cells, text_of
 from macropool.tabular.date_columns import DateLine, read_periods
 from macropool.tabular.date_formats import from_codes, looks_like_date
 from macropool.tabular.numbers import is_number
-from macropool.time.spans import Frequency
+from macropool.time.spans import Spacing
 
 _DATE_LABELS = ("(observation_|obs_)?date", labels.DATE, labels.MONTH, labels.QUARTER, labels.YEAR)
 
@@ -34,7 +34,7 @@ class SeriesCells(NamedTuple):
     vintages: DateLine | None
     """A triangle has its vintages in the header."""
     values: Floats = np.empty((0, 0))
-    frequency: Frequency | None = None
+    frequency: Spacing | None = None
     """This is set where it is coarser than that of the table's rows."""
 
 

@@ -20,7 +20,8 @@ from macropool.tabular.date_columns import Periods, read_periods
 from macropool.tabular.date_formats import looks_like_date
 from macropool.tabular.frequencies import FREQUENCY_NAMES, spacing
 from macropool.time.calendar import Calendar
-from macropool.time.spans import Frequency, last_days, period_label, period_starts, quarter_ordinals
+from macropool.time.frequency import QUARTERLY
+from macropool.time.spans import Spacing, last_days, period_label, period_starts
 
 _CHANGES_ONLY = "a value holds until a later row changes it"
 # Two values may be three months apart by chance, in a monthly series with holes.
@@ -83,14 +84,14 @@ def _of_own_frequency(table: Table, part: SeriesCells, periods: Periods) -> Seri
     return part._replace(rows=part.rows[filled], values=part.values[filled], frequency=own)
 
 
-def _one_a_period(days: Dates, frequency: Frequency) -> bool:
+def _one_a_period(days: Dates, frequency: Spacing) -> bool:
     days = np.unique(days)
     if frequency == "W":
         return bool((np.diff(days).astype(np.int64) % 7 == 0).all())
     return len(np.unique(period_starts(days, frequency))) == len(days)
 
 
-def _stated(table: Table) -> Frequency | None:
+def _stated(table: Table) -> Spacing | None:
     return next((f for f, name in FREQUENCY_NAMES.items() if name == table.options.frequency), None)
 
 
@@ -125,9 +126,7 @@ def _series(
     return series, how
 
 
-def _periods(
-    table: Table, dated: Periods, column: int, part: SeriesCells
-) -> tuple[Frequency, Dates]:
+def _periods(table: Table, dated: Periods, column: int, part: SeriesCells) -> tuple[Spacing, Dates]:
     """Find the frequency and the periods. Any day of a month, quarter or year may stand for it."""
     unit, order = dated.units[0], list(FREQUENCY_NAMES)
     table.refuse(
@@ -153,7 +152,7 @@ def _periods(
 
 
 def _plain(
-    table: Table, name: str, frequency: Frequency, periods: Dates, values: Floats
+    table: Table, name: str, frequency: Spacing, periods: Dates, values: Floats
 ) -> Revisions:
     what = "period (a file of vintages needs a column called vintage)"
     table.sheet.refuse_repeats(table.rows, periods.tolist(), what)
@@ -176,7 +175,7 @@ def _repeats_quarters(months: Dates, values: Floats) -> bool:
     """Tell whether a monthly series moves with most quarters, and never within one."""
     order = np.argsort(months)
     order = order[~np.isnan(values[order])]
-    moves, turns = np.diff(values[order]) != 0, np.diff(quarter_ordinals(months[order])) > 0
+    moves, turns = np.diff(values[order]) != 0, np.diff(QUARTERLY.ordinals(months[order])) > 0
     return bool(not moves[~turns].any() and moves.sum() > max(turns.sum() / 2, _FEWEST_QUARTERS))
 
 
@@ -215,7 +214,7 @@ def _triangle(
 def _with_vintages(
     table: Table,
     name: str,
-    frequency: Frequency,
+    frequency: Spacing,
     releases: Releases,
     published: Periods,
     calendar: Calendar,

@@ -9,8 +9,8 @@ from macropool.arrays import Dates, Flags, Floats, Integers
 from macropool.data.revisions import Revisions, Vintage, row_keys
 from macropool.tabular.date_columns import Periods
 from macropool.time.calendar import Calendar
-from macropool.time.forecast_date import quarter_of
-from macropool.time.spans import Frequency, last_days
+from macropool.time.frequency import QUARTERLY
+from macropool.time.spans import Spacing, last_days
 
 NEVER = np.datetime64("9999-12-31")
 _FEWEST_DELAYS = 20
@@ -28,7 +28,7 @@ class Releases:
     def select(self, rows: Flags | Integers) -> Self:
         return type(self)(*(column[rows] for column in vars(self).values()))
 
-    def projected(self, frequency: Frequency) -> Flags:
+    def projected(self, frequency: Spacing) -> Flags:
         """Mark values that came out before their quarter or year ended, or their month began."""
         due = last_days(self.periods, frequency) if frequency in ("Q", "Y") else self.periods
         return np.asarray((self.known_from < due) & ~np.isnan(self.values))
@@ -43,7 +43,7 @@ class Releases:
         so_far = np.searchsorted(first_releases, days, side="right")
         return bool(unchanged.any() and (2 * listed > so_far).all())
 
-    def early_vintages(self, frequency: Frequency) -> Dates:
+    def early_vintages(self, frequency: Spacing) -> Dates:
         """Find the days on which a period came out in under half of the quickest usual time."""
         ordered = self.select(~np.isnan(self.values))._ordered()
         firsts = ordered.select(np.unique(ordered.periods, return_index=True)[1])
@@ -56,7 +56,7 @@ class Releases:
         return replace(self, known_to=self.known_from)
 
     def revisions(
-        self, series: str, frequency: Frequency, vintages: tuple[Vintage, ...]
+        self, series: str, frequency: Spacing, vintages: tuple[Vintage, ...]
     ) -> Revisions:
         """Make the history. The first vintage after a value's last day replaces or withdraws it."""
         days = np.array([vintage.known_from for vintage in vintages], dtype="datetime64[D]")
@@ -78,6 +78,6 @@ def vintages_of(dated: Periods, calendar: Calendar) -> tuple[Vintage, ...]:
     """List the vintages. A quarter's is named for it, since its day may be corrected later."""
     days, first = np.unique(dated.known_from(calendar), return_index=True)
     return tuple(
-        Vintage(day, str(quarter_of(day)) if unit == "Q" else day.isoformat())
+        Vintage(day, str(QUARTERLY.period(day)) if unit == "Q" else day.isoformat())
         for day, unit in zip(days.tolist(), dated.units[first], strict=True)
     )

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from macropool.errors import SourceError, UsageError
-from macropool.time.calendar import Calendar, SurveyDates
+from macropool.time.calendar import SurveyDates
+from tests.surveyed import spf_calendar
 
-LATE_SURVEY = Calendar({pd.Period("2024Q1"): SurveyDates(date(2024, 2, 13), date(2024, 2, 22))})
+LATE_SURVEY = spf_calendar({pd.Period("2024Q1"): SurveyDates(date(2024, 2, 13), date(2024, 2, 22))})
 NORMAL = "origin,horizon,mean,sd\n2024Q1,0,1,2\n"
 
 
@@ -102,8 +103,8 @@ def test_a_forecast_for_a_later_round_stays_out_of_the_one_before(read, timing, 
     [
         ("2024-02-22", LATE_SURVEY, ("2024Q1", 1)),
         ("2024-02-23", LATE_SURVEY, ("2024Q2", 0)),
-        ("2024-02-22", Calendar(), ("2024Q1", 1)),
-        ("2024-03-01", Calendar(), ("2024Q2", 0)),
+        ("2024-02-22", spf_calendar(), ("2024Q1", 1)),
+        ("2024-03-01", spf_calendar(), ("2024Q2", 0)),
     ],
 )
 def test_naming_a_round_does_not_excuse_a_late_date(read, day, calendar, expected):

@@ -1,12 +1,23 @@
 import threading
 import weakref
+from contextlib import contextmanager
+from tempfile import TemporaryFile
+from types import SimpleNamespace
 
 import pytest
 
 from macropool.errors import UsageError
-from macropool.sources.base import Failed, RawFile, Unchanged
-from macropool.sources.http.background import in_background
+from macropool.sources.base import Failed, RawFile, Request, Unchanged
 from macropool.sources.http.transport import Unreachable
+from macropool.tasks.downloads import Download
+
+
+@contextmanager
+def in_background(files, folder):
+    settings = {"name": "made_up", "retries": 0, "backoff": 0}
+    source = SimpleNamespace(**settings, fetch=lambda _: files, serves=lambda *_: True)
+    with TemporaryFile(dir=folder) as spool:
+        yield Download(source, Request(), spool)
 
 
 def test_files_wait_on_disk_and_come_back_in_order(tmp_path):

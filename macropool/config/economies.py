@@ -1,0 +1,37 @@
+"""Gather the built-in economies' tables, and give each economy the roles of its targets."""
+
+from collections.abc import Sequence
+
+from macropool.config.toml_text import Table
+from macropool.data.economies import Economy, built_in_files
+from macropool.data.targets import Target
+from macropool.data.variables import Variable
+from macropool.errors import UsageError, suggestion
+from macropool.time.frequency import QUARTERLY
+
+
+def built_in(section: str) -> dict[str, Table]:
+    """Give one section's tables from all built-in files. A target has its file's economy."""
+    return {
+        name: ({"economy": economy} if section == "targets" else {}) | table
+        for economy, file in built_in_files().items()
+        for name, table in file.get(section, {}).items()
+    }
+
+
+def with_roles(economy: Economy, targets: Sequence[Target]) -> Economy:
+    """Fill the roles that its table leaves open from its targets, the quarterly ones first."""
+    own = [target for target in targets if target.economy == economy.name and target.role]
+    known = {role for table in built_in("economies").values() for role in table["roles"]}
+    for role in {*economy.roles, *(target.role for target in targets)} - {None, *known}:
+        raise UsageError(f'unknown role "{role}". {suggestion(str(role), known)}')
+    played: dict[str, Variable] = {}
+    for target in sorted(own, key=lambda target: target.frequency is not QUARTERLY):
+        role = str(target.role)
+        first = played.setdefault(role, Variable.named_in(dict(target)))
+        if first.series != target.series and role not in economy.roles:
+            raise UsageError(
+                f"both {first.series} and {target.series} have the role {role} in {economy.name}. "
+                f"Choose one under [economies.{economy.name}.roles]."
+            )
+    return economy.model_copy(update={"roles": played | economy.roles})

@@ -1,0 +1,78 @@
+"""A survey's quarterly point forecasts, in the units of a target."""
+
+from functools import reduce
+from operator import add
+
+import numpy as np
+import pandas as pd
+
+from macropool.data.archive import Archive, SurveyKey, survey_rows
+from macropool.data.gate import Gate
+from macropool.data.transforms import Transform, apply_transform
+from macropool.errors import Skip
+
+# A survey asks about last quarter, its own and the next four.
+_STEPS = (-1, 0, 1, 2, 3, 4)
+_SURVEY = ["origin", "known_from"]
+
+
+def survey_means(known: Gate, key: SurveyKey, transform: Transform) -> pd.DataFrame:
+    """Give surveys by horizons, up to the newest round. A published mean comes first."""
+    means = _in_units(known, known.answers(_means, key), key, transform)
+    if known.round not in means.index:
+        raise Skip(f"the {key[0].upper()} has no {key[1]} forecast for {known.round}")
+    return means.reindex(pd.period_range(means.index[0], known.round))
+
+
+def survey_answers(known: Gate, key: SurveyKey, transform: Transform) -> pd.DataFrame:
+    """Give the newest round's forecasters by horizons."""
+    answers = known.answers(_answers, key).loc[known.round :]
+    answers = _in_units(known, answers.droplevel("origin"), key, transform)
+    if answers.empty:
+        raise Skip(f"the {key[0].upper()} has no individual {key[1]} forecasts for {known.round}")
+    return answers
+
+
+def _means(archive: Archive, key: SurveyKey) -> pd.DataFrame:
+    published, answers = _wide(archive, key)
+    return published.combine_first(answers.groupby(level=_SURVEY).mean()).sort_index()
+
+
+def _answers(archive: Archive, key: SurveyKey) -> pd.DataFrame:
+    return _wide(archive, key)[1].sort_index()
+
+
+def _wide(archive: Archive, key: SurveyKey) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give the published means by origin, and the answers by origin and forecaster."""
+    parts = [(key[0], part) for part in archive.survey(key[0]).sums.get(key[1], ())]
+    if not parts or any(part not in archive.points for part in parts):
+        return _pivot(archive, key)
+    answers = reduce(add, (_pivot(archive, part)[1] for part in parts)).dropna(how="all")
+    if key not in archive.points:
+        return answers.droplevel("forecaster").iloc[:0], answers
+    published, direct = _pivot(archive, key)
+    return published, direct.combine_first(answers)
+
+
+def _pivot(archive: Archive, key: SurveyKey) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rows = survey_rows(archive.points, *key)
+    rows = rows[rows["target_period"].str.contains("Q")]
+    codes, periods = pd.factorize(rows["target_period"])
+    horizons = pd.PeriodIndex(periods, freq="Q").asi8[codes] - pd.PeriodIndex(rows["origin"]).asi8
+    rows = rows.assign(horizon=horizons, forecaster=rows["forecaster"].fillna(-1).astype(np.int64))
+    table = rows.pivot(index=[*_SURVEY, "forecaster"], columns="horizon", values="value")
+    table = table.reindex(columns=list(_STEPS))
+    is_mean = table.index.get_level_values("forecaster") < 0
+    return table[is_mean].droplevel("forecaster"), table[~is_mean]
+
+
+def _in_units(known: Gate, table: pd.DataFrame, key: SurveyKey, to: Transform) -> pd.DataFrame:
+    values, is_rate = table.to_numpy(dtype=float), key[1] in known.survey(key[0]).growth_rates
+    if is_rate and to == "log_growth":
+        values = 100 * np.log1p(values / 100)
+    elif not is_rate and to in ("annualized_growth", "log_growth", "growth", "difference", "level"):
+        values = apply_transform(values, to)
+    elif to != "annualized_growth":
+        raise Skip(f"the {key[0].upper()}'s {key[1]} cannot be expressed as {to}")
+    converted = pd.DataFrame(values[:, 1:], index=table.index, columns=list(_STEPS[1:]))
+    return converted.dropna(how="all")
