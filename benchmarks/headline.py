@@ -14,6 +14,7 @@ from macropool import open_workspace
 
 TARGETS = ["inflation", "gdp", "cpi", "unemployment", "tbill", "tbond"]
 MONTHLY = TARGETS[2:]
+MACRO = [*TARGETS[:4], "core_cpi", "pce", "core_pce"]
 # Of FRED-MD's 98 other series that are in the vintages of both 2000-01 and 2026-02, these 20 have
 # the lowest SHA-256 of "16 NAME". Those that FRED-MD differences in logs are forecast as growth.
 SET_ASIDE = {
@@ -78,7 +79,7 @@ def default_targets(workspace):
     rivals = ("spf_sv", "spf_histogram", "linear.equal", "ar")
     rounds = {rival: paired(workspace, rival) for rival in rivals}
     month_ends = paired(workspace, "spf_sv", at_rounds=False)
-    report("Six targets at rounds, to spf_sv", eras(of(rounds["spf_sv"], TARGETS)), "0.93")
+    report("Six targets at rounds, to spf_sv", eras(of(rounds["spf_sv"], TARGETS)), "0.90")
     report("Four targets at month ends, to spf_sv", eras(of(month_ends, MONTHLY)), "0.73")
     for rival in rivals[2:]:
         report(f"Six targets at rounds, to {rival}", eras(of(rounds[rival], TARGETS)))
@@ -91,14 +92,25 @@ def default_targets(workspace):
         samples = [*rounds.values(), month_ends]
         figures = [*(ratio(of(sample, [target])) for sample in samples), coverage(scores)]
         report(f"{target}: to the four; at month ends; coverage", " ".join(figures))
+    long_horizons(workspace)
     forecasts, strays = workspace.sql(STRAYS).iloc[0]
     report("Medians outside the members'", f"{strays} of {forecasts}", "0")
     report("Quantiles below the bound", str(workspace.sql(NEGATIVE).iat[0, 0]), "0")
 
 
+def long_horizons(workspace):
+    scores = workspace.sql(PAIRED.replace("0 AND 4", "5 AND 8"), ["linear.equal"])
+    scores = of(scores[scores["at_round"] & scores["same_day"]], MACRO)
+    each = " ".join(ratio(of(scores, [target])) for target in MACRO)
+    report("Seven macro targets, horizons 5 to 8, to linear.equal", eras(scores), "1.00")
+    report(", ".join(MACRO), each)
+
+
 def set_aside(workspace):
     scores = paired(workspace, "linear.equal")
-    report("Series set aside, to linear.equal", eras(scores), "1.00; 1.02 from 2020")
+    report("Series set aside, to linear.equal", eras(scores))
+    best = scores.groupby("target").apply(lambda own: float(ratio(own.assign(target="")))).idxmin()
+    report(f"Without the best, {best}", eras(scores[scores["target"] != best]), "0.99")
     report("Series set aside, 90% coverage", eras(scores, coverage))
     for target, own in scores.groupby("target"):
         report(f"{target}, to linear.equal", eras(own))

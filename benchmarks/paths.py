@@ -33,6 +33,8 @@ FROM scores WHERE model = 'paths' AND target_period >= '2010'
 GROUP BY ROLLUP (target) ORDER BY target
 """
 PRICES = ["cpi_yoy", "core_cpi_yoy", "pce_yoy", "core_pce_yoy"]
+UNITS = {"cpi_yoy": 1.2, "pce_yoy": 1, "core_cpi_yoy": 0.6, "core_pce_yoy": 0.6, "inflation": 1}
+UNITS |= {"gdp_yoy": 1.5, "unemployment": 0.8, "tbill": 1.2, "tbond": 0.8}
 
 
 def derived_targets(workspace):
@@ -50,7 +52,7 @@ def without_dependence(joint):
         name: Quarters(one.first, one.margins, np.eye(len(one.margins)))
         for name, one in joint.quarterly.items()
     }
-    return JointForecast(apart, np.eye(len(apart)), joint.derived)
+    return JointForecast(apart, np.eye(len(joint.links)), joint.derived)
 
 
 def judged(joint, origin, outturns):
@@ -93,6 +95,28 @@ def against_independence(folder, workspace):
     report("Inflation over a year at horizon 4, inside the 90% interval", measured, "nearer to 90%")
 
 
+def across_targets(folder, workspace):
+    """Score the nine targets' errors a year ahead together, each in units of its usual error.
+
+    The units are the same for any workspace, so the figures of two versions can be compared.
+    """
+    outturns = workspace.sql("FROM outturns").set_index(["target", "target_period"])["value"]
+    rounds, scores = workspace.sql("FROM rounds WHERE origin >= '1997'"), {}
+    with open_published(Layout.at(folder)) as database:
+        for origin, day in rounds.to_numpy():
+            paths = read_paths(database, day.date()).joint.draw(np.random.default_rng(0))
+            ahead = pd.Period(origin) + 4
+            names = [n for n in UNITS if ahead in paths.get(n, ()) and (n, str(ahead)) in outturns]
+            if len(names) == len(UNITS):
+                draws = pd.DataFrame({name: paths[name][ahead] for name in names})
+                actual = np.array([outturns[name, str(ahead)] for name in names])
+                errors = [(x - draws.median()) / pd.Series(UNITS) for x in (draws, actual)]
+                scores[ahead] = variogram_score(*errors)
+    scores = pd.Series(scores)
+    early, late = scores[:"2009Q4"].mean(), scores["2010Q1":].mean()
+    report("Variogram score across targets, to 2009 and from 2010", f"{early:.2f} {late:.2f}")
+
+
 def scenario(folder, workspace):
     row = workspace.outlook("unemployment").loc[3]
     given = f"unemployment {row['target_period']} > {row['q95']:.1f}"
@@ -113,6 +137,7 @@ def main(folder):
     workspace = open_workspace(folder)
     derived_targets(workspace)
     against_independence(folder, workspace)
+    across_targets(folder, workspace)
     scenario(folder, workspace)
 
 

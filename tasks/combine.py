@@ -8,7 +8,8 @@ from itertools import accumulate
 from math import ceil, inf
 from typing import NamedTuple
 
-from macropool.data.targets import ROUND_HORIZONS
+from macropool.data.targets import ROUND_HORIZONS, Target
+from macropool.pools.situation import Bounds
 from macropool.tasks.cells.batches import commit_batches
 from macropool.tasks.cells.plans import ROUND_POOLS, TargetPlan, plan
 from macropool.tasks.execution.stage import Step, in_parts, stage
@@ -69,8 +70,12 @@ def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
                 continue
             read, real_time = inputs(pool.draws_on(one.member_names), pool.learns)
             bounds = one.target.bounds if name == "headline" else (-inf, inf)
-            method, first = fingerprint(pool, pool.version, repr(bounds)), one.first_day(name)
-            wanted = {when: fingerprint(method + read[when]) for when in dates}
+            method, first = (
+                fingerprint(pool, pool.version, repr((bounds, _possible(one.target)))),
+                one.first_day(name),
+            )
+            stress = run.stress(one.target, dates) if pool.method == "guarded" else {}
+            wanted = {w: fingerprint(f"{method} {read[w]} {stress.get(w.day, 1)}") for w in dates}
             lacking = stale(wanted, stored[name])
             current += [(when.day, name) for when in dates if pool.learns and when not in lacking]
             due += [
@@ -79,6 +84,10 @@ def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
                 if when.day >= first
             ]
         yield _Work(one, dates, horizons, sorted(due, key=lambda p: p.cell.when.day), current)
+
+
+def _possible(target: Target) -> Bounds:
+    return Bounds(*target.possible, remote=target.plays("unemployment"))
 
 
 def _inputs(
@@ -115,8 +124,9 @@ def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
             first = date.min
         names = {name for pool in pools.values() for name in pool.draws_on(work.plan.member_names)}
         own = {one.cell.when.day for one in cells}
-        # A pool learns only from the forecasts at its own place in the quarter.
+        # A pool learns only from the forecasts at its own place in the quarter, or at the rounds.
         places = {when.place for when in work.dates if when.day in own}
+        places |= {0 for pool in pools.values() if pool.is_informed}
         dates = {
             when.day: when
             for when in work.dates
@@ -131,4 +141,6 @@ def _jobs(run: Run, work: _Work, pieces: int) -> Iterator[PoolJob]:
             learnt_outturns(database, target.name),
             pool_weights(database, target.name, current),
             "paths" in work.plan.derived_members,
+            _possible(target),
+            run.stress(target, [dates[day] for day in own]),
         )

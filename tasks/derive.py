@@ -63,9 +63,18 @@ def _stale_paths(
     """Find what each date lacks of a target's dependence, derived targets and events."""
     database, name = run.database, parent.target.name
     forecasts = finished_forecasts(database, name, SOURCES.values())
-    known = run.releases.on([w.day for w in parent.dates], run.archive.copies(parent.target.series))
+    known = run.releases.on(
+        [w.day for w in parent.dates],
+        [
+            name
+            for one in (parent.target, *parent.target.predictors)
+            for name in run.archive.copies(one.series)
+        ],
+    )
     methods = {
-        one.name: fingerprint(VERSION, run.config.general.seed, one.variable, one.outturn)
+        one.name: fingerprint(
+            VERSION, run.config.general.seed, one.variable, one.outturn, one.predictors
+        )
         for one in (parent.target, *(child.target for child in children))
     }
     read = {
@@ -113,6 +122,11 @@ def _job(
         if target.transform == "year_over_year":
             transforms.add("level")
         one.histories = {to: _history(run, when, target.series, to) for to in transforms}
+        one.predictors = {
+            f"{v.series} {v.transform}": _history(run, when, v.series, v.transform)
+            for v in target.predictors
+            if v.frequency is QUARTERLY
+        }
     places, last = {when.place for when in due}, max(due)
     past = [
         when for when in parent.dates if when.scheduled and when.place in places and when <= last

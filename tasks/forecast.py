@@ -38,7 +38,7 @@ from macropool.warehouse.targets import follow_parents
 # The cells of a job share work, such as a panel's factors; a cap keeps many targets parallel.
 _CELLS_A_JOB = 120
 # These keys of a target change no member's forecast, except through the data that it reads.
-_NO_BEARING = {"label", "unit", "models", "feeds", "of", "lower", "upper"}
+_NO_BEARING = {"label", "unit", "models", "pools", "feeds", "of", "lower", "upper"}
 
 
 @dataclass
@@ -100,7 +100,9 @@ def _doubtful(run: Run, one: TargetPlan) -> Iterator[tuple[ForecastDate, _Doubtf
     data = with_past(dict(zip(one.dates, readable(run, target, one.reads, one.dates), strict=True)))
     previous = dict(_previous_dates(run, one))
     starts = one.member_starts(one.members) | dict.fromkeys(one.rivals, one.first)
-    definition = target.model_dump_json(exclude=_NO_BEARING), target.home.roles
+    # Other roles bear on a member only through its inputs.
+    played = list(filter(target.plays, sorted(target.home.roles)))
+    definition = target.model_dump_json(exclude=_NO_BEARING, exclude_defaults=True), played
     for name, cells in read_cells(run.database, target.name, starts).items():
         model = one.rivals.get(name) or one.members[name]
         method = fingerprint(

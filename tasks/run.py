@@ -1,7 +1,7 @@
 """One run: what its stages share, from the lock to the record of how it went."""
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
@@ -11,11 +11,14 @@ from typing import TypeVar
 from macropool.config.loading import demo_config, load_config
 from macropool.config.schema import Config
 from macropool.data.archive import Archive
+from macropool.data.stress import STRESSED_ROLES, market_stress
+from macropool.data.targets import Target
 from macropool.errors import MacropoolError, UsageError, require_known
 from macropool.report.changes import summary_lines
 from macropool.tasks.execution.logs import log, logging_to
 from macropool.tasks.execution.workers import Workers, open_workers
 from macropool.tasks.options import Options
+from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse import provenance
 from macropool.warehouse.changes import main_targets, read_changes
 from macropool.warehouse.database import Database
@@ -72,6 +75,12 @@ class Run:
     def releases(self) -> Releases:
         """What came out on each day. First read once ingest is over."""
         return Releases(self.database)
+
+    def stress(self, target: Target, dates: Iterable[ForecastDate]) -> dict[date, float]:
+        """Give the markets' stress on each date. A target that names no economy feels none."""
+        if target.economy is None or not target.plays(*STRESSED_ROLES):
+            return {}
+        return {w.day: self.archive.derived(market_stress, target.home, w.day) for w in dates}
 
     def by_economy(self, work: Mapping[str, T]) -> dict[str, dict[str, T]]:
         """Sort each target's work into the parts of a stage."""

@@ -21,7 +21,9 @@ def add_todays_outlooks(run: Run) -> None:
     outlook = cache(lambda home, when, _: Outlook(run.archive.seen_from(home), when))
     for target, stored, today in _current_targets(run):
         both = max(when for when in stored.dates if when <= today.when), today.when
-        if len(set(readable(run, target, stored.reads, both))) > 1:
+        if len(set(run.stress(target, both).values())) > 1:
+            store_dates(run.database, target.name, [today])
+        elif len(set(readable(run, target, stored.reads, both))) > 1:
             models = [model for model in run.config.members(target).values() if model.any_day]
             then, now = (
                 _inputs(outlook(target.home, w, w.frequency), target, models) for w in both

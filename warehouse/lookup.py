@@ -42,6 +42,7 @@ class StoredEvent(NamedTuple):
     above: float | None
     consecutive: int
     within: int
+    ongoing: bool
 
 
 @dataclass(frozen=True)

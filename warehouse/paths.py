@@ -1,7 +1,7 @@
 """The dependence between an outlook's densities, and what follows from it, in and out."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -13,9 +13,9 @@ from macropool.data.economies import DEFAULT_ECONOMY
 from macropool.densities import QuantileGrid
 from macropool.errors import MacropoolError, UsageError, require_known
 from macropool.paths.conditions import Condition
-from macropool.paths.dependence import across_targets
 from macropool.paths.derived import Derivation
-from macropool.paths.joint import Derived, JointForecast, Quarters, as_margin
+from macropool.paths.joint import Derived, JointForecast, Quarters, as_margin, spreads
+from macropool.paths.links import LAGS, QUARTERS, Forecasts, innovation_links
 from macropool.paths.scenarios import Scenario, scenario
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.database import Database
@@ -73,15 +73,17 @@ def read_paths(
             f"The paths of {economy} and {others[0]} are not joint. Name targets of one."
         )
     rows = {name: row for name, row in rows.items() if row["economy"] == economy}
-    quarterly = [name for name, row in rows.items() if row["parent"] is None]
-    # All targets enter this estimate, so that it does not depend on which are asked for.
-    shocks = across_targets([_shocks(rows[name]) for name in quarterly])
+    quarterly = {name: row for name, row in rows.items() if row["parent"] is None}
     wanted = {*targets, *(rows[name]["parent"] for name in targets)} if targets else {*rows}
-    kept = [k for k, name in enumerate(quarterly) if name in wanted]
-    margins = _margins(database, {quarterly[k]: rows[quarterly[k]]["as_of"] for k in kept})
+    margins = _margins(database, {n: row["as_of"] for n, row in quarterly.items() if n in wanted})
+    kept = {name: _quarters(rows[name], densities) for name, densities in margins.items()}
+    forecasts = [
+        Forecasts(_column(rows[n]), one.first, spreads(one.margins)) for n, one in kept.items()
+    ]
     joint = JointForecast(
-        {name: _quarters(rows[name], densities) for name, densities in margins.items()},
-        shocks[kept][:, kept],
+        kept,
+        # All targets enter the VAR, so that it does not depend on which are asked for.
+        innovation_links(_histories(quarterly.values()), forecasts),
         {
             name: _derived(row, rows[row["parent"]])
             for name, row in rows.items()
@@ -116,12 +118,20 @@ def store_newest_paths(database: Database) -> None:
             store_fingerprint(database, "paths", "", new)
 
 
-def dependence_fields(one: Quarters, shocks: "pd.Series[float]") -> Row:
+def dependence_fields(
+    one: Quarters,
+    origin: pd.Period,
+    history: "pd.Series[float]",
+    predictors: Mapping[str, "pd.Series[float]"],
+) -> Row:
+    quarters = pd.period_range(end=origin - 1, periods=QUARTERS + LAGS)
     return {
         "first_quarter": str(one.first),
         "correlation": one.correlation[np.tril_indices(len(one.margins))],
-        "shocks": shocks.to_numpy(),
-        "last_shock": str(shocks.index[-1] if len(shocks) else one.first),
+        "history": history.reindex(quarters).to_numpy(),
+        "last_quarter": str(quarters[-1]),
+        "predictors": list(predictors),
+        "predictor_histories": [past.reindex(quarters).tolist() for past in predictors.values()],
     }
 
 
@@ -183,9 +193,24 @@ def _margins(database: Database, days: Mapping[str, date]) -> dict[str, list[Qua
     return {target: margins[target] for target in days}
 
 
-def _shocks(row: Row) -> "pd.Series[float]":
-    quarters = pd.period_range(end=row["last_shock"], periods=len(row["shocks"]), freq="Q")
-    return pd.Series(np.array(row["shocks"], dtype=float), quarters)
+def _column(row: Row) -> str:
+    return f"{row['series']} {row['transform']}"
+
+
+def _histories(rows: Iterable[Row]) -> pd.DataFrame:
+    """Give quarters by series. One that several rows hold comes from the newest of them."""
+    columns = {}
+    for row in sorted(rows, key=lambda row: row["as_of"]):
+        quarters = pd.period_range(end=row["last_quarter"], periods=len(row["history"]), freq="Q")
+        held = zip(row["predictors"] or (), row["predictor_histories"] or (), strict=True)
+        for name, values in (*held, (_column(row), row["history"])):
+            columns[name] = pd.Series(np.array(values, dtype=float), quarters)
+    table = pd.DataFrame(dict(sorted(columns.items())))
+    return (
+        table.reindex(pd.period_range(table.index.min(), table.index.max()))
+        if len(table)
+        else table
+    )
 
 
 def _quarters(row: Row, margins: Sequence[QuantileGrid]) -> Quarters:

@@ -1,5 +1,6 @@
 """What `show` adds to a forecast: probabilities, scenarios and events."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
@@ -71,21 +72,23 @@ def event_text(
     record = database.rows("event_record", event=event.name, day=day)
     if not record:
         raise MacropoolError(f"{event.name} has no probability by then. Run `macropool update`.")
-    as_of, probability, base_rate, outcome = record[-1]
+    as_of, probability, base_rate, outcome, before = record[-1]
     limits = {"above": event.above, "below": event.below}
     where = " and ".join(f"{word} {x:g}" for word, x in limits.items() if x is not None)
     run = f" for {event.consecutive} periods in a row" if event.consecutive > 1 else ""
+    begun = ", which may have begun before" * event.ongoing
     lines = [
-        f"{event.name}: {event.target} {where}{run}, within horizons 0 to {event.within}",
+        f"{event.name}: {event.target} {where}{run}, within horizons 0 to {event.within}{begun}",
         f"Probability {probability:.1%} as of {as_of}"
         + (f", after {record[-2][1]:.1%} on {record[-2][0]}." if len(record) > 1 else "."),
     ]
     if given is not None:
         from macropool.paths.events import Event
 
-        window = [0 <= row.horizon <= event.within for row in given.found.horizons]
+        horizons = [row.horizon for row in given.found.horizons]
         definition = Event(**{key: getattr(event, key) for key in Event.model_fields})
-        share = definition.probability(given.draws.loc[:, window].to_numpy().round(9))
+        draws = dict(zip(horizons, given.draws.to_numpy().round(9).T, strict=True))
+        share = definition.chance(draws, [math.nan if x is None else x for x in before or ()])
         lines.append(f"Given {' and '.join(map(str, given.conditions))}, it is {share:.1%}.")
     lines += [] if base_rate is None else [f"Its base rate was {base_rate:.1%}."]
     lines += [] if outcome is None else [f"It {'happened' if outcome else 'did not happen'}."]

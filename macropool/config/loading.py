@@ -90,6 +90,8 @@ class _Reader:
                 "pools", defaults, None if general.default_pools else ()
             ).items()
         }
+        for name in (name for target in targets.values() for name in target.pools or ()):
+            self._known(name, defaults | pools, "pool")
         for name in pools.keys() & models.keys():
             raise self._error(f"pools.{name}", "a member has this name. Choose another.")
         sources = {

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import BeforeValidator, NonNegativeInt
 
 from macropool.data.economies import DEFAULT_ECONOMY
+from macropool.data.stress import STRESSED_ROLES
 from macropool.data.targets import Target
 from macropool.errors import Skip, UsageError, suggestion
 from macropool.models.base import Model
@@ -157,6 +158,9 @@ class Config:
         for target in (self.targets[name] for name in (*(targets or self.targets), *parents)):
             series, copies = self.reads(target)
             wanted, feeds = wanted | series, feeds | copies
+            if target.economy and target.plays(*STRESSED_ROLES):
+                markets = filter(None, map(target.home.roles.get, ("volatility", "long_rate")))
+                wanted |= {name for one in markets for name in (one.series, *one.feeds)} - feeds
             needed |= {need.fetches for need in self._needs(target) if not isinstance(need, Maybe)}
         spf = {name for name in wanted if name.startswith("spf:")}
         variables = frozenset(name.removeprefix("spf:") for name in spf)

@@ -6,10 +6,12 @@ from operator import add
 import numpy as np
 import pandas as pd
 
+from macropool.arrays import Floats
 from macropool.data.archive import Archive, SurveyKey, survey_rows
 from macropool.data.gate import Gate
 from macropool.data.transforms import Transform, apply_transform
 from macropool.errors import Skip
+from macropool.time.frequency import QUARTERLY, YEARLY, Frequency
 
 # A survey asks about last quarter, its own and the next four.
 _STEPS = (-1, 0, 1, 2, 3, 4)
@@ -24,6 +26,16 @@ def survey_means(known: Gate, key: SurveyKey, transform: Transform) -> pd.DataFr
     return means.reindex(pd.period_range(means.index[0], known.round))
 
 
+def newest_means(known: Gate, key: SurveyKey, transform: Transform) -> tuple[Floats, Floats]:
+    """Give the newest round's means by quarter, and by year in the survey's own units.
+
+    Both count from the round's own period, and have NaN for what it did not ask.
+    """
+    quarters = _in_units(known, known.answers(_means, key), key, transform)
+    years = known.answers(_annual_means, key)
+    return quarters.reindex([known.round]).to_numpy()[0], years.reindex([known.round]).to_numpy()[0]
+
+
 def survey_answers(known: Gate, key: SurveyKey, transform: Transform) -> pd.DataFrame:
     """Give the newest round's forecasters by horizons."""
     answers = known.answers(_answers, key).loc[known.round :]
@@ -33,35 +45,40 @@ def survey_answers(known: Gate, key: SurveyKey, transform: Transform) -> pd.Data
     return answers
 
 
-def _means(archive: Archive, key: SurveyKey) -> pd.DataFrame:
-    published, answers = _wide(archive, key)
+def _annual_means(archive: Archive, key: SurveyKey) -> pd.DataFrame:
+    return _means(archive, key, YEARLY)
+
+
+def _means(archive: Archive, key: SurveyKey, of: Frequency = QUARTERLY) -> pd.DataFrame:
+    published, answers = _wide(archive, key, of)
     return published.combine_first(answers.groupby(level=_SURVEY).mean()).sort_index()
 
 
 def _answers(archive: Archive, key: SurveyKey) -> pd.DataFrame:
-    return _wide(archive, key)[1].sort_index()
+    return _wide(archive, key, QUARTERLY)[1].sort_index()
 
 
-def _wide(archive: Archive, key: SurveyKey) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _wide(archive: Archive, key: SurveyKey, of: Frequency) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Give the published means by origin, and the answers by origin and forecaster."""
     parts = [(key[0], part) for part in archive.survey(key[0]).sums.get(key[1], ())]
     if not parts or any(part not in archive.points for part in parts):
-        return _pivot(archive, key)
-    answers = reduce(add, (_pivot(archive, part)[1] for part in parts)).dropna(how="all")
+        return _pivot(archive, key, of)
+    answers = reduce(add, (_pivot(archive, part, of)[1] for part in parts)).dropna(how="all")
     if key not in archive.points:
         return answers.droplevel("forecaster").iloc[:0], answers
-    published, direct = _pivot(archive, key)
+    published, direct = _pivot(archive, key, of)
     return published, direct.combine_first(answers)
 
 
-def _pivot(archive: Archive, key: SurveyKey) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _pivot(archive: Archive, key: SurveyKey, of: Frequency) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = survey_rows(archive.points, *key)
-    rows = rows[rows["target_period"].str.contains("Q")]
+    rows = rows[rows["target_period"].str.contains("Q") == (of is QUARTERLY)]
     codes, periods = pd.factorize(rows["target_period"])
-    horizons = pd.PeriodIndex(periods, freq="Q").asi8[codes] - pd.PeriodIndex(rows["origin"]).asi8
+    origins = pd.PeriodIndex(rows["origin"], freq="Q").asfreq(of.code)
+    horizons = pd.PeriodIndex(periods, freq=of.code).asi8[codes] - origins.asi8
     rows = rows.assign(horizon=horizons, forecaster=rows["forecaster"].fillna(-1).astype(np.int64))
     table = rows.pivot(index=[*_SURVEY, "forecaster"], columns="horizon", values="value")
-    table = table.reindex(columns=list(_STEPS))
+    table = table.reindex(columns=list(_STEPS if of is QUARTERLY else _STEPS[1:]))
     is_mean = table.index.get_level_values("forecaster") < 0
     return table[is_mean].droplevel("forecaster"), table[~is_mean]
 

@@ -48,6 +48,8 @@ class Target(Variable):
     """Further series for the regression and VAR members."""
     models: tuple[str, ...] | None = None
     """The members to run; by default all that suit."""
+    pools: tuple[str, ...] | None = Field(default=None, repr=False)
+    """Those of the default pools that run; by default all. Pools of your own always do."""
     _home: Economy = PrivateAttr(default_factory=default_economy)
 
     @field_validator("spf", "spf_histogram")

@@ -8,6 +8,7 @@ from macropool.models.nowcasts.monthly import Monthly
 from macropool.models.nowcasts.spf_updated import SpfUpdated
 from macropool.models.surveys.carlson_parkin import CarlsonParkin
 from macropool.models.surveys.sce import Sce
+from macropool.models.surveys.spf_annual import SpfAnnual
 from macropool.models.surveys.spf_cross_section import SpfCrossSection
 from macropool.models.surveys.spf_histogram import SpfHistogram
 from macropool.models.surveys.spf_nowcast_sv import SpfNowcastSv
@@ -39,4 +40,5 @@ MODELS: dict[str, type[Model]] = {
     "inflation_nowcast": InflationNowcast,
     "activity_nowcast": ActivityNowcast,
     "spf_updated": SpfUpdated,
+    "spf_annual": SpfAnnual,
 }

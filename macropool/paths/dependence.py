@@ -1,11 +1,5 @@
-"""The correlations of a Gaussian copula across horizons and targets, from what was known on a day.
+"""The correlation of one target's errors across horizons, from what was known on a day."""
 
-A free matrix for nine targets and ten horizons has 4,005 entries, and forty years hold about twenty
-independent paths. So each target gets its own small matrix across horizons, and targets are tied
-only by the correlation of their shocks in the same quarter.
-"""
-
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,20 +18,14 @@ _OUTLYING = 3.0
 _LEAST_NEWS = 0.2
 # The structure counts as much as this many past outlooks.
 _PRIOR_OUTLOOKS = 40
-# Against a weak correlation of shocks, independence counts as much as this many quarters.
-_PRIOR_QUARTERS = 60
-# Shocks are summed over this many quarters, since one target may answer another's with a delay.
-_DELAY = 2
 _LARGEST_SCORE = 3.0
-_LEAST_EIGENVALUE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Dynamics:
-    """How a target carries a shock forward, and its past shocks by quarter."""
+    """How a target carries a shock forward."""
 
     slopes: Floats
-    shocks: "pd.Series[float]"
 
     @classmethod
     def fit(cls, history: "pd.Series[float]") -> "Dynamics":
@@ -55,11 +43,8 @@ class Dynamics:
                 seasons = np.eye(QUARTERLY.per_year)[np.flatnonzero(usable) % QUARTERLY.per_year]
                 centered = rows[usable] - seasons @ np.linalg.lstsq(seasons, rows[usable], None)[0]
                 lagged, newest = centered[:, -2::-1], centered[:, -1]
-                slopes = np.linalg.lstsq(lagged, newest, rcond=1e-8)[0]
-                shocks = np.full(len(rows), np.nan)
-                shocks[usable] = newest - lagged @ slopes
-                return cls(slopes, pd.Series(shocks, history.index[_LAGS:]))
-        return cls(np.zeros(_LAGS), history.iloc[:0])
+                return cls(np.linalg.lstsq(lagged, newest, rcond=1e-8)[0])
+        return cls(np.zeros(_LAGS))
 
     def loadings(self, steps: int) -> Floats:
         """Give each coming quarter's response (in rows) to a unit shock in each (in columns)."""
@@ -80,30 +65,12 @@ def across_horizons(dynamics: Dynamics, spreads: Floats, past_pits: Floats) -> F
     for step, variance in enumerate(np.maximum(spreads / (spreads.max() or 1), 1e-3) ** 2):
         carried = loadings[step] ** 2 @ news
         news[step] = max(variance - carried, _LEAST_NEWS * max(variance, carried / 4))
-    root = np.linalg.cholesky(_unit_diagonal(loadings * news @ loadings.T))
+    root = np.linalg.cholesky(unit_diagonal(loadings * news @ loadings.T))
     past_scores = special.ndtri(past_pits).clip(-_LARGEST_SCORE, _LARGEST_SCORE)
     # Were the structure right, these surprises would be independent. Each needs all before it.
     surprises = np.linalg.solve(root, np.nan_to_num(_unit_scale(past_scores)).T).T
     surprises[np.isnan(past_scores).cumsum(axis=1) > 0] = np.nan
-    return _unit_diagonal(root @ _toward_identity(surprises, _PRIOR_OUTLOOKS) @ root.T)
-
-
-def across_targets(shocks: Sequence["pd.Series[float]"]) -> Floats:
-    """Estimate the correlation of the targets' shocks, each a series by quarter, from ranks."""
-    quarters = [pd.PeriodIndex(one.index).asi8 for one in shocks]
-    held = np.concatenate(quarters)
-    if len(held) < _FEWEST_ROWS:
-        return np.eye(len(shocks))
-    scores = np.full((np.ptp(held) + 1, len(shocks)), np.nan)
-    for column, (one, rows) in enumerate(zip(shocks, quarters, strict=True)):
-        ranks = one.rank().to_numpy()
-        scores[rows - held.min(), column] = special.ndtri(ranks / (one.count() + 1))
-    sums = np.lib.stride_tricks.sliding_window_view(scores, _DELAY, axis=0).sum(axis=-1)
-    # A correlation r has the variance (1 - r²)² / n, so a strong one needs little shrinking.
-    sample = _unit_diagonal(_toward_identity(_unit_scale(sums), 1))
-    rows = np.isfinite(sums).T @ np.isfinite(sums).astype(float) + 1
-    shrunk = sample / (1 + _PRIOR_QUARTERS * (1 - sample**2) ** 2 / rows)
-    return _unit_diagonal(_floored(shrunk, _LEAST_EIGENVALUE))
+    return unit_diagonal(root @ _toward_identity(surprises, _PRIOR_OUTLOOKS) @ root.T)
 
 
 def _toward_identity(scores: Floats, prior_rows: float) -> Floats:
@@ -115,10 +82,10 @@ def _toward_identity(scores: Floats, prior_rows: float) -> Floats:
     rows = present.T @ present + prior_rows
     products = (filled.T @ filled + prior_rows * np.eye(len(rows))) / rows
     # Pairs that rest on different rows could break the bound that whole rows would keep.
-    return _floored(products, prior_rows / rows.max())
+    return floored(products, prior_rows / rows.max())
 
 
-def _floored(matrix: Floats, least: float) -> Floats:
+def floored(matrix: Floats, least: float) -> Floats:
     roots, vectors = np.linalg.eigh(matrix)
     return np.asarray(vectors * np.maximum(roots, least) @ vectors.T)
 
@@ -128,6 +95,6 @@ def _unit_scale(scores: Floats) -> Floats:
     return np.asarray(scores / np.sqrt(np.where(squares > 0, squares, 1)))
 
 
-def _unit_diagonal(covariance: Floats) -> Floats:
+def unit_diagonal(covariance: Floats) -> Floats:
     sds = np.sqrt(np.diag(covariance))
     return np.asarray(covariance / np.outer(sds, sds))

@@ -66,8 +66,8 @@ class JointForecast:
     """
 
     quarterly: Mapping[str, Quarters]
-    shocks: Floats
-    """The correlation of the quarterly targets' shocks, in their order."""
+    links: Floats
+    """The correlation of the quarterly targets' innovations, in the order of their scores."""
     derived: Mapping[str, Derived] = field(default_factory=dict)
 
     @cached_property
@@ -92,12 +92,7 @@ class JointForecast:
         for name, one in self.quarterly.items():
             own = self.columns[name]
             loadings[np.ix_(own, own)] = np.linalg.cholesky(one.correlation)
-        quarters = np.concatenate([self.periods[name].asi8 for name in self.quarterly])
-        owners = np.repeat(
-            np.arange(len(self.quarterly)), [len(one.margins) for one in self.quarterly.values()]
-        )
-        together = self.shocks[np.ix_(owners, owners)] * (quarters[:, None] == quarters)
-        shocks[: len(quarters), : len(quarters)] = together
+        shocks[: len(self.links), : len(self.links)] = self.links
         return np.asarray(loadings @ shocks @ loadings.T)
 
     def draw(self, rng: np.random.Generator, draws: int = DRAWS) -> dict[str, pd.DataFrame]:

@@ -13,6 +13,7 @@ from macropool.arrays import Flags, Floats, Integers
 from macropool.densities.base import normalized, vectors
 from macropool.pools.ledger import Case, Ledger, Measure
 from macropool.pools.members import Members
+from macropool.pools.situation import Situation
 
 _Result = TypeVar("_Result")
 
@@ -35,6 +36,7 @@ class Record:
     horizon: int = 0
     others: Callable[[Callable[[int], bool]], list["Record"]] = lambda _: []
     """It lists these members' records on this date at each horizon that passes a test."""
+    now: Situation = Situation()  # noqa: RUF009
 
     @classmethod
     def of(

@@ -20,11 +20,14 @@ from macropool.pools.ledger import Case, Ledger
 from macropool.pools.members import decomposition
 from macropool.pools.record import Record
 from macropool.pools.registry import METHODS, WEIGHTINGS
+from macropool.pools.situation import UNBOUNDED, Bounds, Situation
 from macropool.pools.spec import Pool
 
 __all__ = ["Case", "PoolRound", "Pooled", "TrackRecord"]
 
 _ENOUGH_BACKCASTS = 10
+# Of at least so many members at one horizon, under half at the next are a remnant.
+_MANY_MEMBERS = 5
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class PoolRound:
     cases: Mapping[int, Case]
     place: int = 0
     scheduled: bool = True
+    stress: float = 1.0
+    """How much more restless markets were than in the year before, and at least 1."""
 
 
 @dataclass(frozen=True)
@@ -70,14 +75,16 @@ class TrackRecord:
 
     A result depends on that forecast and earlier ones alone, never on what was asked before.
     `issued` holds earlier weights, which are then not fitted again, by the pool's name, the
-    date (or a round's origin), the horizon and the member.
+    date (or a round's origin), the horizon and the member. The target lies within `bounds`.
     """
 
     def __init__(
         self,
         rounds: Sequence[PoolRound],
         issued: Mapping[str, Mapping[Any, Mapping[int, Mapping[str, float]]]] | None = None,
+        bounds: Bounds = UNBOUNDED,
     ) -> None:
+        self._bounds = bounds
         self._rounds = sorted(rounds, key=lambda one: (one.origin, one.as_of, one.scheduled))
         self._issued = issued or {}
         self._positions: dict[pd.Period | date, int] = {}
@@ -109,8 +116,16 @@ class TrackRecord:
                 self._ledgers[names] = {k: Ledger(c, names) for k, c in sorted(self._cases.items())}
             given = self._issued.get(name, {})
             issued = {self._positions[day]: given[day] for day in given if day in self._positions}
-            self._runs[key] = _PoolRun(pool, self._rounds, self._ledgers[names], issued)
-        return {horizon: self._runs[key].pooled(horizon, position) for horizon in horizons}
+            self._runs[key] = _PoolRun(
+                pool, self._rounds, self._ledgers[names], issued, self._bounds
+            )
+        found: dict[int, Pooled] = {}
+        for horizon in horizons:
+            if pool.is_informed and self._runs[key].is_remnant(horizon, position):
+                break
+            nearer = found[horizon - 1].density if horizon - 1 in found else None
+            found[horizon] = self._runs[key].pooled(horizon, position, nearer)
+        return found
 
 
 class _PoolRun:
@@ -122,19 +137,27 @@ class _PoolRun:
         rounds: Sequence[PoolRound],
         ledgers: Mapping[tuple[int, int], Ledger],
         issued: Mapping[int, Mapping[int, Mapping[str, float]]],
+        bounds: Bounds,
     ) -> None:
+        self._bounds = bounds
         self._pool, self._rounds, self._ledgers, self._issued = pool, rounds, ledgers, issued
         self._fitted: dict[tuple[int, int], Floats] = {}
 
-    def pooled(self, horizon: int, position: int) -> Pooled:
+    def is_remnant(self, horizon: int, position: int) -> bool:
+        if horizon < 1 or horizon - 1 not in self._rounds[position].cases:
+            return False
+        before, left = (len(self._names(h, position)) for h in (horizon - 1, horizon))
+        return before >= _MANY_MEMBERS and 2 * left < before
+
+    def pooled(self, horizon: int, position: int, nearer: Density | None) -> Pooled:
         pool, method = self._pool, METHODS[self._pool.method]
         names, case = self._names(horizon, position), self._rounds[position].cases[horizon]
         members = [case.members[name] for name in names]
-        record = self._own_record(position, names, horizon)
+        record = self._own_record(position, names, horizon, nearer)
         weights = self._fitted[horizon, position] = self._weights(names, record)
         history, notes = record.outturns if pool.learns else 0, _shortfalls(pool, names, record)
         fitted: Mapping[str, float | Density] = {}
-        if method.fit and history >= pool.min_history:
+        if method.fit and (history >= pool.min_history or pool.method == "guarded"):
             try:
                 fitted = method.fit(record, pool)
             except Skip as reason:
@@ -151,13 +174,35 @@ class _PoolRun:
     def _names(self, horizon: int, position: int) -> list[str]:
         return sorted(filter(self._pool.admits, self._rounds[position].cases[horizon].members))
 
-    def _own_record(self, position: int, names: Sequence[str], horizon: int) -> Record:
-        """Backcasts can be too rare for a record of their own, and then borrow the nowcasts'."""
-        place = self._rounds[position].place
-        record = self._record(position, names, horizon, place)
-        if horizon < 0 and record.outturns < _ENOUGH_BACKCASTS and (0, place) in self._ledgers:
-            return self._record(position, names, 0, place)
-        return record
+    def _own_record(
+        self, position: int, names: Sequence[str], horizon: int, nearer: Density | None = None
+    ) -> Record:
+        """Choose the record that a forecast learns from, and add what is known on its own date."""
+        one = self._rounds[position]
+        own = horizon, one.place
+        if self._pool.is_informed and horizon > 0 and (horizon, 0) in self._ledgers:
+            # A period keeps the weights of the last round, which in month 1 was a quarter earlier.
+            own = horizon + (one.place == 1 and (horizon + 1, 0) in self._ledgers), 0
+        record = self._record(position, names, *own)
+        # Backcasts can be too rare for a record of their own, and then borrow the nowcasts'.
+        if horizon < 0 and record.outturns < _ENOUGH_BACKCASTS and (0, one.place) in self._ledgers:
+            record = self._record(position, names, 0, one.place)
+        members = {
+            h: {name: one.cases[h].members[name] for name in self._names(h, position)}
+            for h in {0, horizon - 1, horizon} & one.cases.keys()
+        }
+        weights = {}
+        if self._pool.is_informed and (before := members.get(horizon - 1)):
+            weights = dict(zip(before, self._weights_then(horizon - 1, position), strict=True))
+        now = Situation(
+            horizon,
+            {h: m for h, m in members.items() if m},
+            weights,
+            nearer,
+            self._bounds,
+            one.stress,
+        )
+        return replace(record, now=now)
 
     def _record(self, position: int, names: Sequence[str], horizon: int, place: int) -> Record:
         def others(wanted: Callable[[int], bool]) -> list[Record]:
@@ -175,7 +220,7 @@ class _PoolRun:
         pool = self._pool
         if not isinstance(pool.weights, str):
             return normalized([pool.weights[name] for name in names])
-        name = pool.weights if record.outturns >= pool.min_history else "equal"
+        name = pool.weights if record.outturns >= pool.min_history or pool.is_informed else "equal"
         return normalized(WEIGHTINGS[name](record, pool))
 
     def _weights_then(self, horizon: int, position: int) -> Floats:
@@ -192,9 +237,10 @@ class _PoolRun:
 
 def _shortfalls(pool: Pool, names: Sequence[str], record: Record) -> list[str]:
     if pool.learns and record.outturns < pool.min_history:
-        lacks = ["equal weights"] * pool.learns_weights
-        lacks += ["no recalibration"] * bool(METHODS[pool.method].fit)
-        return [f"{' and '.join(lacks)}: {record.outturns} of {pool.min_history} outturns known"]
+        lacks = ["no track record" if pool.is_informed else "equal weights"] * pool.learns_weights
+        lacks += ["no recalibration"] * bool(METHODS[pool.method].fit and pool.method != "guarded")
+        reason = " and ".join(lacks) or "no track record"
+        return [f"{reason}: {record.outturns} of {pool.min_history} outturns known"]
     if not pool.learns_weights or len(names) == 1:
         return []
     new = [name for name, own in zip(names, record.lengths, strict=True) if own < pool.min_history]

@@ -14,6 +14,7 @@ from macropool.pools.members import Members
 from macropool.pools.methods.adaptive import adaptive, fit_adaptive
 from macropool.pools.methods.beta import beta_centered, beta_linear, fit_beta
 from macropool.pools.methods.empirical import empirical, fit_empirical
+from macropool.pools.methods.guarded import fit_guarded, guarded
 from macropool.pools.methods.linear import centered, linear
 from macropool.pools.methods.logarithmic import logarithmic
 from macropool.pools.methods.quantile import quantile_average
@@ -23,6 +24,7 @@ from macropool.pools.methods.widened import fit_widened, widened
 from macropool.pools.record import Record
 from macropool.pools.weightings.closed_form import best, equal, inverse_mse, log_score
 from macropool.pools.weightings.evidence import evidence
+from macropool.pools.weightings.informed import informed
 from macropool.pools.weightings.newcomers import Weighting, by_seniority
 from macropool.pools.weightings.optimal import bates_granger, optimal_crps, optimal_dss, optimal_log
 from macropool.pools.weightings.shrunk_crps import shrunk_crps_across_horizons
@@ -48,6 +50,7 @@ METHODS: dict[str, Method] = {
     "empirical": Method(empirical, fit_empirical),
     "adaptive": Method(adaptive, fit_adaptive),
     "widened": Method(widened, fit_widened),
+    "guarded": Method(guarded, fit_guarded),
 }
 
 WEIGHTINGS: dict[str, Weighting] = {
@@ -61,6 +64,7 @@ WEIGHTINGS: dict[str, Weighting] = {
     "optimal_dss": by_seniority(optimal_dss),
     "shrunk_crps": shrunk_crps_across_horizons,
     "evidence": evidence,
+    "informed": informed,
 }
 
 

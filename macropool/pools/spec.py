@@ -32,6 +32,11 @@ class Pool(Learning):
     def learns_weights(self) -> bool:
         return isinstance(self.weights, str) and self.weights != "equal"
 
+    @property
+    def is_informed(self) -> bool:
+        """Whether it weighs members before any outturn is known, and by the rounds' record."""
+        return self.weights == "informed"
+
     def admits(self, member: str) -> bool:
         """Say whether a member belongs. A part such as `gap_var.hp_1` does only where named."""
         if not isinstance(self.weights, str):
@@ -86,10 +91,10 @@ class Pool(Learning):
 
 
 _HEADLINE = Pool(
-    method="widened", weights="evidence", window="discounted", discount=0.99, min_history=2
+    method="guarded", weights="informed", window="discounted", discount=0.99, min_history=2
 )
 # These are meant to be used in pairs, and get no default pool of their own.
-_RECIPES = {"widened", "evidence", "adaptive", "shrunk_crps"}
+_RECIPES = {"guarded", "informed", "widened", "evidence", "adaptive", "shrunk_crps"}
 DEFAULT_POOLS = {
     **{f"{name}.equal": Pool(method=name) for name in METHODS if name not in _RECIPES},
     **{f"linear.{name}": Pool(weights=name) for name in WEIGHTINGS if name not in _RECIPES},

@@ -59,6 +59,17 @@ ALTER TABLE store.event_probabilities RENAME key TO fingerprint;
 CREATE TABLE store.fingerprints (result VARCHAR, target VARCHAR, fingerprint VARCHAR);
 DROP TABLE store.evaluated;
 
+-- Targets are linked by a VAR of their histories and their predictors', which end in `last_quarter`.
+-- Until a run makes its rows anew, a target's past shocks stand in for its history.
+ALTER TABLE store.dependence RENAME shocks TO history;
+ALTER TABLE store.dependence RENAME last_shock TO last_quarter;
+ALTER TABLE store.dependence ADD COLUMN predictors VARCHAR[];
+ALTER TABLE store.dependence ADD COLUMN predictor_histories FLOAT[][];
+
+-- An event's run may have begun in periods whose values are `before`.
+ALTER TABLE store.events ADD COLUMN ongoing BOOLEAN DEFAULT false;
+ALTER TABLE store.event_probabilities ADD COLUMN before DOUBLE[];
+
 -- A target period is stored by its first day too. Its label is parsed here for the last time.
 ALTER TABLE store.forecasts ADD COLUMN period DATE;
 ALTER TABLE store.scores ADD COLUMN period DATE;

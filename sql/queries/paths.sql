@@ -29,10 +29,11 @@ DELETE FROM store.dependence p WHERE NOT EXISTS (
 );
 
 -- name: event
-SELECT target, below, above, consecutive, "within" FROM store.events WHERE event = $event;
+SELECT target, below, above, consecutive, "within", ongoing FROM store.events WHERE event = $event;
 
 -- name: event_record
-SELECT as_of, probability, base_rate, outcome FROM event_probabilities
+SELECT as_of, p.probability, p.base_rate, outcome, before
+FROM event_probabilities p JOIN store.event_probabilities USING (event, as_of)
 WHERE event = $event AND as_of <= $day ORDER BY as_of;
 
 -- name: event_score
@@ -40,7 +41,7 @@ SELECT n, brier, base_rate_brier FROM event_scores WHERE event = $event;
 
 -- name: standing_dependence
 -- Each target's row of the outlook that stood on the day, by name.
-SELECT d.*, parent, transform, bounds, coalesce(economy, $default) AS economy
+SELECT d.*, parent, series, transform, bounds, coalesce(economy, $default) AS economy
 FROM store.dependence d
 SEMI JOIN (
     SELECT target, max(as_of) AS as_of FROM store.cells

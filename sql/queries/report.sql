@@ -73,7 +73,13 @@ GROUP BY ALL ORDER BY target_period;
 -- name: report_headlines
 SELECT s.target, s.as_of, store.horizon(period, s.as_of, months) AS horizon, real_time,
        mean, q05, q25, q50, q75, q95,
-       store.parameter(parameters, 'widening') AS widening,
+       coalesce(
+           store.parameter(parameters, 'widening'),
+           store.parameter(parameters, 'stress') * greatest(
+               store.parameter(parameters, 'widening_below'),
+               store.parameter(parameters, 'widening_above')
+           )
+       ) AS widening,
        store.parameter(parameters, 'beyond_bounds') AS beyond_bounds,
        mixture_weights, mixture_means, mixture_sds, grid_probits, grid_values
 FROM store.forecasts f
@@ -178,7 +184,7 @@ JOIN (
 WHERE now.status <> 'done' ORDER BY last DESC, target, member;
 
 -- name: report_events
-SELECT event, target, below, above, consecutive, "within", n, brier, base_rate_brier, days,
+SELECT event, target, below, above, consecutive, "within", ongoing, n, brier, base_rate_brier, days,
        probabilities, outcomes, base_rate
 FROM store.events
 JOIN (

@@ -22,25 +22,25 @@ JOIN (
 ) h USING (target, target_period);
 
 -- Where `ar` has scores, a model counts only the origins that both have. There is no WITH, which
--- DuckDB 1.4 cannot read in a stored macro.
+-- DuckDB 1.4 cannot read in a stored macro. Sums have an order, or their last bits would depend on the plan.
 CREATE OR REPLACE MACRO leaderboard_between(from_origin, to_origin) AS TABLE
 SELECT s.target AS target, s.horizon AS horizon, s.model AS model, s.kind AS kind, count(*) AS n,
-       min(s.origin) AS first_origin, max(s.origin) AS last_origin, avg(s.crps) AS crps,
-       avg(s.log_score) AS log_score, avg(s.dss) AS dss, avg(s.squared_error) AS squared_error,
-       avg(s.crps_tails) AS crps_tails, avg(s.crps_left) AS crps_left,
-       avg(s.crps_right) AS crps_right,
-       sum(s.crps) / nullif(sum(ar.crps), 0) AS crps_ratio,
-       sqrt(sum(s.squared_error) / nullif(sum(ar.squared_error), 0)) AS rmse_ratio,
-       avg(s.log_score - ar.log_score) AS log_score_difference,
-       avg(s.dss - ar.dss) AS dss_difference,
+       min(s.origin) AS first_origin, max(s.origin) AS last_origin, avg(s.crps ORDER BY s.as_of) AS crps,
+       avg(s.log_score ORDER BY s.as_of) AS log_score, avg(s.dss ORDER BY s.as_of) AS dss, avg(s.squared_error ORDER BY s.as_of) AS squared_error,
+       avg(s.crps_tails ORDER BY s.as_of) AS crps_tails, avg(s.crps_left ORDER BY s.as_of) AS crps_left,
+       avg(s.crps_right ORDER BY s.as_of) AS crps_right,
+       sum(s.crps ORDER BY s.as_of) / nullif(sum(ar.crps ORDER BY s.as_of), 0) AS crps_ratio,
+       sqrt(sum(s.squared_error ORDER BY s.as_of) / nullif(sum(ar.squared_error ORDER BY s.as_of), 0)) AS rmse_ratio,
+       avg(s.log_score - ar.log_score ORDER BY s.as_of) AS log_score_difference,
+       avg(s.dss - ar.dss ORDER BY s.as_of) AS dss_difference,
        avg((s.pit BETWEEN 0.05 AND 0.95)::INTEGER) AS coverage_90,
        bool_and(s.real_time) AS real_time, any_value(skill.relative_skill) AS relative_skill
 FROM store.ranked_scores s
 LEFT JOIN (
-    SELECT target, horizon, model, exp(avg(ln(ratio))) AS relative_skill
+    SELECT target, horizon, model, exp(avg(ln(ratio) ORDER BY ratio)) AS relative_skill
     FROM (
         SELECT a.target AS target, a.horizon AS horizon, a.model AS model,
-               nullif(sum(a.crps), 0) / nullif(sum(b.crps), 0) AS ratio
+               nullif(sum(a.crps ORDER BY a.as_of), 0) / nullif(sum(b.crps ORDER BY a.as_of), 0) AS ratio
         FROM store.ranked_scores a
         JOIN store.ranked_scores b ON b.target = a.target AND b.horizon = a.horizon AND b.origin = a.origin
         WHERE a.model <> b.model AND b.kind <> 'rival'

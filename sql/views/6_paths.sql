@@ -17,7 +17,8 @@ FROM (
                '' ORDER BY p.horizon
            ) AS marks
     FROM (
-        SELECT *, repeat('1', consecutive) AS run, unnest(range("within" + 1)) AS horizon
+        SELECT *, repeat('1', consecutive) AS run,
+               unnest(range(if(ongoing, 1 - consecutive, 0), "within" + 1)) AS horizon
         FROM store.event_probabilities
         JOIN store.events USING (event, target)
         JOIN store.outlook_dates USING (target, as_of)

@@ -139,7 +139,8 @@ def _fed_members(run: Run, target: Target, spacings: Mapping[str, str]) -> dict[
 
 def _pools(config: Config, target: Target) -> dict[str, Pool]:
     """A derived target's headline is its paths, and with no other member it has little to pool."""
-    pools = dict(config.pools)
+    left_out = () if target.pools is None else DEFAULT_POOLS.keys() - target.pools
+    pools = {name: pool for name, pool in config.pools.items() if name not in left_out}
     if "paths" not in config.derived_members(target):
         return pools
     if "headline" in pools and not pools["headline"].admits("paths"):

@@ -42,6 +42,8 @@ class Stale:
     """The new fingerprint of each event's probability."""
     histories: dict[str, "pd.Series[float]"] = field(default_factory=dict)
     """By transform."""
+    predictors: dict[str, "pd.Series[float]"] = field(default_factory=dict)
+    """By series and transform."""
 
 
 class Finished(NamedTuple):
@@ -124,6 +126,7 @@ class _Day:
 
     def __init__(self, job: PathsJob, when: ForecastDate, stale: Stale) -> None:
         self._job, self._when, self._histories = job, when, stale.histories
+        self._predictors = stale.predictors
         self._dynamics = Dynamics.fit(stale.histories[job.target.transform])
         self._joints: dict[str, JointForecast] = {}
         self._draws: dict[str, tuple[Floats, np.random.Generator]] = {}
@@ -133,7 +136,12 @@ class _Day:
         joint = self._joint("headline")
         if target in joint.derived:
             return derived_fields(joint.derived[target])
-        return dependence_fields(joint.quarterly[target], self._dynamics.shocks)
+        return dependence_fields(
+            joint.quarterly[target],
+            self._when.origin,
+            self._histories[self._job.target.transform],
+            self._predictors,
+        )
 
     def member(self, cell: Cell, real_time: bool) -> tuple[Cell, Rows]:
         rows = []
@@ -148,13 +156,14 @@ class _Day:
         return cell, rows
 
     def event(self, event: Event) -> Row:
-        draws, probability = self._by_horizon("headline", event.target), None
-        window = [draws.get(horizon) for horizon in range(event.within + 1)]
-        if all(one is not None and np.isfinite(one).any() for one in window):
-            probability = event.probability(np.array(window).T)
-        history = self._histories[self._job.derived.get(event.target, self._job.target).transform]
-        rate = event.base_rate(np.asarray(history, float))
-        return {"target": event.target, "probability": probability, "base_rate": rate}
+        target = self._job.derived.get(event.target, self._job.target)
+        draws, history = (
+            self._by_horizon("headline", event.target),
+            self._histories[target.transform],
+        )
+        before = [history.get(target.period(self._when.origin, h), np.nan) for h in event.earlier]
+        row = {"target": event.target, "base_rate": event.base_rate(np.asarray(history, float))}
+        return row | {"probability": event.chance(draws, before), "before": before}
 
     def _by_horizon(self, model: str, target: str) -> dict[int, Floats]:
         joint, parent = self._joint(model), self._job.target.name
@@ -173,7 +182,9 @@ class _Day:
         if model not in self._joints:
             own = self._quarters(model)
             derived = {name: self._derived(name, own) for name in self._job.derived}
-            self._joints[model] = JointForecast({self._job.target.name: own}, np.eye(1), derived)
+            self._joints[model] = JointForecast(
+                {self._job.target.name: own}, np.eye(len(own.margins)), derived
+            )
         return self._joints[model]
 
     def _quarters(self, model: str) -> Quarters:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ import pyarrow as pa
 from macropool.densities import Density
 from macropool.errors import Skip
 from macropool.pools.recursive import Case, Pooled, PoolRound, TrackRecord
+from macropool.pools.situation import UNBOUNDED, Bounds
 from macropool.pools.spec import Pool
 from macropool.tasks.jobs.outcomes import Outcomes, Rows
 from macropool.time.forecast_date import ForecastDate
@@ -41,9 +42,11 @@ class PoolJob:
     """Those of earlier rounds that still stand, which spare a pool from fitting them again."""
     follows_paths: bool = False
     """Whether the headline is the member `paths`, wherever that reaches."""
+    possible: Bounds = UNBOUNDED
+    stress: Mapping[date, float] = field(default_factory=dict)
 
     def __call__(self) -> Batch:
-        record = TrackRecord(self._rounds, self._issued())
+        record = TrackRecord(self._rounds, self._issued(), self.possible)
         outcomes = Outcomes()
         for one in self.cells:
             outcomes.attempt(one.cell, partial(self._compute, record, one))
@@ -104,7 +107,7 @@ class PoolJob:
             replace(one, cases={h: c for h, c in one.cases.items() if "paths" not in c.members})
             for one in self._rounds
         ]
-        return TrackRecord(rounds, self._issued())
+        return TrackRecord(rounds, self._issued(), self.possible)
 
     @cached_property
     def _periods(self) -> dict[tuple[date, int], str]:
@@ -126,7 +129,9 @@ class PoolJob:
             outturn = self.outturns.get(self._periods[day, horizon], (None, None))
             cases[day][horizon] = Case(densities, *outturn)
         return [
-            PoolRound(when.origin, day, cases[day], place=when.place, scheduled=when.scheduled)
+            PoolRound(
+                when.origin, day, cases[day], when.place, when.scheduled, self.stress.get(day, 1)
+            )
             for day, when in self.dates.items()
         ]
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import special
 
 from macropool.data.gate import Embargoed
-from macropool.paths.dependence import Dynamics, across_horizons, across_targets
+from macropool.paths.dependence import Dynamics, across_horizons
 from macropool.paths.events import Event
 from macropool.paths.joint import JointForecast, Quarters, spreads
 from tests.paths import worlds
@@ -19,7 +19,7 @@ def quarters(values):
 
 
 def dynamics(*slopes):
-    return Dynamics(np.array(slopes), quarters([]))
+    return Dynamics(np.array(slopes))
 
 
 def test_without_past_outlooks_the_structure_is_the_targets_own():
@@ -79,27 +79,22 @@ def test_a_pandemic_does_not_erase_persistence():
 @pytest.mark.parametrize("values", [[], [1.0] * 5, [0.0] * 90, [np.nan, 1.0] * 45, [*range(90)]])
 def test_a_history_that_says_nothing_still_gives_valid_correlations(values):
     fitted = Dynamics.fit(quarters(np.array(values, dtype=float)))
-    for found in (
-        across_horizons(fitted, np.ones(5), NO_PAST),
-        across_targets([fitted.shocks] * 2),
-    ):
-        assert np.linalg.eigvalsh(found).min() > 0 and np.diag(found) == pytest.approx(1)
+    found = across_horizons(fitted, np.ones(5), NO_PAST)
+    assert np.linalg.eigvalsh(found).min() > 0 and np.diag(found) == pytest.approx(1)
 
 
 def test_dependence_estimated_from_a_record_recovers_the_true_chance_of_an_event():
     rng, event = np.random.default_rng(2), Event(target="jobless", above=5.3, consecutive=3)
     truth = event.probability(worlds.simulate(rng, 200_000, 5)["jobless"])
-    margins, found, shocks = worlds.margins("jobless", 5), [], []
+    margins, found = worlds.margins("jobless", 5), []
     for _ in range(20):
         fitted = [Dynamics.fit(quarters(x[0])) for x in worlds.simulate(rng, 1, 80).values()]
         past = (worlds.simulate(rng, 100, 5)["jobless"] - 5) / spreads(margins)
         own = Quarters(
             worlds.FIRST, margins, across_horizons(fitted[1], spreads(margins), special.ndtr(past))
         )
-        paths = JointForecast({"jobless": own}, np.eye(1)).draw(rng)["jobless"]
+        paths = JointForecast({"jobless": own}, np.eye(5)).draw(rng)["jobless"]
         found.append(event.probability(paths.to_numpy()))
-        shocks.append(across_targets([one.shocks for one in fitted])[0, 1])
     assert np.mean(found) == pytest.approx(truth, abs=0.01)
-    apart = JointForecast({"jobless": Quarters(worlds.FIRST, margins, np.eye(5))}, np.eye(1))
+    apart = JointForecast({"jobless": Quarters(worlds.FIRST, margins, np.eye(5))}, np.eye(5))
     assert event.probability(apart.draw(rng)["jobless"].to_numpy()) < truth / 2
-    assert -0.6 < np.mean(shocks) < -0.35

@@ -37,3 +37,14 @@ def test_both_thresholds_make_a_band():
 def test_an_event_that_cannot_happen_is_refused(keys, reason):
     with pytest.raises(ValueError, match=reason):
         Event(target="x", **keys)
+
+
+@pytest.mark.parametrize(
+    ("ongoing", "published", "backcast", "chance"),
+    [(False, -5, None, 0), (True, -5, None, 0.75), (True, 2, None, 0), (True, OPEN, -1, 0.75)],
+)
+def test_a_run_that_has_begun_counts_where_the_event_says_so(ongoing, published, backcast, chance):
+    draws = {0: np.array([-30.0, -20, -10, 1])} | {h: np.ones(4) for h in range(1, 5)}
+    draws |= {} if backcast is None else {-1: np.full(4, backcast)}
+    event = RECESSION.model_copy(update={"ongoing": ongoing})
+    assert event.chance(draws, [published] * ongoing) == chance

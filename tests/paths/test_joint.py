@@ -11,7 +11,7 @@ from tests.paths import worlds
 def test_each_quarters_draws_are_its_densitys_quantiles():
     skewed = Mixture([0.8, 0.2], [0, 3], [0.5, 2])
     own = Quarters(worlds.FIRST, [as_margin(skewed)] * 2, np.array([[1, 0.7], [0.7, 1]]))
-    paths = JointForecast({"x": own}, np.eye(1)).draw(np.random.default_rng(0))["x"]
+    paths = JointForecast({"x": own}, np.eye(len(own.margins))).draw(np.random.default_rng(0))["x"]
     for period in paths:
         assert stats.kstest(paths[period], skewed.cdf).statistic < 0.003
     assert paths.corr("kendall").iloc[0, 1] == pytest.approx(2 / np.pi * np.arcsin(0.7), abs=0.02)
@@ -21,13 +21,6 @@ def test_the_copula_is_that_of_the_simulated_economy():
     truth = np.hstack([*worlds.simulate(np.random.default_rng(1), 200_000, 6).values()])
     ours = worlds.true_outlook().correlation[:12, :12]
     assert ours == pytest.approx(np.corrcoef(truth.T), abs=0.01)
-
-
-def test_targets_that_start_in_different_quarters_share_shocks_by_quarter():
-    margins = [as_margin(normal(0, 1))] * 2
-    late, prompt = (Quarters(worlds.FIRST - lag, margins, np.eye(2)) for lag in (1, 0))
-    found = JointForecast({"late": late, "prompt": prompt}, worlds.SHOCKS).correlation
-    assert found[:2, 2:].tolist() == [[0, 0], [-0.6, 0]]
 
 
 def test_derived_draws_are_their_parents_plus_the_stated_noise():

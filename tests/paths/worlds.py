@@ -42,7 +42,7 @@ def true_outlook(quarters=6, noise=0.0):
     flat = Derivation("log_growth", "year_over_year", FIRST, np.ones(8))
     return JointForecast(
         {n: Quarters(FIRST, margins(n, quarters), correlation(n, quarters)) for n in SLOPES},
-        SHOCKS,
+        np.kron(SHOCKS, np.eye(quarters)),
         {"yearly": Derived("growth", flat, np.full(quarters, noise))},
     )
 

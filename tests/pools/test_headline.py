@@ -1,122 +1,127 @@
+from dataclasses import replace
+from datetime import timedelta
+
 import numpy as np
 import pytest
-import scoringrules
 from scipy import stats
 
-from macropool import pools
-from macropool.densities import Mixture, normal
-from macropool.evaluation.scores import crps
-from macropool.pools.methods.widened import widened
-from macropool.pools.recursive import Case, TrackRecord
+from macropool.densities import normal
+from macropool.pools.methods.guarded import guarded
+from macropool.pools.recursive import TrackRecord
 from macropool.pools.spec import DEFAULT_POOLS
-from tests.densities.examples import skewed
 from tests.pools.rounds import NOISE, honest_members, newest, rounds_of
 
 HEADLINE = DEFAULT_POOLS["headline"]
+LEVELS = np.array([0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999])
 
 
-def through_time(rounds, horizon=0):
-    record = TrackRecord(rounds)
-    return [record.pool("p", HEADLINE, one.origin)[horizon] for one in rounds]
+def first_fan(forecasts, last=8):
+    """The headline by horizon, before any outturn is known."""
+    (one,) = rounds_of(lambda _, h: forecasts(h), np.zeros(last + 1), range(last + 1))
+    return TrackRecord([one]).pool("p", HEADLINE, one.origin)
 
 
-@pytest.mark.parametrize("horizon", [0, 2])
-def test_weights_follow_the_stated_formula(horizon):
-    sds = np.array([1, 1.1, 1.3])
-    rounds = honest_members(lambda *_: dict(zip("abc", sds, strict=True)), 40, horizons=(horizon,))
-    known = len(rounds) - 1 - horizon
-    losses = scoringrules.crps_normal(0, sds * NOISE[:known, :3], sds, backend="numpy")
-    units = np.maximum(1.1 / np.sqrt(np.pi), np.median(losses, axis=1, keepdims=True) / 3)
-    importance = 0.99 ** np.arange(known)[::-1]
-    totals = importance @ np.minimum(losses / units, 6)
-    t = np.log(totals / totals.min()) / 0.4 * np.sqrt(importance.sum() / (horizon + 1))
-    weights = list(newest(rounds, HEADLINE, horizon).weights.values())
-    assert weights == pytest.approx(stats.norm.pdf(t) / stats.norm.pdf(t).sum(), abs=1e-3)
+def test_toward_a_bound_the_density_is_lognormal_and_away_from_it_unchanged():
+    found = guarded([normal(4, 3)], [1], lower=0).quantile(LEVELS)
+    below, above = stats.lognorm(3 / 4, scale=4).ppf(LEVELS), stats.norm(4, 3).ppf(LEVELS)
+    assert found == pytest.approx(np.where(LEVELS < 0.5, below, above), rel=0.03)
 
 
-def test_members_of_equal_skill_cost_little_against_equal_weights():
-    rng = np.random.default_rng(2)
-    signal, noise = rng.normal(size=(2, 200))
-    rounds = rounds_of(
-        lambda t, _: {str(k): normal(signal[t] + 0.5 * NOISE[t, k], 1.1) for k in range(5)},
-        signal + noise,
+def test_toward_a_remote_bound_half_the_median_is_as_likely_as_twice():
+    density = guarded([normal(4, 3)], [1], lower=0, remote=True)
+    assert density.quantile(LEVELS) * density.quantile(1 - LEVELS) == pytest.approx(16, rel=0.03)
+
+
+@pytest.mark.parametrize("mean", [-50, 0, 0.1, 5, 99.9, 400])
+def test_no_probability_lies_on_or_beyond_a_bound(mean):
+    density = guarded([normal(mean, 4)], [1], 2, 2, lower=0, upper=100)
+    assert 0 < density.quantile(0.5) < 100
+    assert density.cdf([-1e-6, 100 + 1e-6]) == pytest.approx([0, 1], abs=1e-12)
+
+
+def test_misses_on_one_side_widen_that_tail_alone():
+    rounds = rounds_of(lambda *_: {"a": normal(0, 1)}, np.full(20, 2.5))
+    low, middle, high = newest(rounds, HEADLINE).density.quantile([0.05, 0.5, 0.95])
+    assert (low, middle) == pytest.approx((-1.645, 0), abs=0.01) and high == pytest.approx(
+        1.5 * 1.645, 0.01
     )
-    cases = [one.cases[0] for one in rounds]
-    ours = [crps(p.density, c.outturn) for p, c in zip(through_time(rounds), cases, strict=True)]
-    equal = [crps(pools.linear([*c.members.values()], np.ones(5)), c.outturn) for c in cases]
-    assert sum(ours) < 1.02 * sum(equal)
-
-
-def test_a_member_ten_times_as_sharp_at_one_horizon_takes_that_horizon_alone():
-    rounds = honest_members(
-        lambda _, h: {"a": 1, "b": 1, "nowcast": 2 if h else 0.1}, 30, horizons=(0, 1, 2, 3, 4)
-    )
-    assert newest(rounds[:5], HEADLINE).weights["nowcast"] > 0.99
-    assert newest(rounds, HEADLINE, 1).weights["nowcast"] < 0.05
-
-
-def test_a_lead_at_neighbouring_horizons_breaks_a_tie():
-    def weight(horizons):
-        rounds = honest_members(lambda _, h: {"a": 1 if h else 0.6, "b": 1}, horizons=horizons)
-        return newest(rounds, HEADLINE, 1).weights["a"]
-
-    assert weight((0, 1)) > weight((1,)) + 0.05
-
-
-def test_the_sharper_of_two_sharp_members_wins_among_blunt_ones():
-    rounds = honest_members(lambda *_: {"a": 1, "b": 1, "c": 1, "near": 0.1, "exact": 0.03}, 20)
-    assert newest(rounds, HEADLINE).weights["exact"] > 0.99
-
-
-@pytest.mark.parametrize(("sd", "least", "most"), [(0.3, 0.9, 1), (4, 0, 0.01)])
-def test_a_newcomer_has_an_equal_share_and_then_what_it_earns(sd, least, most):
-    rounds = honest_members(lambda t, _: {"a": 1, "b": 1} | ({"new": sd} if t >= 52 else {}))
-    assert newest(rounds[:53], HEADLINE).weights["new"] == pytest.approx(1 / 3)
-    assert least <= newest(rounds, HEADLINE).weights["new"] <= most
-
-
-def test_a_rare_backcast_borrows_the_record_of_the_nowcasts():
-    rounds = honest_members(lambda *_: {"blunt": 1, "sharp": 0.1}, 20)
-    rounds[-1].cases[-1] = Case(rounds[-1].cases[0].members)
-    assert newest(rounds, HEADLINE, -1).weights == {"blunt": 0, "sharp": 1}
-
-
-def test_one_huge_outturn_hardly_moves_the_weights_and_widens_for_a_while():
-    outturns = np.zeros(80)
-    outturns[54] = 1000
-    calm, shaken = (
-        through_time(honest_members(lambda *_: {"a": 1, "b": 1.1, "c": 2}, outturns=y))
-        for y in (np.zeros(80), outturns)
-    )
-    assert shaken[55].weights == pytest.approx(calm[55].weights, abs=0.1)
-    assert 1.2 < shaken[55].parameters["widening"] < 2
-    assert shaken[79].parameters == pytest.approx(calm[79].parameters, abs=0.02)
 
 
 def test_intervals_catch_up_with_a_rise_in_volatility():
     shocks = np.random.default_rng(3).normal(size=200) * np.where(np.arange(200) < 100, 1, 2)
-    pooled = through_time(rounds_of(lambda *_: {"a": normal(0, 1)}, shocks))
-    covered = [abs(one.density.cdf(y) - 0.5) < 0.45 for one, y in zip(pooled, shocks, strict=True)]
-    assert np.mean(np.abs(shocks[100:]) < 1.645) < 0.65
-    assert np.mean(covered[100:]) > 0.8
-    assert np.mean(covered[:100]) < 0.97
+    record = TrackRecord(rounds := rounds_of(lambda *_: {"a": normal(0, 1)}, shocks))
+    pooled = [record.pool("p", HEADLINE, one.origin)[0].density for one in rounds]
+    covered = [abs(one.cdf(y) - 0.5) < 0.45 for one, y in zip(pooled, shocks, strict=True)]
+    assert np.mean(covered[100:]) > 0.8 and np.mean(covered[:100]) < 0.97
 
 
-def test_widening_stretches_the_90_percent_interval_and_keeps_the_median():
-    members, weights = [normal(0, 1), skewed(1, 2)], [2, 1]
-    levels = [0.01, 0.05, 0.5, 0.95, 0.99]
-    plain = pools.linear(members, weights).quantile(levels)
-    expected = plain[2] + 1.5 * (plain - plain[2])
-    assert widened(members, weights, 1.5).quantile(levels) == pytest.approx(expected, abs=0.02)
+def test_stress_in_markets_widens_at_once_by_its_square_root():
+    rounds = honest_members(lambda *_: {"a": 1, "b": 1}, 20)
+    calm, shaken = (
+        newest([*rounds[:-1], replace(rounds[-1], stress=stress)], HEADLINE).density
+        for stress in (1, 4)
+    )
+    distances = [one.quantile(LEVELS) - calm.quantile(0.5) for one in (calm, shaken)]
+    assert distances[1] == pytest.approx(2 * distances[0], abs=1e-6)
 
 
-def test_the_median_lies_among_the_members_to_the_last_bit():
-    rng = np.random.default_rng(4)
-    for _ in range(50):
-        members = [Mixture(*rng.uniform(0.1, 3, (3, 4))) for _ in range(3)]
-        medians = [member.quantile(0.5) for member in members]
-        median = widened(members, rng.dirichlet([0.02] * 3), 2).quantile(0.5)
-        assert min(medians) <= median <= max(medians)
+def test_a_member_that_knows_the_period_leads_before_any_outturn():
+    fan = first_fan(lambda h: {"a": normal(2, 2), "b": normal(2, 2), "read": normal(12, h or 0.05)})
+    assert fan[0].weights["read"] == 1
+    assert fan[1].weights["read"] == pytest.approx(2 / 3)
+
+
+def test_a_member_that_only_claims_to_know_loses_to_the_record():
+    rounds = rounds_of(
+        lambda t, _: {"a": normal(0, 1), "b": normal(3 * NOISE[t, 1], 0.3)}, NOISE[:40, 0]
+    )
+    assert newest(rounds, HEADLINE).weights["b"] < 0.01
+
+
+def test_an_exploding_path_is_dropped_but_not_the_one_that_saw_a_crisis():
+    others = {name: normal(100, 5) for name in "abc"}
+    fan = first_fan(lambda h: others | {"wild": normal(100 * 2**h, 5)})
+    assert fan[8].weights["wild"] == 0 and fan[8].density.mean == pytest.approx(100, abs=0.1)
+    assert first_fan(lambda _: others | {"saw": normal(300, 5)})[8].weights["saw"] == 0.25
+
+
+def test_no_horizon_rests_on_a_remnant_of_the_members():
+    fan = first_fan(lambda h: {name: normal(0, 1) for name in ("abcdef" if h < 8 else "ab")})
+    assert list(fan) == list(range(8))
+
+
+def test_a_member_that_ends_leaves_its_weight_to_the_path_that_continues_it():
+    def forecasts(h):
+        return {"high": normal(3, 1), "low": normal(0, 1)} | (
+            {"survey": normal(0.1, 1)} if h < 5 else {}
+        )
+
+    assert first_fan(forecasts)[5].weights["low"] == pytest.approx((1 / 2 + 2 / 3) / 2)
+
+
+def test_a_fan_does_not_pinch():
+    fan = first_fan(lambda h: {"a": normal(0, 2 if h < 5 else 1)})
+    widths = np.array([np.ptp(one.density.quantile([0.05, 0.95])) for one in fan.values()])
+    assert widths[5:] / widths[4:-1] == pytest.approx(0.9, abs=0.01)
+
+
+def test_weights_stay_from_a_round_to_its_months_end_while_no_outturn_comes():
+    rounds = honest_members(lambda *_: {"a": 1, "b": 1.3}, 30, horizons=(1, 2))
+    swapped = [
+        replace(
+            one,
+            as_of=one.as_of + timedelta(13),
+            place=2,
+            cases={
+                h: replace(case, members=dict(zip("ba", case.members.values(), strict=True)))
+                for h, case in one.cases.items()
+            },
+        )
+        for one in rounds
+    ]
+    record = TrackRecord([*rounds, *swapped])
+    at_round, later = (record.pool("p", HEADLINE, own[-1].as_of)[2] for own in (rounds, swapped))
+    assert later.weights == pytest.approx(at_round.weights) and at_round.weights["a"] > 0.55
 
 
 @pytest.mark.parametrize(("unit", "level"), [(1e-6, 0), (1e6, 0), (1, 1e4)])
@@ -130,9 +135,3 @@ def test_the_forecast_does_not_depend_on_units(unit, level):
         return (newest(rounds, HEADLINE).density.quantile([0.05, 0.5, 0.95]) - level) / unit
 
     assert quantiles(unit, level) == pytest.approx(quantiles(1, 0), abs=1e-3)
-
-
-def test_bounds_say_how_much_probability_they_moved():
-    pooled = newest(rounds_of(lambda *_: {"a": normal(0.5, 1)}, [0.0]), HEADLINE).within(0, 2)
-    assert pooled.parameters["beyond_bounds"] == pytest.approx(stats.norm.cdf([-0.5, -1.5]).sum())
-    assert pooled.density.quantile([0.001, 0.999]) == pytest.approx([0, 2], abs=1e-6)

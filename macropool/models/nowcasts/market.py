@@ -28,6 +28,9 @@ from macropool.time.frequency import MONTHLY
 
 # The roles of the yields beyond the bill's, and their maturities in years.
 _CURVE = {"yield_6m": 0.5, "yield_1y": 1.0, "yield_2y": 2.0}
+_RATES = ("short_rate", "long_rate", "policy_rate")
+# The half-life of an unusual gap between the policy rate and the bill: about half a meeting cycle.
+_GAP_DAYS = 20.0
 _CURVE_MAX_AGE = np.timedelta64(7, "D")
 
 # The trading days ahead at which the rate's change is fitted. Between them it is interpolated.
@@ -42,6 +45,8 @@ _FAST_DAYS = 20.0
 _SLOW_DAYS = 250.0
 # At this lead the bill's own volatility and the longest yield's count alike.
 _OWN_DAYS = 250.0
+# At this lead today's volatility and its long-run level count alike.
+_REVERSION_DAYS = 250.0
 # Policy moves in runs, so the bill's prior variance is twice a random walk's at this lead.
 _RUN_DAYS = 100.0
 # Yields are quoted to a basis point, and a day's sd is never taken to be less than half of one.
@@ -51,30 +56,35 @@ _LEAST_VARIANCE = 0.005**2
 class Market(Nowcaster):
     """The quarter's known days; then the last yield for the bond, forward rates for the bill."""
 
+    version = 2
+
     def suits(self, target: Target) -> bool:
-        is_rate = target.transform == "level" and target.plays("short_rate", "long_rate")
+        is_rate = target.transform == "level" and target.plays(*_RATES)
         return super().suits(target) and is_rate and target.home.roles.keys() >= _CURVE.keys()
 
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
-        return [Freshest(target), LayoutOf(target), *_yields(target).values()]
+        return [Freshest(target), _traded(target), LayoutOf(target), *_yields(target).values()]
 
     def moments(self, info: InformationSet, wanted: Integers) -> Moments:
-        name, series = info.target.series, info[Freshest(info.target)]
-        if info.target.transform != "level" or pd.PeriodIndex(series.index).freqstr != "D":
-            raise Skip(f"{name} is not the level of a rate with a current daily feed")
-        series = current(name, series, info.origin).iloc[-_YEARS * TRADING_DAYS :]
-        if len(series) < _MIN_YEARS * TRADING_DAYS:
-            raise Skip(f"{name} is too short: {_MIN_YEARS} years of days are needed")
-        days, rates = days_of(series), np.asarray(series, dtype=float)
-        require_variation(np.diff(rates), rates, name)
-        changes, variances = _changes_ahead(rates, _curve(info, days))
+        days, rates = _daily(info, Freshest(info.target))
+        traded_days, traded = _daily(info, _traded(info.target))
+        changes, variances = _changes_ahead(traded, _curve(info, traded_days))
 
         coming = days_to_come(days, 3 * int(wanted[-1]) + 3)[0]
-        coming = coming[~np.isin(coming, _holidays())]
-        ahead, leads = np.arange(len(coming) + 1), np.append(0, _LEADS)
-        path = rates[-1] + np.interp(ahead[1:], leads, np.append(0, changes))
+        trades = np.is_busday(coming, holidays=_holidays())
+        # A policy rate holds on holidays too, and a yield has no value then.
+        if not info.target.plays("policy_rate"):
+            coming, trades = coming[trades], trades[trades]
+        ahead, leads = np.cumsum(trades), np.append(0, _LEADS)
+        path = traded[-1] + np.interp(ahead, leads, np.append(0, changes))
         steps = np.diff(variances, prepend=0) / np.diff(leads)
-        steps = steps[np.minimum(np.searchsorted(_LEADS, ahead[1:]), len(steps) - 1)]
+        steps = trades * steps[np.minimum(np.searchsorted(_LEADS, ahead), len(steps) - 1)]
+        if info.target.plays("policy_rate"):
+            # The bill moves ahead of policy, so an unusual gap between the two closes.
+            recent = traded_days[-TRADING_DAYS:]
+            gaps = rates[np.searchsorted(days, recent, side="right") - 1] - traded[-len(recent) :]
+            now, usual = np.median(rates[-3:]) - traded[-1], np.median(gaps)
+            path += usual + (now - usual) * 0.5 ** (ahead / _GAP_DAYS)
 
         known = int(np.sum(MONTHLY.ordinals(days[-TRADING_DAYS:]) // 3 >= wanted[0]))
         months = MONTHLY.ordinals(np.append(days[len(days) - known :], coming))
@@ -84,9 +94,26 @@ class Market(Nowcaster):
         return Moments(means, by_changes(derivatives[:, known:]) ** 2 @ steps)
 
 
+def _traded(target: Target) -> Freshest:
+    """Ask for the rate that markets set: the target itself, or the bill for the policy rate."""
+    return Freshest(target.home.role("short_rate") if target.plays("policy_rate") else target)
+
+
+def _daily(info: InformationSet, need: Freshest) -> tuple[Dates, Floats]:
+    name, series = need.variable.series, info[need]
+    if info.target.transform != "level" or pd.PeriodIndex(series.index).freqstr != "D":
+        raise Skip(f"{name} is not the level of a rate with a current daily feed")
+    series = current(name, series, info.origin).iloc[-_YEARS * TRADING_DAYS :]
+    if len(series) < _MIN_YEARS * TRADING_DAYS:
+        raise Skip(f"{name} is too short: {_MIN_YEARS} years of days are needed")
+    rates = np.asarray(series, dtype=float)
+    require_variation(np.diff(rates), rates, name)
+    return days_of(series), rates
+
+
 def _yields(target: Target) -> dict[float, Maybe["pd.Series[float]"]]:
     """Ask for the yields by maturity, from which only a short rate's future follows."""
-    roles = target.home.roles if target.plays("short_rate") else {}
+    roles = target.home.roles if target.plays("short_rate", "policy_rate") else {}
     return {
         years: Maybe(Published(roles[role].series))
         for role, years in _CURVE.items()
@@ -130,12 +157,18 @@ def _changes_ahead(rates: Floats, curve: dict[float, Floats]) -> tuple[Floats, F
     longer = curve[max(curve)] if curve else rates
     own = _OWN_DAYS / (_OWN_DAYS + _LEADS)
     daily = own * _daily_variance(rates, rows) + (1 - own) * _daily_variance(longer, rows)
-    scales = np.sqrt(daily * _LEADS)
+    # Volatility returns to its usual level. Otherwise the moves that ended a calm would count as
+    # many sds, and be scaled up again by today's unrest.
+    kept = _REVERSION_DAYS / (_REVERSION_DAYS + _LEADS)
+    usual = np.exp(np.average(np.log(daily), axis=0))
+    scales = np.sqrt(daily**kept * usual ** (1 - kept) * _LEADS)
     means, variances = np.zeros(len(_LEADS)), np.zeros(len(_LEADS))
     per_year = TRADING_DAYS / _ROW_DAYS
     for column, lead in enumerate(_LEADS):
         scale = scales[:, column]
-        x = np.column_stack([spreads[:, column] / scale, np.full(len(rows), bool(curve))])
+        # The premium shrinks in a calm, but unrest alone is no reason to expect lower rates.
+        premium = bool(curve) * np.minimum(np.sqrt(usual[column] * lead) / scale, 1)
+        x = np.column_stack([spreads[:, column] / scale, premium])
         past = (rows + lead < len(rates)) & ~np.isnan(x[:, 0])
         y = (rates[rows[past] + lead] - rates[rows[past]]) / scale[past]
         weights = fading(len(y), _HALF_LIFE_YEARS * per_year)

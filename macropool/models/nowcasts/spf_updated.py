@@ -41,6 +41,8 @@ _WEIGHT_SD = 0.3
 class SpfUpdated(Nowcaster):
     """The SPF's mean, moved by the change in a nowcast since the survey's deadline."""
 
+    version = 2
+
     def suits(self, target: Target) -> bool:
         return super().suits(target) and target.spf is not None
 

@@ -1,4 +1,4 @@
-"""The headline's method: the linear pool, with tails that widen after surprises."""
+"""The linear pool, with tails that widen after surprises."""
 
 import math
 
@@ -14,8 +14,8 @@ from macropool.pools.members import Members, Weights, participants
 from macropool.pools.record import Record
 
 # The widening grows from none at the median to its whole at the ends of the 90% interval.
-_EDGE = float(ndtri(0.95))
-_RAMP = _EDGE * np.arange(-8, 9) / 8
+EDGE = float(ndtri(0.95))
+_RAMP = EDGE * np.arange(-8, 9) / 8
 # A surprise counts as at most so many sds, or one wild quarter would rule for years.
 _LARGEST_SURPRISE = 3.0
 # Each outturn counts for this much beside the next, and those beyond the window for nothing.
@@ -37,31 +37,45 @@ def widened(members: Members, weights: Weights, widening: float = 1.0) -> Densit
     members, weights = participants(members, weights)
     if len(members) == 1 and widening == 1:
         return members[0]
+    pooled = pooled_grid(members, weights)
+    z, median = pooled.probits, float(pooled.value_at(np.zeros(1))[0])
+    factors = widening ** np.minimum((z / EDGE) ** 2, 1)
+    return QuantileGrid(z, strictly_rising(median + factors * (pooled.values - median)))
+
+
+def pooled_grid(members: Members, weights: Weights) -> QuantileGrid:
+    """Give the linear pool on a grid with the nodes that a widening of its tails needs."""
+    members, weights = participants(members, weights)
     pooled = as_grid(members[0]) if len(members) == 1 else Blend(members, weights).as_grid()
-    z = np.union1d(pooled.probits, [-_EDGE - 1, *_RAMP, _EDGE + 1])
+    z = np.union1d(pooled.probits, [-EDGE - 1, *_RAMP, EDGE + 1])
     middle = float(pooled.value_at(np.zeros(1))[0])
     # The exact pool's median lies among its members', and so must that of its grid.
     medians = [member.quantile(0.5) for member in members]
     median = min(max(middle, min(medians)), max(medians))
-    factors = widening ** np.minimum((z / _EDGE) ** 2, 1)
-    return QuantileGrid(z, strictly_rising(median + factors * (pooled.value_at(z) - middle)))
+    return QuantileGrid(z, strictly_rising(median + (pooled.value_at(z) - middle)))
 
 
 def fit_widened(past: Record, _: Learning) -> dict[str, float]:
-    """Widen by the root mean square of recent surprises at all horizons, and never narrow.
+    return {"widening": recent_widening(past)}
 
-    A surprise is the probit of the plain pool's PIT. A calm spell says little about the next
-    crisis, and the shortest horizon is the first to see one.
+
+def recent_widening(past: Record, side: int = 0) -> float:
+    """Give the root mean square of recent surprises at all horizons, with a margin; at least 1.
+
+    A surprise is the probit of the plain pool's PIT. With a `side` of -1 or 1, only those on that
+    side count, and twice. A calm spell says little about the next crisis, and the shortest horizon
+    is the first to see one.
     """
     squares = count = 0.0
     records = past.others(lambda horizon: 0 <= horizon <= 4)
     for record in (one.newest(_WINDOW) for one in records):
         shares = _MEMORY**record.ages / np.bincount(record.ages)[record.ages] / len(records)
-        squares, count = squares + shares.dot(record.by_pool(_surprise)), count + shares.sum()
-    recent = math.sqrt((squares + _CALM_OUTTURNS) / (count + _CALM_OUTTURNS))
-    return {"widening": max(_MARGIN * recent, 1.0)}
+        surprises = np.array(record.by_pool(_surprise))
+        counted = surprises**2 * (1 + side * np.sign(surprises))
+        squares, count = squares + shares.dot(counted), count + shares.sum()
+    return max(_MARGIN * math.sqrt((squares + _CALM_OUTTURNS) / (count + _CALM_OUTTURNS)), 1.0)
 
 
 def _surprise(members: Members, weights: Floats, y: float) -> float:
     pit = sum(w * member.cdf(y) for member, w in zip(members, weights, strict=True) if w)
-    return min(float(ndtri(min(pit, 1))) ** 2, _LARGEST_SURPRISE**2)
+    return min(max(float(ndtri(min(pit, 1))), -_LARGEST_SURPRISE), _LARGEST_SURPRISE)

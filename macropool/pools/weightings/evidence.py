@@ -1,4 +1,4 @@
-"""The headline's weights: equal, until the record shows that a member is worse than another."""
+"""Weights that stay equal until the record shows that a member is worse than another."""
 
 import numpy as np
 
@@ -8,11 +8,11 @@ from macropool.pools.record import Record
 from macropool.pools.weightings.losses import bounded_losses
 
 # On one outturn, the CRPS of two equally good members differ by about this share.
-_NOISE = 0.4
+NOISE = 0.4
 # An outturn counts for this much one horizon away, and for nothing beyond the reach.
 _NEIGHBOUR, _REACH = 0.5, 4
 # A member with less, beside the best, only makes the pool slower to compute.
-_NEGLIGIBLE = 1e-3
+NEGLIGIBLE = 1e-3
 
 
 def evidence(record: Record, pool: Learning) -> Floats:
@@ -27,15 +27,15 @@ def evidence(record: Record, pool: Learning) -> Floats:
         more, gaps = _compared(other)
         more *= _NEIGHBOUR ** abs(other.horizon - record.horizon)
         # A nowcast's huge lead says little about other horizons, so their gaps are cut off.
-        counts, total = counts + more, total + more * gaps.clip(-_NOISE, _NOISE)
+        counts, total = counts + more, total + more * gaps.clip(-NOISE, NOISE)
     # Forecasts for h steps ahead overlap, so that h + 1 of them make one independent outturn.
-    variances = _NOISE**2 * (max(record.horizon, 0) + 1) * counts
+    variances = NOISE**2 * (max(record.horizon, 0) + 1) * counts
     squares = np.divide(total**2, variances, out=np.zeros_like(total), where=total > 0).max(axis=1)
 
     weights, known = np.full(record.size, 1 / record.size), record.lengths >= pool.min_history
     if known.any():
         shares = np.exp((squares[known].min() - squares[known]) / 2)
-        shares[shares < _NEGLIGIBLE] = 0
+        shares[shares < NEGLIGIBLE] = 0
         weights[known] = known.mean() * shares / shares.sum()
     return weights
 

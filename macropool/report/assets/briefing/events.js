@@ -5,13 +5,14 @@ const eventsOf = (root) =>
 
 const eventTitle = ({ event }) => `Chance of ${event.replaceAll("_", " ")}`;
 
-function eventWords({ target, above, below, consecutive, within }, day) {
+function eventWords({ target, above, below, consecutive, within, ongoing }, day) {
   const limits = Object.entries({ above, below }).filter(([, threshold]) => known(threshold));
   const where = limits.map(([side, threshold]) => questionWords({ target, side, threshold }));
   const { periodName } = target;
   const run = consecutive > 1 ? `${consecutive} ${periodName}s in a row` : `any ${periodName}`;
   const [first, last] = [0, within].map((horizon) => target.periodAt(day, horizon));
-  return `${target.label} ${where.join(" and ")} in ${run}, from ${first} to ${last}`;
+  const begun = ongoing && consecutive > 1 ? ", counting a run that has already begun" : "";
+  return `${target.label} ${where.join(" and ")} in ${run}, from ${first} to ${last}${begun}`;
 }
 
 function drawEvents({ target, day }) {

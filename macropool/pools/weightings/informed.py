@@ -1,0 +1,78 @@
+"""The headline's weights: the record's evidence, with what the forecasts themselves show."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from macropool.arrays import Flags, Floats
+from macropool.densities import Density
+from macropool.pools.learning import Learning
+from macropool.pools.record import Record
+from macropool.pools.situation import Situation
+from macropool.pools.weightings.evidence import NEGLIGIBLE, NOISE, evidence
+
+# This member's width is the panel's disagreement, and no claim about its error.
+_NO_CLAIM = "spf_cross_section"
+# A path has exploded once it has left the others by this many of their sds.
+_EXPLODED = 5.0
+# This share of the weights is those of the horizon before. A nowcast's lead is passed on only
+# while horizon 1 has no record, which would show how much of it lasts.
+_INHERITED = 0.5
+
+
+def informed(record: Record, pool: Learning) -> Floats:
+    """Return the `evidence` weights, with three corrections.
+
+    A member that knows more of a period under way gains. One whose path explodes is dropped. And
+    weights change only by degrees from one horizon to the next, also where members end.
+    """
+    now = record.now
+    members = now.members[now.horizon]
+    enough = record.outturns >= pool.min_history
+    weights = evidence(record, pool) if enough else np.full(record.size, 1 / record.size)
+    if now.horizon <= 0:
+        weights = _by_knowledge(weights, members, record)
+    if now.nearer_weights and now.horizon >= (2 if enough else 1):
+        weights = (1 - _INHERITED) * weights + _INHERITED * _inherited(now)
+    sound = ~_exploded(now)
+    weights = weights * sound if (weights * sound).any() else sound.astype(float)
+    return np.where(weights < NEGLIGIBLE * weights.max(), 0, weights)
+
+
+def _by_knowledge(weights: Floats, members: Mapping[str, Density], record: Record) -> Floats:
+    """Count each member's sd as its loss on one more outturn, which a long record outweighs."""
+    logs = np.log([density.sd for density in members.values()])
+    claims = np.array([name != _NO_CLAIM for name in members])
+    logs = np.where(claims, logs, np.median(logs))
+    shared = record.present.T.astype(float) @ record.present
+    squares = (np.maximum(logs[:, None] - logs, 0) ** 2 / (NOISE**2 * (1 + shared))).max(axis=1)
+    weights = weights * np.exp((squares[weights > 0].min() - squares).clip(max=0) / 2)
+    return np.asarray(weights / weights.sum())
+
+
+def _inherited(now: Situation) -> Floats:
+    """Give the last horizon's weights. A member that ended there leaves its to the nearest path."""
+    members, before = now.members[now.horizon], now.members[now.horizon - 1]
+    weights = dict.fromkeys(members, 0.0)
+    for name, weight in now.nearer_weights.items():
+        gaps = {heir: abs(one.mean - before[name].mean) for heir, one in members.items()}
+        weights[name if name in members else min(gaps, key=gaps.__getitem__)] += weight
+    return np.array([*weights.values()])
+
+
+def _exploded(now: Situation) -> Flags:
+    """Mark the members that are far from the others, unless they already were about the present.
+
+    That spares the one member that has seen a crisis begin.
+    """
+
+    def gaps(members: Mapping[str, Density]) -> dict[str, float]:
+        centre = np.median([density.mean for density in members.values()])
+        return {name: abs(density.mean - centre) for name, density in members.items()}
+
+    members = now.members[now.horizon]
+    if now.horizon < 1 or len(members) < 3:
+        return np.zeros(len(members), bool)
+    at_first, usual = gaps(now.members.get(0, members)), np.median([d.sd for d in members.values()])
+    allowed = _EXPLODED * usual + max(at_first.values())
+    return np.array([max(gap, members[name].sd) > allowed for name, gap in gaps(members).items()])
