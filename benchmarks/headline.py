@@ -108,6 +108,7 @@ def long_horizons(workspace):
 
 def set_aside(workspace):
     scores = paired(workspace, "linear.equal")
+    scores = scores[scores["target"].str.startswith("aside_")]
     report("Series set aside, to linear.equal", eras(scores))
     best = scores.groupby("target").apply(lambda own: float(ratio(own.assign(target="")))).idxmin()
     report(f"Without the best, {best}", eras(scores[scores["target"] != best]), "0.99")
@@ -133,7 +134,7 @@ def write_config(folder):
 
 def main(folder):
     workspace = open_workspace(folder)
-    aside = workspace.sql("FROM targets")["target"].str.startswith("aside_").all()
+    aside = workspace.sql("FROM targets")["target"].str.startswith("aside_").any()
     print("Three figures are for target periods from 2010, from 2010 to 2019, and from 2020.")
     (set_aside if aside else default_targets)(workspace)
 

@@ -26,7 +26,7 @@ from macropool.warehouse import provenance
 from macropool.warehouse.fingerprints import fingerprint
 from macropool.warehouse.raw_files import keep_raw, read_raw
 from macropool.warehouse.records import store_records
-from macropool.warehouse.series import newest_releases
+from macropool.warehouse.series import newest_releases, read_series
 from macropool.warehouse.snapshots import with_snapshots_placed
 from macropool.warehouse.surveys import read_calendar
 
@@ -172,6 +172,7 @@ class FileLoader:
             newest=newest_releases(database),
             files=frozenset(self._stored),
             calendar=read_calendar(database),
+            stored=lambda name: read_series(database, [name]).get(name),
         )
 
     def _kept(self, held: provenance.StoredFile) -> RawFile:

@@ -20,7 +20,7 @@ from macropool.errors import UsageError, require_known
 from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.reader import read_import
 from macropool.exchange.importers.series import checks
-from macropool.sources.spf.quirks import SPF
+from macropool.sources.registry import SURVEYS
 from macropool.tasks.execution.logs import warn_on_stderr
 from macropool.tasks.far_values import far_values
 from macropool.tasks.file_loader import FileLoader
@@ -60,7 +60,9 @@ def import_file(
     """
     warn_on_stderr()
     config = load_config(layout.config)
-    imported = read_import(path, options, config.targets, _calendar(layout))
+    of = config.targets.get(options.target or "")
+    calendar = _calendar(layout, (of.home.survey or "") if of else "spf")
+    imported = read_import(path, options, config.targets, calendar)
     records, lines = list(imported.records), list(imported.understood)
     _check_model_names(records, config)
     own = {
@@ -69,8 +71,8 @@ def import_file(
     if (economy or role) and not (transform and economy and (not role or len(own) == 1)):
         raise UsageError("--economy needs --transform, and --role an --economy and one series.")
     keys = {"transform": transform, "economy": economy, "role": role}
-    added = _new_targets(list(own), keys, config) if transform else []
-    text = _with_targets(layout, added) if added else ""
+    added = new_targets(list(own), keys, config) if transform else []
+    text = with_targets(layout, added) if added else ""
     for target in added:
         checks.refuse_yearly(own[target.series], target)
     merged = _merged_with_stored(layout, own)
@@ -146,10 +148,10 @@ def _year_over_year_hint(parent: Target) -> str:
     return f"For its rate over a year too, add:\n{textwrap.indent(text.rstrip(), '  ')}"
 
 
-def _calendar(layout: Layout) -> Calendar:
+def _calendar(layout: Layout, survey: str) -> Calendar:
     with suppress(NoWarehouse), open_published(layout) as database:
-        return read_calendar(database)
-    return SPF.calendar
+        return read_calendar(database, survey)
+    return SURVEYS[survey].calendar if survey in SURVEYS else Calendar()
 
 
 def _remarks_on_forecasts(layout: Layout, records: Sequence[Record], config: Config) -> list[str]:
@@ -180,13 +182,13 @@ def _check_model_names(records: Sequence[Record], config: Config) -> None:
             )
 
 
-def _new_targets(series: Sequence[str], keys: Table, config: Config) -> list[Target]:
+def new_targets(series: Sequence[str], keys: Table, config: Config) -> list[Target]:
     require_known("--transform", [keys["transform"]], get_args(Transform))
     if not series:
         raise UsageError("--transform makes a target of a series, and this file holds none.")
     targets = []
     for one in series:
-        name = one.removeprefix("user:")
+        name = one.partition(":")[2]
         target = Target.model_validate({"name": name, "series": one, **keys})
         if not NAME.fullmatch(name):
             raise UsageError(f'"{name}" cannot name a target. Give a plain word with --name.')
@@ -202,10 +204,12 @@ def _new_targets(series: Sequence[str], keys: Table, config: Config) -> list[Tar
     return targets
 
 
-def _with_targets(layout: Layout, targets: Sequence[Target]) -> str:
+def with_targets(layout: Layout, targets: Sequence[Target], *tables: str) -> str:
     """Give the config's text with the targets, and with a table for their economy if it is new."""
     known = {None, *built_in_files(), *read_toml(layout.config).get("economies", ())}
     new = [f'[economies."{name}"]\n' for name in {target.economy for target in targets} - known]
-    text = "\n".join(filter(None, [read_text(layout.config), *new, *map(imported_table, targets)]))
+    text = "\n".join(
+        filter(None, [read_text(layout.config), *tables, *new, *map(imported_table, targets)])
+    )
     load_config(layout.config, text)
     return text

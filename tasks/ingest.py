@@ -5,19 +5,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 from tempfile import TemporaryFile
 
 from macropool.errors import MacropoolError
 from macropool.sources.base import Request, Source
 from macropool.sources.http.clocks import ServerClocks
+from macropool.sources.mirror import mirrors
 from macropool.sources.publisher import Publisher
 from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from macropool.tasks.downloads import Download
 from macropool.tasks.execution.stage import Step, in_parts, stage
 from macropool.tasks.file_loader import FileLoader
 from macropool.tasks.run import Run
-from macropool.tasks.targets import settle_targets
+from macropool.tasks.targets import settle_targets, warn_of_ended_series
 from macropool.warehouse.future_runs import withdraw_runs
 
 log = logging.getLogger(__name__)
@@ -51,12 +51,15 @@ def ingest(run: Run) -> None:
     loader.warn_of_damaged_files()
     if loader.lacking:
         lines = "".join(f"\n  {file.name}, from {file.address}" for file in loader.lacking)
-        log.warning("The mirror %s lacks:%s", run.options.mirror, lines)
+        log.warning(
+            "The mirror %s lacks:%s", " and ".join(map(str, mirrors(run.options.mirror))), lines
+        )
     if "spf" in loader.stored_from:
         warn_of_wrong_bins(run.archive)
     if run.command != "ingest":
         _refuse_to_publish_nothing(run)
     settle_targets(run)
+    warn_of_ended_series(run)
 
 
 def _check_clock(run: Run, clocks: ServerClocks, downloads: Iterable[Download]) -> None:
@@ -87,10 +90,9 @@ def _refuse_to_publish_nothing(run: Run) -> None:
 
 
 def _request(run: Run) -> Request:
-    mirror = run.options.mirror
     return replace(
         run.config.request(run.options.targets),
-        mirror=Path(mirror) if mirror else None,
+        mirror=mirrors(run.options.mirror) or None,
         everything=not run.options.targets and not run.options.demo,
     )
 

@@ -9,7 +9,7 @@ class Options:
     """The flags of a command, in types that a Prefect deployment can store."""
 
     workspace: str
-    mirror: str | None = None
+    mirror: str | list[str] | None = None
     offline: bool = False
     as_of: date | None = None
     workers: int | None = None

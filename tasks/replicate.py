@@ -9,6 +9,7 @@ from macropool.interrupts import interruptible
 from macropool.replication.registry import study_named
 from macropool.replication.study import Options, Result
 from macropool.sources.loading import load_archive
+from macropool.sources.mirror import mirrors
 from macropool.tasks.execution.logs import warn_on_stderr
 from macropool.tasks.execution.progress import progress
 from macropool.tasks.execution.workers import open_workers
@@ -22,7 +23,7 @@ _DOTS_AN_INCH = 150
 def run_study(
     name: str,
     layout: Layout,
-    mirror: str | None,
+    mirror: str | list[str] | None,
     seed: int,
     full: bool,
     workers: int | None,
@@ -34,7 +35,7 @@ def run_study(
     """
     warn_on_stderr()
     study = study_named(name)
-    request = replace(study.request, mirror=Path(mirror) if mirror else None)
+    request = replace(study.request, mirror=mirrors(mirror) or None)
     with progress("Data", 1) as advance:
         archive = load_archive(request, load_config(layout.config).sources)
         archive = replace(archive, series={**_imported_shares(layout), **archive.series})

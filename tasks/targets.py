@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from macropool.data.economies import default_economy
+from macropool.data.feeds import is_late
 from macropool.data.known import Known
 from macropool.data.outturns import SETTLING_DAYS, outturns_by_use
 from macropool.data.schedule import outlook_dates
@@ -16,6 +17,7 @@ from macropool.data.targets import Target
 from macropool.errors import Skip, nearest
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
+from macropool.time.periods import USUAL_LAG_DAYS
 from macropool.warehouse import targets as stored
 from macropool.warehouse.fingerprints import fingerprint, read_fingerprints, store_fingerprint
 from macropool.warehouse.lookup import stopped_series
@@ -46,6 +48,27 @@ def settle_targets(run: Run) -> None:
     stored.order_targets(database, list(config.targets), retire_others=not run.options.demo)
     for warning in stopped_series(database):
         log.warning("%s", warning)
+
+
+def warn_of_ended_series(run: Run) -> None:
+    """Name the predictors, indicators and series from an address whose periods have stopped."""
+    known, ended = Known(run.archive, ForecastDate(run.as_of)), {}
+    for target in run.config.targets.values():
+        fetched = [v for v in (target, *target.home.roles.values()) if v.series.startswith("web:")]
+        for variable in (*fetched, *target.predictors, *target.home.indicators):
+            if known.release(variable.series) > date.min:
+                copy = known.freshest_copy(variable)
+                spacing, last_day = known.extent(copy)
+                table = run.config.series.get(copy.removeprefix("web:"))
+                lag = timedelta(table.lag if table else USUAL_LAG_DAYS)
+                if is_late(spacing, last_day + lag, run.as_of):
+                    ended[variable.series] = f"{variable.series} ends on {last_day}"
+    if ended:
+        log.warning(
+            "Two or more releases are overdue: %s. An office may stop a key without any error, so "
+            "check the address. Members that need such a series are skipped once it is stale.",
+            ", ".join(ended.values()),
+        )
 
 
 def _editions(releases: Mapping[str, date]) -> dict[str, date]:

@@ -70,7 +70,7 @@ def stages(
     from macropool.tasks.ingest import ingest
     from macropool.tasks.run import close_run, open_run
 
-    mirror = mirror and str(mirror)
+    mirror = list(map(str, mirror)) if isinstance(mirror, list) else mirror and str(mirror)
     chosen = Options(str(workspace), mirror, offline, workers=workers, **options)
     with open_run(command, chosen) as run:
         for stage in (ingest, forecast, combine, derive, *[evaluate] * scored):

@@ -55,14 +55,15 @@ def read_changes(
             news.of(target, previous, as_of) if previous else [],
             dropped[target],
             note,
+            economy,
         )
-        for target, as_of, previous, last_release, note in rows
+        for target, as_of, previous, last_release, note, economy in rows
     ]
 
 
 def main_targets(database: Database) -> list[str]:
-    """Name the targets that are not derived from another, whose moves say it all."""
-    return [name for (name,) in database.rows("main_targets")]
+    """Name a target for each series, whose moves say it all."""
+    return [name for name, *_ in database.rows("main_targets")]
 
 
 def read_change(database: Database, target: str, since: date | None = None) -> Change:
@@ -90,7 +91,7 @@ class News:
         self._reads: dict[str, list[str]] = {}
         self._names: dict[str, str] = {}
         for target, series, feeds, reads in database.rows("target_reads"):
-            self._reads[target] = [series, *reads]
+            self._reads[target] = list(dict.fromkeys([series, *reads]))
             for copy in (series, *feeds):
                 self._names.setdefault(copy, plain_name(series) or spoken(target))
         series = sorted({name for reads in self._reads.values() for name in reads})
@@ -124,7 +125,7 @@ class News:
 
     def _spoken(self, series: str) -> str:
         feed = series.removesuffix(APART)
-        return self._names.get(feed) or plain_name(feed) or feed
+        return self._names.get(feed) or plain_name(feed) or _own_name(feed)
 
     def _release(self, series: str, previous: date, as_of: date) -> list[Release]:
         if series not in self._reaches:
@@ -133,3 +134,9 @@ class News:
         start, end = bisect_right(days, previous), bisect_right(days, as_of)
         before, after = (reaches[count - 1] if count else None for count in (start, end))
         return [Release(frequency, before, after, end > start)]
+
+
+def _own_name(series: str) -> str:
+    """Call a user's series, or one from an address, as its owner does."""
+    source, _, name = series.partition(":")
+    return spoken(name) if source in ("web", "user") else series

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
+from macropool.data.fetches import merge_fetch
 from macropool.data.merging import merge
 from macropool.data.revisions import Revisions, Vintage, differs
 from macropool.warehouse.database import Database
@@ -55,7 +56,10 @@ def store_series(database: Database, batch: Sequence[Revisions]) -> list[str]:
     outdated, removed, added, merged_batch = [], [], [], []
     for incoming in batch:
         held = stored.get(incoming.series)
-        merged, older, notes = merge(held, incoming)
+        is_web = incoming.series.startswith("web:")
+        merged, older, notes = (
+            merge_fetch(held, incoming) if held and is_web else merge(held, incoming)
+        )
         for note in notes:
             log.warning("%s", note)
         merged_batch.append(merged)

@@ -51,6 +51,7 @@ def store_target(
         "label": target.label or target.name,
         "outturn": str(target.outturn),
         "rounds": [str(one.when.origin) for one in dates if one.when.schedule == "round"],
+        "economy_label": target.economy and (target.home.label or target.economy),
         "parent": target.of,
         "months": target.frequency.months,
         "survey": target.home.survey or "",

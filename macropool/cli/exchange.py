@@ -25,7 +25,8 @@ def _choice(help: str) -> object:
 
 def import_(
     file: Annotated[
-        Path, typer.Argument(help="CSV, Excel, Stata or Parquet, also zipped; or a hub's folder.")
+        str,
+        typer.Argument(help="CSV, Excel, Stata, Parquet or JSON-stat, also zipped; a hub; a URL."),
     ],
     workspace: flags.Workspace = None,
     kind: Annotated[
@@ -64,6 +65,7 @@ def import_(
 ) -> None:
     """Store a series of your own, others' forecasts, or up/same/down shares."""
     from macropool.tasks.importing import import_file
+    from macropool.tasks.subscribing import import_url
 
     layout = Layout.at(workspace)
     options = ImportOptions(
@@ -80,9 +82,13 @@ def import_(
         date_order=date_order,
         encoding=encoding,
     )
-    outcome = import_file(
-        layout, file, options, transform, dry_run=dry_run, economy=economy, role=role
-    )
+    if file.lower().startswith(("http://", "https://")):
+        keys = {"transform": transform, "economy": economy, "role": role}
+        outcome = import_url(layout, file, options, keys, dry_run=dry_run)
+    else:
+        outcome = import_file(
+            layout, Path(file), options, transform, dry_run=dry_run, economy=economy, role=role
+        )
     print(*outcome.understood, sep="\n")
     if outcome.targets:
         chosen = "".join(f" --target {name}" for name in outcome.targets)

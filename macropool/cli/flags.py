@@ -18,8 +18,8 @@ Workspace = Annotated[
     ),
 ]
 Mirror = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="Take publishers' files from under DIR, not the network."),
+    list[Path] | None,
+    typer.Option(metavar="DIR", help="Take files from under DIR, not the network; repeatable."),
 ]
 AsOf = Annotated[
     str | None, typer.Option(metavar="DATE", help="Ignore all that was published later.")
@@ -36,13 +36,13 @@ Offline = Annotated[
 ]
 
 
-def folder(mirror: Path | None) -> str | None:
-    """Check the folder of --mirror, and expand a `~` in it."""
-    if mirror is None:
-        return None
-    if not mirror.expanduser().is_dir():
-        raise UsageError(f"The mirror {mirror} is not a folder.")
-    return str(mirror.expanduser())
+def folders(mirrors: list[Path] | None) -> str | list[str] | None:
+    """Check the folders of --mirror, and expand a `~` in them."""
+    for mirror in mirrors or ():
+        if not mirror.expanduser().is_dir():
+            raise UsageError(f"The mirror {mirror} is not a folder.")
+    names = [str(mirror.expanduser()) for mirror in mirrors or ()]
+    return names[0] if len(names) == 1 else names or None
 
 
 def workspace_flag(layout: Layout) -> str:

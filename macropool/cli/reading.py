@@ -2,6 +2,7 @@
 
 import math
 import sys
+from contextlib import suppress
 from datetime import date
 from itertools import islice
 from typing import Annotated, Literal
@@ -10,9 +11,10 @@ import typer
 
 from macropool.cli import flags, tables
 from macropool.cli.changes import details, overview
+from macropool.cli.economies import economies_text, leading_form
 from macropool.cli.questions import Threshold, event_text, forecast_text, scenario_text
 from macropool.cli.status import status_of
-from macropool.errors import UsageError
+from macropool.errors import MacropoolError, UsageError
 from macropool.time.periods import day_of
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
@@ -33,7 +35,10 @@ def status(workspace: flags.Workspace = None) -> None:
 
 
 def show(
-    target: Annotated[str, typer.Argument(help="A target or event, such as gdp or recession.")],
+    target: Annotated[
+        str | None,
+        typer.Argument(help="A target, an event or an economy, such as gdp, recession or ea."),
+    ] = None,
     workspace: flags.Workspace = None,
     origin: Annotated[
         str | None, typer.Option(metavar="QUARTER", help="A round, in place of an outlook.")
@@ -58,12 +63,18 @@ def show(
         typer.Option(metavar="CONDITION", help='A scenario, such as "unemployment 2026Q4 > 6".'),
     ] = None,
 ) -> None:
-    """Show one forecast, in numbers and as a fan."""
+    """Show one forecast, in numbers and as a fan; or each economy at a glance."""
     if not all(map(math.isfinite, [*(above or []), *(below or [])])):
         raise UsageError("--above and --below take finite numbers.")
     day = day_of(as_of) or (None if origin else date.max)
     with open_published(Layout.at(workspace)) as database:
-        event = find_event(database, target)
+        event = find_event(database, target or "")
+        if not event and (glance := economies_text(database, target, day or date.max)):
+            if origin or model or above or below or given:
+                raise UsageError("Name a target for these flags. An economy takes only --as-of.")
+            print(glance)
+            return
+        assert target is not None
         if event is not None:
             target = event.target
             above = [x for x in (event.above, *(above or [])) if x is not None]
@@ -73,6 +84,10 @@ def show(
         ]
         found = find_forecast(database, target, origin, model, day)
         texts, scenario = [forecast_text(database, found, thresholds)], None
+        if not (model or given or event) and (leading := leading_form(database, target)) != target:
+            with suppress(MacropoolError):
+                yearly = find_forecast(database, leading, origin, None, day)
+                texts.insert(0, forecast_text(database, yearly, thresholds))
         if given:
             from macropool.warehouse.scenarios import conditional
 

@@ -34,7 +34,7 @@ def replicate(
 
     layout = Layout.at(workspace)
     folder = figures or layout.root / "replications" / name
-    result = run_study(name, layout, flags.folder(mirror), seed, full, workers, folder)
+    result = run_study(name, layout, flags.folders(mirror), seed, full, workers, folder)
     if format == "csv":
         rows = [(e.table, e.row, e.column, e.paper, e.ours) for e in result.entries]
         tables.print_csv(["table", "row", "column", "paper", "ours"], rows)

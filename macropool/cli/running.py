@@ -112,20 +112,22 @@ def serve(
 ) -> None:
     """Update on a schedule, until Ctrl-C or SIGTERM."""
     root = Layout.at(workspace).root.resolve()
-    options = _options(root, mirror.expanduser().resolve() if mirror else None, None, workers, dask)
+    options = _options(
+        root, [one.expanduser().resolve() for one in mirror or ()], None, workers, dask
+    )
     run_schedule(options, cron, timezone, port=port, ui=ui)
 
 
 def _options(
     workspace: Path | None,
-    mirror: Path | None,
+    mirror: list[Path] | None,
     as_of: str | None,
     workers: int | None = None,
     dask: str | None = None,
     offline: bool = False,
 ) -> Options:
     root = str(Layout.at(workspace).root)
-    return Options(root, flags.folder(mirror), offline, day_of(as_of), workers, dask)
+    return Options(root, flags.folders(mirror), offline, day_of(as_of), workers, dask)
 
 
 def _where(options: Options) -> str:

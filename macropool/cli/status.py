@@ -47,9 +47,12 @@ def _config(layout: Layout) -> "Config | None":
 
 def _sections(database: Database, config: "Config | None") -> Iterator[str]:
     columns, rows = database.titled("target_freshness")
-    if rows:
-        aged = [(*row[:-2], _state(row[0], row[1], row[-2], row[-1], config)) for row in rows]
-        yield f"Targets\n{aligned([*columns[:-2], 'data'], aged)}"
+    economies = dict.fromkeys(row[0] for row in rows)
+    for economy in economies:
+        own = [row[1:] for row in rows if row[0] == economy]
+        aged = [(*row[:-2], _state(row[0], row[1], row[-2], row[-1], config)) for row in own]
+        title = f"Targets: {economy or 'others'}" if len(economies) > 1 else "Targets"
+        yield f"{title}\n{aligned([*columns[1:-2], 'data'], aged)}"
     warnings = [*stopped_series(database), *filter(None, [clock_conflict(database)])]
     yield from (f"Warning: {warning}" for warning in warnings)
     wanted = _asked_for(config)

@@ -3,17 +3,25 @@
 from collections.abc import Sequence
 
 from macropool.config.toml_text import Table
-from macropool.data.economies import Economy, built_in_files
+from macropool.data.economies import DEFAULT_ECONOMY, Economy, built_in_files
 from macropool.data.targets import Target
 from macropool.data.variables import Variable
 from macropool.errors import UsageError, suggestion
 from macropool.time.frequency import QUARTERLY
 
+# The papers' many pools are for the US targets on which those were tried.
+_POOLS = ["headline", "linear.equal", "centered.equal"]
+
 
 def built_in(section: str) -> dict[str, Table]:
     """Give one section's tables from all built-in files. A target has its file's economy."""
+
+    def usual(economy: str) -> Table:
+        pools = {} if economy == DEFAULT_ECONOMY else {"pools": _POOLS}
+        return {"economy": economy} | pools if section == "targets" else {}
+
     return {
-        name: ({"economy": economy} if section == "targets" else {}) | table
+        name: usual(economy) | table
         for economy, file in built_in_files().items()
         for name, table in file.get(section, {}).items()
     }

@@ -15,6 +15,7 @@ from macropool.data.economies import DEFAULT_ECONOMY, Economy, built_in_files
 from macropool.data.targets import Target
 from macropool.data.variables import Variable
 from macropool.errors import UsageError, suggestion
+from macropool.exchange.web import Web, WebSeries
 from macropool.models.base import Model
 from macropool.models.plugins import installed_paths, load_model_class
 from macropool.models.registry import MODELS
@@ -22,12 +23,14 @@ from macropool.paths.derived import obstacle
 from macropool.paths.events import Event
 from macropool.pools.spec import DEFAULT_POOLS, Pool
 from macropool.settings import Settings
+from macropool.sources.base import Source, ids_of
 from macropool.sources.registry import SOURCES, SURVEYS
 from macropool.time.frequency import MONTHLY
 
 Kind = TypeVar("Kind", bound=Settings)
 
-_SECTIONS = ("economies", "targets", "events", "models", "pools", "sources")
+_SECTIONS = ("economies", "series", "targets", "events", "models", "pools", "sources")
+ALL_SOURCES: dict[str, type[Source]] = {**SOURCES, Web.name: Web}
 NAME = re.compile(r"\w[\w.-]*")
 
 
@@ -52,6 +55,8 @@ def _laid_over(default: Table, table: Table) -> Table:
     """Lay a table over its default. A target with another series loses what describes the old."""
     if table.get("economy", default.get("economy")) != default.get("economy"):
         return table
+    if "url" in table and "stand_ins" in default:
+        default = _without(default, "stand_ins")
     dropped = {"feeds", "seasonal", "role"} if _has_other_series(default, table) else set()
     changed = {key for key in table if table[key] != default.get(key)}
     dropped |= {"lower", "upper"} if changed & {"series", "transform", "of"} else set()
@@ -94,10 +99,28 @@ class _Reader:
             self._known(name, defaults | pools, "pool")
         for name in pools.keys() & models.keys():
             raise self._error(f"pools.{name}", "a member has this name. Choose another.")
-        sources = {
-            name: self._validated(self._known(name, SOURCES, "source"), table, f"sources.{name}")
-            for name, table in self._section("sources", {name: {} for name in SOURCES}).items()
+        series = {
+            name: self._validated(WebSeries, table, f"series.{name}")
+            for name, table in self._section("series", built_in("series")).items()
         }
+        sources = {
+            name: self._validated(
+                self._known(name, ALL_SOURCES, "source"), table, f"sources.{name}"
+            )
+            for name, table in self._section("sources", {name: {} for name in ALL_SOURCES}).items()
+        }
+        if "web" in sources:
+            sources["web"] = sources["web"].model_copy(update={"series": series})
+        for target in targets.values():
+            for one in (
+                target,
+                *target.predictors,
+                *target.home.indicators,
+                *target.home.roles.values(),
+            ):
+                for name in ids_of("web", (one.series, *one.feeds)):
+                    known = series | dict.fromkeys(self._disabled["series"])
+                    self._known(name, known, "series", f" It needs a table [series.{name}].")
         return Config(
             general,
             targets,
@@ -107,6 +130,8 @@ class _Reader:
             frozenset(self._disabled["models"]),
             events=self._events(built_in("events"), targets),
             switched=self._switched,
+            series=series,
+            own_series=tuple(series.keys() & self._document.get("series", {}).keys()),
         )
 
     def _targets(self, chosen: Collection[str]) -> dict[str, Target]:

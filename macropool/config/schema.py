@@ -12,6 +12,7 @@ from macropool.data.economies import DEFAULT_ECONOMY
 from macropool.data.stress import STRESSED_ROLES
 from macropool.data.targets import Target
 from macropool.errors import Skip, UsageError, suggestion
+from macropool.exchange.web import WebSeries
 from macropool.models.base import Model
 from macropool.models.imported import Imported
 from macropool.models.needs import History, Maybe, Need
@@ -67,6 +68,9 @@ class Config:
     switched: frozenset[str] = frozenset()
     """The file says `enabled` of these names, which `with_imported` checks against the imports."""
     events: Mapping[str, Event] = field(default_factory=dict)
+    series: Mapping[str, WebSeries] = field(default_factory=dict)
+    own_series: tuple[str, ...] = ()
+    """The file has tables for these series, so they are fetched though no model may read them."""
 
     @property
     def start(self) -> pd.Period:
@@ -153,6 +157,7 @@ class Config:
         is_american = any(target.home.is_default for target in self.targets.values())
         asked = is_american or not self.targets or "extra_series" in self.general.model_fields_set
         wanted = set(self.general.extra_series if asked and not targets else ())
+        wanted |= {f"web:{name}" for name in self.own_series if not targets}
         feeds, needed = set[str](), set[str | None]()
         parents = filter(None, (self.targets[name].of for name in targets))
         for target in (self.targets[name] for name in (*(targets or self.targets), *parents)):

@@ -8,15 +8,16 @@ from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from macropool.config.economies import built_in
+from macropool.config.loading import ALL_SOURCES
 from macropool.config.schema import General
 from macropool.config.toml_text import toml_table, toml_value
-from macropool.data.economies import Economy
+from macropool.data.economies import DEFAULT_ECONOMY, Economy, built_in_files
 from macropool.data.targets import Target
+from macropool.exchange.web import WebSeries
 from macropool.models.registry import MODELS
 from macropool.paths.events import Event
 from macropool.pools.spec import DEFAULT_POOLS, Pool
 from macropool.settings import Settings
-from macropool.sources.registry import SOURCES
 
 _INTRODUCTION = """\
 ## macropool's settings. All are optional, and the values shown are the defaults.
@@ -29,19 +30,28 @@ def template() -> str:
     blocks = [_INTRODUCTION, _block(None, General)]
     blocks.append(_comment("An economy of your own, which its targets then name:"))
     blocks.append(_block("economies.mine", Economy, leave_out=["name"]))
+    blocks.append(_comment("A series from any address, which is then called web:confidence:"))
+    blocks.append(
+        _block("series.confidence", WebSeries, {"url": "https://example.org/confidence.csv"})
+    )
     blocks.append(_comment("A target of your own needs just a series. Its keys:"))
     example = {"series": "rtdsm:rcon", "transform": "annualized_growth", "spf": "RCONSUM"}
     blocks.append(_block("targets.consumption", Target, example, leave_out=["name"]))
     blocks.append(_comment("The default targets:"))
+    us = built_in_files()[DEFAULT_ECONOMY]
     for name, table in built_in("targets").items():
+        if name not in us["targets"]:
+            continue
         blocks.append(textwrap.indent(toml_table(f"targets.{name}", table), "# "))
     blocks.append(_comment("The default event. Those of your own have the same keys:"))
-    for name, table in built_in("events").items():
+    for name, table in us["events"].items():
         blocks.append(_block(f"events.{name}", Event, table))
     blocks += [_block(f"models.{name}", kind) for name, kind in MODELS.items()]
     blocks.append(_comment(f"The default pools are {', '.join(DEFAULT_POOLS)}. One of your own:"))
     blocks.append(_block("pools.mine", Pool, {"members": ["ucsv", "spf_sv"]}))
-    blocks += [_block(f"sources.{name}", kind) for name, kind in SOURCES.items()]
+    blocks += [
+        _block(f"sources.{name}", kind, leave_out=["series"]) for name, kind in ALL_SOURCES.items()
+    ]
     return "\n".join(block for block in blocks if block)
 
 

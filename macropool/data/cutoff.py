@@ -7,7 +7,7 @@ import numpy as np
 
 from macropool.data.gate import until
 from macropool.data.records import Answers, Record
-from macropool.data.revisions import Revisions
+from macropool.data.revisions import Revisions, vintage_dates
 from macropool.time.calendar import Calendar
 
 
@@ -25,7 +25,8 @@ class Cutoff:
         if self.day is None:
             return record
         if isinstance(record, Revisions):
-            days, kept = record.release_dates, record.until(self.day)
+            days = np.append(record.release_dates, vintage_dates(record.vintages))
+            kept = record.until(self.day)
         elif isinstance(record, Answers):
             rows = record.dated(self.calendar).rows
             days = rows["known_from"].to_numpy("datetime64[D]")

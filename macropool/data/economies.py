@@ -28,6 +28,8 @@ class Economy(Settings):
     """The source from whose series the regressions take their factors; else the indicators."""
     indicators: tuple[Variable, ...] = ()
     """Monthly series that lead or track it."""
+    shares: dict[str, str] = Field(default_factory=dict)
+    """By role, the up/same/down shares that a target reads if it has none of its own."""
     roles: dict[str, Variable] = Field(default_factory=dict)
     """The series that plays each role; by default that of the target with this `role`."""
 

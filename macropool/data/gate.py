@@ -150,7 +150,7 @@ class Gate:
         if name not in self._archive.series:
             raise Skip(f"{name} is not stored")
         revisions = self._archive.series[name]
-        self.real_time &= revisions.real_time or not read
+        self.real_time &= revisions.is_real_time_on(self.as_of) or not read
         return revisions
 
     def _nonempty(self, name: str, values: "pd.Series[float]") -> "pd.Series[float]":

@@ -114,7 +114,7 @@ class Known(Gate):
         if self.release(feed) == date.min:
             return "is missing"
         ours, theirs = (self._archive.series[name] for name in (variable.series, feed))
-        if ours.real_time and not theirs.real_time:
+        if ours.is_real_time_on(self.as_of) and not theirs.is_real_time_on(self.as_of):
             return "holds revised values without their vintages"
         if (own := FREQUENCIES.get(theirs.frequency)) and own.months > variable.frequency.months:
             return f"is {own}"

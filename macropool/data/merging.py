@@ -29,11 +29,7 @@ def merge(held: Revisions | None, incoming: Revisions) -> Merged:
     """Make one series of both copies, on one base and without a stray date that was held."""
     if held is None:
         return Merged(incoming, False, [])
-    if held.frequency != incoming.frequency:
-        raise SourceError(
-            f"{held.series} is stored at frequency {held.frequency}, but this file has "
-            f"{incoming.frequency}. Store it under another name, or `macropool remove` it first."
-        )
+    require_same_frequency(held, incoming)
     if incoming.dating == "vintages" != held.dating:
         return Merged(incoming, False, [])
     if held.dating == "vintages" != incoming.dating:
@@ -47,12 +43,20 @@ def merge(held: Revisions | None, incoming: Revisions) -> Merged:
     older = _is_older(incoming, held, today)
     under, over = (incoming, held) if older else (held, incoming)
     if over.dating == "vintages":
-        return Merged(_merge_vintages(under, over), older, notes)
+        return Merged(merge_vintages(under, over), older, notes)
     # Shares of a survey's answers have no base.
     if len(under.values) and len(over.values) and not over.series.startswith("shares:"):
         under, linked = on_one_base(under, over)
         notes += [linked] if linked else []
-    return Merged(_merge_values(under, over), older, notes)
+    return Merged(merge_values(under, over), older, notes)
+
+
+def require_same_frequency(held: Revisions, incoming: Revisions) -> None:
+    if held.frequency != incoming.frequency:
+        raise SourceError(
+            f"{held.series} is stored at frequency {held.frequency}, but this file has "
+            f"{incoming.frequency}. Store it under another name, or `macropool remove` it first."
+        )
 
 
 def merge_calendars(held: Calendar, incoming: Calendar) -> Calendar:
@@ -88,7 +92,7 @@ def _is_older(incoming: Revisions, held: Revisions, today: date) -> bool:
     return not incoming.is_panel and bool(reach(incoming) < reach(held))
 
 
-def _merge_values(under: Revisions, over: Revisions) -> Revisions:
+def merge_values(under: Revisions, over: Revisions) -> Revisions:
     kept = under.select(~np.isin(under.periods, over.periods))
     both = replace(
         over,
@@ -99,7 +103,7 @@ def _merge_values(under: Revisions, over: Revisions) -> Revisions:
     return both.select(np.argsort(both.periods))
 
 
-def _merge_vintages(under: Revisions, over: Revisions) -> Revisions:
+def merge_vintages(under: Revisions, over: Revisions) -> Revisions:
     names = {vintage.name for vintage in over.vintages}
     days = {vintage.known_from for vintage in over.vintages}
     kept = [v for v in under.vintages if v.name not in names and v.known_from not in days]

@@ -44,11 +44,12 @@ def outturns(
         if not len(ordinals):
             continue
         newest = int(ordinals[-1]) - 1 if newest is None else newest
+        is_vintage = revisions.is_real_time_on(day.item())
         vintages_since = position + 1 - np.searchsorted(days, frequency.starts(ordinals + 1))
         for ordinal, value, since in zip(
             ordinals.tolist(), values.tolist(), vintages_since.tolist(), strict=True
         ):
-            real_time = timely.setdefault(ordinal, revisions.real_time and ordinal > newest)
+            real_time = timely.setdefault(ordinal, is_vintage and ordinal > newest)
             if isinstance(release, int) and revisions.dating == "vintages" and since < release:
                 continue
             if ordinal not in found or found[ordinal][0] != value:

@@ -47,7 +47,7 @@ class Revisions:
     known_from: Dates
     values: Floats
     vintages: tuple[Vintage, ...] = ()
-    """In order of date. Empty for a series that is dated by a lag."""
+    """In order of date. One that is dated by a lag has just the days of its fetches, if any."""
 
     @classmethod
     def from_triangle(
@@ -110,6 +110,10 @@ class Revisions:
     @property
     def real_time(self) -> bool:
         return self.dating != "revised"
+
+    def is_real_time_on(self, day: date) -> bool:
+        """Tell whether this day's values are those of the time, as they are from a first fetch."""
+        return self.real_time or (bool(self.vintages) and self.vintages[0].known_from <= day)
 
     @property
     def is_panel(self) -> bool:

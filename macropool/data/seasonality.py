@@ -11,7 +11,7 @@ _FEWEST_YEARS, _TESTED_YEARS = 4, 15
 # A series is tested on hundreds of dates, and an adjusted one should pass on nearly all of them.
 _LEVEL = 0.001
 # Each quarter's effect is smoothed over this many years, so the pattern may drift but not jump.
-_SMOOTHED_YEARS = 13
+_SMOOTHED_YEARS = 7
 
 
 def is_seasonal(history: "pd.Series[float]") -> bool:

@@ -12,19 +12,19 @@ from macropool.data.names import APART
 from macropool.data.revisions import Revisions, Vintage
 from macropool.time.spans import Spacing
 
-_VINTAGE_PREFIX = "fetched "
+FETCHED = "fetched "
 
 
 def snapshot(
     series: str, frequency: Spacing, periods: Dates, values: Floats, day: date
 ) -> Revisions:
     """Make one vintage of the values that were fetched on a day."""
-    vintage = Vintage(day, f"{_VINTAGE_PREFIX}{day}")
+    vintage = Vintage(day, f"{FETCHED}{day}")
     return Revisions.from_triangle(series, frequency, periods, [vintage], values[:, None])
 
 
 def holds_snapshots(revisions: Revisions) -> bool:
-    return any(vintage.name.startswith(_VINTAGE_PREFIX) for vintage in revisions.vintages)
+    return any(vintage.name.startswith(FETCHED) for vintage in revisions.vintages)
 
 
 def feed_copies(feed: str, stored: Mapping[str, Revisions]) -> list[str]:

@@ -26,14 +26,18 @@ def survey_means(known: Gate, key: SurveyKey, transform: Transform) -> pd.DataFr
     return means.reindex(pd.period_range(means.index[0], known.round))
 
 
-def newest_means(known: Gate, key: SurveyKey, transform: Transform) -> tuple[Floats, Floats]:
-    """Give the newest round's means by quarter, and by year in the survey's own units.
+def annual_means(known: Gate, key: SurveyKey) -> Floats:
+    """Give the newest round's means for its own year and the next four, with NaN if not asked."""
+    return np.ravel(known.answers(_annual_means, key).reindex([known.round]))
 
-    Both count from the round's own period, and have NaN for what it did not ask.
-    """
-    quarters = _in_units(known, known.answers(_means, key), key, transform)
-    years = known.answers(_annual_means, key)
-    return quarters.reindex([known.round]).to_numpy()[0], years.reindex([known.round]).to_numpy()[0]
+
+def rolling_means(known: Gate, key: SurveyKey) -> dict[pd.Period, float]:
+    """Give the newest round's means for single months and quarters, by their quarter."""
+    means = known.answers(_rolling_means, key)
+    newest = means[means.index == known.round]
+    return dict(
+        zip(pd.PeriodIndex(newest["target_period"], freq="Q"), newest["value"], strict=True)
+    )
 
 
 def survey_answers(known: Gate, key: SurveyKey, transform: Transform) -> pd.DataFrame:
@@ -43,6 +47,13 @@ def survey_answers(known: Gate, key: SurveyKey, transform: Transform) -> pd.Data
     if answers.empty:
         raise Skip(f"the {key[0].upper()} has no individual {key[1]} forecasts for {known.round}")
     return answers
+
+
+def _rolling_means(archive: Archive, key: SurveyKey) -> pd.DataFrame:
+    rows = survey_rows(archive.points, *key)
+    within_years = rows[~rows["target_period"].str.isdigit()]
+    means = within_years.groupby([*_SURVEY, "target_period"])[["value"]].mean()
+    return means.reset_index("target_period")
 
 
 def _annual_means(archive: Archive, key: SurveyKey) -> pd.DataFrame:
@@ -72,7 +83,7 @@ def _wide(archive: Archive, key: SurveyKey, of: Frequency) -> tuple[pd.DataFrame
 
 def _pivot(archive: Archive, key: SurveyKey, of: Frequency) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = survey_rows(archive.points, *key)
-    rows = rows[rows["target_period"].str.contains("Q") == (of is QUARTERLY)]
+    rows = rows[rows["target_period"].str.fullmatch(r"\d+Q\d" if of is QUARTERLY else r"\d+")]
     codes, periods = pd.factorize(rows["target_period"])
     origins = pd.PeriodIndex(rows["origin"], freq="Q").asfreq(of.code)
     horizons = pd.PeriodIndex(periods, freq=of.code).asi8[codes] - origins.asi8

@@ -39,7 +39,7 @@ class Target(Variable):
     upper: FiniteFloat | None = None
     """The greatest value that it can take."""
     spf: str | None = None
-    """The SPF variable with point forecasts of it, such as `PGDP`."""
+    """The variable of its economy's SPF with point forecasts of it, such as `PGDP`."""
     spf_histogram: str | None = None
     """The SPF variable with probability bins for it, such as `PRPGDP`."""
     shares: str | None = None
@@ -84,6 +84,16 @@ class Target(Variable):
     def home(self) -> Economy:
         """Give its economy, or the default one if it names none."""
         return self._home
+
+    @property
+    def survey(self) -> str:
+        """Name the survey whose variables `spf` and `spf_histogram` are."""
+        return self.home.survey or "spf"
+
+    @property
+    def is_asked_by_quarter(self) -> bool:
+        """Tell whether a survey forecasts each coming quarter, as only the US's does."""
+        return self.spf is not None and self.survey == "spf"
 
     def within(self, home: Economy) -> Self:
         copy = self.model_copy()

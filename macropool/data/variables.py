@@ -10,7 +10,18 @@ from macropool.errors import suggestion
 from macropool.settings import Settings
 from macropool.time.frequency import QUARTERLY, YEARLY, Frequency
 
-SERIES_SOURCES = ("rtdsm", "fred", "fred_md", "fred_qd", "sce", "zew", "user", "shares", "demo")
+SERIES_SOURCES = (
+    "rtdsm",
+    "fred",
+    "fred_md",
+    "fred_qd",
+    "sce",
+    "zew",
+    "web",
+    "user",
+    "shares",
+    "demo",
+)
 QUARTERLY_SOURCES = ("fred_qd:",)
 
 

@@ -1,7 +1,7 @@
 """The data that a model can ask for. It gets just that, as it was known on the date."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import pandas as pd
@@ -95,10 +95,11 @@ class Published(Need["pd.Series[float]"]):
 @dataclass(frozen=True)
 class _SurveyNeed(Need[pd.DataFrame]):
     spf: str
+    survey: str = field(default="spf", kw_only=True, repr=False)
 
     @property
     def key(self) -> SurveyKey:
-        return "spf", self.spf
+        return self.survey, self.spf
 
     @property
     def fetches(self) -> str | None:
@@ -185,4 +186,4 @@ def spf_variable(target: Target) -> str:
 
 
 def means_of(target: Target) -> SurveyMeans:
-    return SurveyMeans(spf_variable(target), target.transform)
+    return SurveyMeans(spf_variable(target), target.transform, survey=target.survey)

@@ -8,8 +8,13 @@ from typing import NamedTuple
 from macropool.time.frequency import FREQUENCIES, QUARTERLY
 from macropool.time.periods import STALE_DAYS
 
-_ACRONYMS = {"cpi", "pce", "gdp"}
-_COLLECTIONS = {"fred_md": "a FRED-MD vintage", "fred_qd": "a FRED-QD vintage", "spf": "the SPF"}
+_ACRONYMS = {"cpi", "pce", "gdp", "hicp", "uk"}
+_COLLECTIONS = {
+    "fred_md": "a FRED-MD vintage",
+    "fred_qd": "a FRED-QD vintage",
+    "spf": "the SPF",
+    "ecb_spf": "the ECB's survey",
+}
 _INDICATORS = {
     "DCOILWTICO": "the oil price",
     "GASREGW": "the gasoline price",
@@ -48,6 +53,7 @@ class Change(NamedTuple):
     dropped: Sequence[tuple[str, str]]
     """Each member that no longer has a forecast, with the reason."""
     note: str | None
+    economy: str = ""
 
     @property
     def nowcast(self) -> Move:
@@ -68,12 +74,14 @@ def spoken(target: str) -> str:
     words = target.split("_")
     if not _ACRONYMS.intersection(words):
         return target
-    return " ".join(word.upper() if word in _ACRONYMS else word for word in words)
+    return " ".join(word.upper() if word in {*_ACRONYMS, "ea", "de"} else word for word in words)
 
 
 def plain_name(series: str) -> str | None:
     """Name an indicator that the nowcasts read as people do."""
     source, _, code = series.partition(":")
+    if source == "zew" or code.startswith("zew_"):
+        return "ZEW survey"
     return _INDICATORS.get(code) if source in ("fred", "fred_md") else None
 
 
@@ -116,7 +124,14 @@ def figures(move: Move) -> str:
 
 
 def summary_lines(changes: Sequence[Change], today: date) -> Iterator[str]:
-    """Give a line for each target, under the dates that are compared."""
+    """Give a line for each target, under its economy if there are several, and its two dates."""
+    economies = dict.fromkeys(change.economy for change in changes)
+    for economy in economies:
+        yield from [economy or "Other targets"] * (len(economies) > 1)
+        yield from _lines([change for change in changes if change.economy == economy], today)
+
+
+def _lines(changes: Sequence[Change], today: date) -> Iterator[str]:
     heading = None
     for change in sorted(changes[:_MOST_LINES], key=lambda one: one.as_of, reverse=True):
         if heading != (heading := dates_of(change, today)):

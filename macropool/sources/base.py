@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import ClassVar, Self
 
 from macropool.data.records import Record
+from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.settings import Settings
 from macropool.sources.http.clocks import ServerClocks
@@ -78,8 +79,8 @@ class Request:
     """No target depends on these series and variables, such as `zew:*` or `spf:RECESS`."""
     feeds: frozenset[str] = frozenset()
     """These are fresher copies of targets' series: optional, and real-time however short."""
-    mirror: Path | None = None
-    """This folder takes the place of the network."""
+    mirror: Path | tuple[Path, ...] | None = None
+    """These folders take the place of the network."""
     validators: Mapping[str, Validators] = field(default_factory=dict)
     """Every stored file has its validators here, under its address."""
     newest: Mapping[str, date] = field(default_factory=dict)
@@ -92,6 +93,8 @@ class Request:
     """A parser may pass over what came out by the first day, and stop once past the second."""
     everything: bool = False
     """If true, a mirror's other recognisable files are taken too."""
+    stored: Callable[[str], Revisions | None] = field(default=lambda _: None, compare=False)
+    """This reads a stored series, for a parser that checks a file against it."""
     clocks: ServerClocks = field(default_factory=ServerClocks, compare=False)
     """The downloads note here what day the servers take it to be."""
 

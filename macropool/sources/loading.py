@@ -11,6 +11,7 @@ from macropool.data.records import Record
 from macropool.data.revisions import Revisions
 from macropool.errors import SourceError
 from macropool.sources.base import Failed, Missing, RawFile, Request, Source
+from macropool.sources.mirror import mirrors
 from macropool.sources.registry import SOURCES, SURVEYS
 from macropool.sources.spf.bin_checks import warn_of_wrong_bins
 from macropool.time.calendar import Calendar
@@ -33,7 +34,8 @@ def load_archive(request: Request, sources: Mapping[str, Source] | None = None) 
     problems = [str(file.error) for file in needed if isinstance(file, Failed)]
     absent = [f"  {file.name}: {file.address}" for file in needed if isinstance(file, Missing)]
     if absent:
-        problems += [f"The mirror {request.mirror} lacks these files. Download them from:", *absent]
+        folders = " and ".join(map(str, mirrors(request.mirror)))
+        problems += [f"The mirror {folders} lacks these files. Download them from:", *absent]
     if problems:
         raise SourceError("\n".join(problems))
     files = [(source, file) for source, file in fetched if isinstance(file, RawFile)]

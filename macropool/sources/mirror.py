@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from macropool.errors import SourceError, UsageError
@@ -10,16 +10,23 @@ from macropool.sources.base import Failed, RawFile
 
 
 class Mirror:
-    """Files are found by name, in any letter case, anywhere under the folder."""
+    """Files are found by name, in any letter case, anywhere under the folders."""
 
-    def __init__(self, folder: Path) -> None:
-        if not folder.is_dir():
-            raise UsageError(f"The mirror {folder} is not a folder.")
-        self._paths = sorted(_files_under(folder.absolute()))
+    def __init__(self, *folders: Path) -> None:
+        self._paths: list[Path] = []
+        for folder in folders:
+            if not folder.is_dir():
+                raise UsageError(f"The mirror {folder} is not a folder.")
+            self._paths += sorted({*_files_under(folder.absolute())}.difference(self._paths))
 
     def find(self, pattern: str) -> list[Path]:
         """Return every file whose whole name matches the regular expression, in order of path."""
         return [path for path in self._paths if re.fullmatch(pattern, path.name, re.IGNORECASE)]
+
+
+def mirrors(given: Path | str | Sequence[Path | str] | None) -> tuple[Path, ...]:
+    """List the folders of `--mirror`, which may be given any number of times."""
+    return (Path(given),) if isinstance(given, Path | str) else tuple(map(Path, given or ()))
 
 
 def read_all(paths: Iterable[Path]) -> Iterator[RawFile | Failed]:

@@ -13,7 +13,7 @@ from macropool.sources.base import Failed, Fetched, Missing, Request, Source
 from macropool.sources.http.client import Client, Limits
 from macropool.sources.http.redaction import redacted
 from macropool.sources.http.transport import Transport, Unreachable, file_name
-from macropool.sources.mirror import Mirror, read_all
+from macropool.sources.mirror import Mirror, mirrors, read_all
 
 PHILADELPHIA_FED = "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data"
 
@@ -22,16 +22,17 @@ def _web_address(url: str) -> str:
     parts = urlsplit(url.strip())
     if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
         raise ValueError("expected an address that starts with https://")
-    return url.strip().rstrip("/")
+    return url.strip()
 
 
-Url = Annotated[str, AfterValidator(_web_address)]
+FileUrl = Annotated[str, AfterValidator(_web_address)]
+Url = Annotated[FileUrl, AfterValidator(lambda url: url.rstrip("/"))]
 
 
 class Publisher(Source, Limits):
     def fetch(self, request: Request) -> Iterator[Fetched]:
         if request.mirror is not None:
-            yield from self.look_up(request, Mirror(request.mirror))
+            yield from self.look_up(request, Mirror(*mirrors(request.mirror)))
             return
         reported: set[tuple[str, bool]] = set()
         with closing(Client(self, request.clocks)) as client:

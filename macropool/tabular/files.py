@@ -9,9 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from macropool.errors import Refusal, UsageError, suggestion
+from macropool.errors import UsageError, suggestion
 from macropool.tabular.delimited import text_sheet
 from macropool.tabular.hints import Hints
+from macropool.tabular.json_stat import json_stat_sheet
 from macropool.tabular.limits import MOST_CELLS, MOST_ROWS, check_size, unpacking
 from macropool.tabular.sheet import Sheet
 from macropool.tabular.workbook import Workbook, is_workbook
@@ -33,7 +34,7 @@ def read_sheets(file: str, content: bytes, hints: Hints) -> Iterable[Sheet]:
     if wanted is not None:
         raise UsageError(f"--sheet: {file} is not a workbook.")
     if _JSON.match(content):
-        raise Refusal(file, "this is JSON; download the data as CSV or Excel")
+        return [json_stat_sheet(file, content, hints)]
     if _STATA.match(content):
         return [_stata_sheet(file, content, hints)]
     read = _columnar_sheet if content.startswith((b"PAR1", b"ARROW1")) else text_sheet

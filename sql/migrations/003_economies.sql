@@ -44,6 +44,7 @@ ALTER TABLE store.targets ADD COLUMN stopped_on DATE;
 -- A target has an economy and a frequency, whose periods have `months` months. `survey` names the
 -- calendar of its rounds, and `chances` the survey's variable with probabilities of it.
 ALTER TABLE store.targets ADD COLUMN economy VARCHAR;
+ALTER TABLE store.targets ADD COLUMN economy_label VARCHAR;
 ALTER TABLE store.targets ADD COLUMN role VARCHAR;
 ALTER TABLE store.targets ADD COLUMN frequency VARCHAR DEFAULT 'quarterly';
 ALTER TABLE store.targets ADD COLUMN months INTEGER DEFAULT 3;

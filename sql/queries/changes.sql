@@ -2,7 +2,7 @@
 -- Each target's newest headline, and the one before it or else the one that stood on $since.
 SELECT t.target, dates[-1] AS as_of,
        CASE WHEN $since::DATE IS NULL THEN dates[-2] ELSE earlier END AS previous_as_of,
-       last_release, note
+       last_release, note, coalesce(economy_label, '')
 FROM (
     SELECT target, list(as_of ORDER BY as_of) AS dates, max(as_of) FILTER (as_of <= $since::DATE) AS earlier
     FROM store.cells WHERE model = $model AND status = 'done' AND as_of <= $until GROUP BY target
@@ -37,8 +37,9 @@ WHERE target || now.as_of IN (SELECT unnest($now)) AND now.status <> 'done'
 ORDER BY model;
 
 -- name: target_reads
-SELECT target, series, coalesce(feeds, []), coalesce(reads, [series]) FROM store.targets
-ORDER BY position;
+SELECT t.target, t.series, coalesce(t.feeds, []), list_concat(parent.reads, coalesce(t.reads, [t.series]))
+FROM store.targets t LEFT JOIN store.targets parent ON parent.target = t.parent
+ORDER BY t.position;
 
 -- name: releases_since
 -- The days on which each series changed, and how far it then reached. Earlier days count as $first.
@@ -66,4 +67,12 @@ WHERE model = 'headline' AND status = 'done' AND as_of <= $day
 GROUP BY target HAVING arg_max(run_id, as_of) = $run_id;
 
 -- name: main_targets
-SELECT target FROM store.targets WHERE parent IS NULL AND NOT retired;
+-- Outside the US, inflation is quoted year over year, so that form stands for a price index.
+SELECT coalesce(yearly.target, t.target), t.target, coalesce(t.economy, ''), coalesce(t.economy_label, '')
+FROM store.targets t
+LEFT JOIN (
+    SELECT parent, arg_min(target, position) AS target FROM store.targets
+    WHERE transform = 'year_over_year' AND NOT retired GROUP BY parent
+) yearly ON yearly.parent = t.target AND t.economy <> 'us' AND t.role LIKE '%prices'
+WHERE t.parent IS NULL AND NOT t.retired
+ORDER BY min(t.position) OVER (PARTITION BY t.economy), t.position, t.target;

@@ -43,7 +43,7 @@ SELECT * FROM (
 ) ORDER BY run;
 
 -- name: target_freshness
-SELECT t.target, t.series, h.period AS "data to", c.origin AS "newest round",
+SELECT coalesce(t.economy_label, ''), t.target, t.series, h.period AS "data to", c.origin AS "newest round",
        o.as_of AS "newest outlook", coalesce(d.last_release, o.as_of), stopped_on
 FROM store.targets t
 LEFT JOIN (SELECT target, max(target_period) AS period FROM latest_values GROUP BY ALL) h USING (target)
@@ -52,7 +52,7 @@ LEFT JOIN (
 ) c USING (target)
 LEFT JOIN store.newest_outlooks o USING (target)
 LEFT JOIN store.outlook_dates d ON d.target = t.target AND d.as_of = o.as_of
-ORDER BY t.position, t.target;
+ORDER BY min(t.position) OVER (PARTITION BY t.economy), t.position, t.target;
 
 -- name: source_freshness
 SELECT split_part(series, ':', 1) AS source, count(*) AS series, max(edition) AS "last published"
@@ -61,7 +61,7 @@ UNION ALL
 SELECT survey, count(DISTINCT variable), max(known_from)
 FROM (
     SELECT survey, variable, known_from FROM store.survey_points
-    UNION SELECT survey, variable, known_from FROM store.survey_bins WHERE survey = 'spf'
+    UNION SELECT survey, variable, known_from FROM store.survey_bins WHERE survey LIKE '%spf'
 ) GROUP BY ALL
 ORDER BY source;
 

@@ -4,10 +4,12 @@ SELECT 'target', target, (SELECT count(*) FROM store.forecasts f WHERE f.target 
 FROM store.targets t
 WHERE target = $name
    OR series LIKE 'user:%' AND series IN ($name, 'user:' || $name)
+   OR series LIKE 'web:%' AND series = $name
    OR series LIKE 'demo:%' AND $name = 'demo'
 UNION ALL
 SELECT 'series', series, count(*) FROM store.revisions
 WHERE series LIKE 'user:%' AND series IN ($name, 'user:' || $name)
+   OR series LIKE 'web:%' AND series = $name
    OR starts_with(series, 'shares:' || replace($name, 'shares:', '') || '.')
       AND ($name LIKE 'shares:%' OR $name NOT IN (SELECT target FROM store.targets))
    OR series LIKE 'demo:%' AND $name = 'demo'
@@ -18,7 +20,7 @@ ORDER BY ALL;
 
 -- name: removable_names
 SELECT target FROM store.targets
-UNION SELECT series FROM store.series WHERE series LIKE 'user:%'
+UNION SELECT series FROM store.series WHERE series SIMILAR TO '(user|web):.*'
 UNION SELECT model FROM store.outside_forecasts;
 
 -- name: tables_with

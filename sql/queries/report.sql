@@ -34,7 +34,7 @@ QUALIFY age = 1 OR count(*) OVER (ORDER BY age) <= $budget;
 
 -- name: report_targets
 -- A workspace from before derived targets names no parent, and the series then tells it.
-SELECT target, label, unit, series, transform, outturn AS release, months = 12 AS annual,
+SELECT target, label, unit, economy, economy_label, role, series, transform, outturn AS release, months = 12 AS annual,
        coalesce(parent, (
            SELECT arg_min(q.target, q.position) FROM store.targets q
            WHERE q.series = t.series AND q.parent IS NULL AND t.months = 12

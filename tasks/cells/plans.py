@@ -12,6 +12,7 @@ from macropool.data.targets import Target
 from macropool.models.base import Model
 from macropool.paths.derived import SOURCES
 from macropool.pools.spec import DEFAULT_POOLS, Pool
+from macropool.sources.registry import SURVEYS
 from macropool.tasks.run import Run
 from macropool.time.forecast_date import ForecastDate
 from macropool.warehouse.fingerprints import fingerprint
@@ -118,7 +119,9 @@ def readable(
 ) -> list[str]:
     """Fingerprint all that a target's members could read on each date, and nothing else."""
     # One of a survey's variables may be worked out from others.
-    names = {f"{name.partition(':')[0]}:*" if name.startswith("spf:") else name for name in reads}
+    names = {
+        f"{source}:*" if (source := name.partition(":")[0]) in SURVEYS else name for name in reads
+    }
     names |= {f"imports:{target.name}", f"{target.home.survey}:dates"}
     feeds = fingerprint(reads, [run.archive.feeds.get(name) for name in reads], target.home)
     return [f"{feeds} {known}" for known in run.releases.on([when.day for when in dates], names)]

@@ -44,7 +44,8 @@ def test_template_changes_nothing_with_or_without_its_comment_marks(load):
     assert load(template()) == load("")
     active = load(re.sub(r"^# ", "", template(), flags=re.MULTILINE))
     assert active.models == load("").models
-    assert active.sources == load("").sources
+    example = {"web": active.sources["web"].model_copy(update={"series": load("").series})}
+    assert active.sources | example == load("").sources
     assert active.targets.keys() - load("").targets.keys() == {"consumption"}
 
 

@@ -115,3 +115,42 @@ def test_unreachable_server_of_ones_own_is_one_clear_error(tmp_path):
     assert result.returncode == 1
     assert result.stderr.startswith(f"Error: The Prefect server at {closed.url}/api")
     assert len(result.stderr.splitlines()) == 1
+
+
+OWN_ADDRESS = """
+economies = []
+start = "{start}"
+default_pools = false
+[pools.headline]
+[series.prices]
+url = "{url}/prices.csv"
+lag = 0
+[economies.mine]
+[targets.prices]
+economy = "mine"
+series = "web:prices"
+transform = "annualized_growth"
+models = ["ar", "monthly"]
+"""
+
+
+def test_schedule_picks_up_a_new_month_from_a_users_address_and_says_why(tmp_path):
+    workspace, today = tmp_path / "workspace", pd.Timestamp.today()
+    months = pd.period_range(end=today.to_period("M") - 1, periods=200, name="date")
+    rises = np.append(np.random.default_rng(0).normal(0.002, 0.001, 199), 0.03)
+    prices = pd.Series(100 * np.exp(rises.cumsum()), months, name="value").round(3)
+    prices[:-1].to_csv(tmp_path / "prices.csv")
+    nowcast = "SELECT mean FROM latest_outlooks WHERE model = 'headline' AND horizon = 0"
+
+    with Server(tmp_path) as office:
+        configure(workspace, OWN_ADDRESS.format(start=today.to_period("Q") - 3, url=office.url))
+        flags = ("--workspace", workspace, "--cron", EVERY_FIVE_SECONDS, "--no-ui", "--workers", 1)
+        with Started("serve", *flags, output=tmp_path / "output") as served:
+            served.until(lambda: "Completed. Files" in served.output, "the first run")
+            before = value(workspace, nowcast)
+            prices.to_csv(tmp_path / "next")
+            (tmp_path / "next").replace(tmp_path / "prices.csv")
+            news = f"{months[-1].strftime('%B')}'s prices came out"
+            served.until(lambda: news in served.output, "the news")
+
+    assert value(workspace, nowcast) > before + 1

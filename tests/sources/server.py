@@ -73,6 +73,7 @@ class Server:
             if "url" in kind.model_fields
         }
         tables["fred"]["api_url"] = f"{self.url}/api"
+        tables["zew"]["tables_url"] = f"{self.url}/zew"
         tables["goyal_welch"]["url"] += "/PredictorData2018.xlsx"
         return tables
 

@@ -106,6 +106,7 @@ def alone(tmp_path_factory):
 def test_its_quarterly_targets_get_the_members_that_it_can_feed_and_no_cell_is_skipped(alone):
     members = "SELECT list(DISTINCT model) FROM scores WHERE kind = 'member' AND target = ?"
     common = {"ar", "kernel", "gap_var", "bvar_sv", "quantile_regression", "factor_regression"}
+    common |= {"activity_nowcast"}
     assert set(value(alone, members, "r_gdp")) == common
     assert set(value(alone, members, "r_jobless")) == common | {"monthly"}
     assert rows(alone, "SELECT model, reason FROM store.cells WHERE reason IS NOT NULL") == []
@@ -289,3 +290,10 @@ def test_an_import_writes_the_economy_and_the_role(tmp_path):
         "output": "user:a",
         "prices": "user:b",
     }
+
+
+def test_its_indicators_nowcast_its_output(alone):
+    query = (
+        "SELECT sum(crps) FROM outlook_scores WHERE target = 'r_gdp' AND horizon = 0 AND model = ?"
+    )
+    assert value(alone, query, "activity_nowcast") < 0.6 * value(alone, query, "ar")

@@ -7,15 +7,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from macropool.data.records import Record
+from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.errors import Refusal, SourceError, UsageError, suggestion
 from macropool.exchange.hubverse.model_output import model_output
 from macropool.exchange.importers.forecasts.layouts import fewest_sheets, find_forecasts
+from macropool.exchange.importers.forecasts.levels import in_units_of
 from macropool.exchange.importers.forecasts.reader import ForecastReader, describe, holds_forecasts
 from macropool.exchange.importers.labels import is_label
 from macropool.exchange.importers.names import listed
 from macropool.exchange.importers.options import ImportOptions, Kind
 from macropool.exchange.importers.series.dates_across import with_dates_down
+from macropool.exchange.importers.series.ecb_vintages import monthly_files, replayed_log
 from macropool.exchange.importers.series.reader import read_series
 from macropool.exchange.importers.series.split_dates import with_whole_dates, without_grid
 from macropool.exchange.importers.shares import holds_shares, read_shares
@@ -77,6 +80,16 @@ def _read(
     return FileContents([*series], [file], list(dict.fromkeys(notes)))
 
 
+def read_one_series(file: RawFile, options: ImportOptions) -> tuple[Revisions, list[str]]:
+    """Read a file that must give one series, and say how it was taken."""
+    table = _table(file, replace(options, kind="series"))
+    series = list(read_series(table, {}, Calendar()))
+    if len(series) > 1:
+        names = listed([one.series.removeprefix("user:") for one in series])
+        raise Refusal(file.name, f"it has the series {names}; choose one with `column`")
+    return series[0], list(dict.fromkeys(table.notes))
+
+
 def _check_values(options: ImportOptions, targets: Mapping[str, Target]) -> None:
     if options.target is not None and options.target not in targets:
         hint = suggestion(options.target, targets)
@@ -102,8 +115,13 @@ def _check_flags(options: ImportOptions, kind: Kind) -> None:
 
 def _table(file: RawFile, options: ImportOptions) -> Table:
     """Find the file's one table of data, and ask for --sheet where it has several."""
-    sheets = read_sheets(file.name, *unpacked(file.name, file.content, options.hints))
-    tables = [table for sheet in sheets if (table := _find_table(sheet, options))]
+    gathered = monthly_files(file.name, file.content, options)
+    sheets = (
+        [gathered]
+        if gathered
+        else read_sheets(file.name, *unpacked(file.name, file.content, options.hints))
+    )
+    tables = [table for sheet in sheets if (table := _find_table(replayed_log(sheet), options))]
     if not tables:
         raise Refusal(
             file.name,
@@ -173,7 +191,7 @@ def _read_forecasts(
     notes: dict[str, None] = {}
     guessed: list[Table] = []
     for file, table in tables:
-        forecasts.add(table)
+        forecasts.add(table := in_units_of(targets.get(options.target or ""), table))
         files.append(file)
         notes |= dict.fromkeys(table.notes)
         guessed += [table] if table.sheet.guessed_encoding else []

@@ -38,11 +38,13 @@ def stationary_series(histories: Mapping[Variable, "pd.Series[float] | None"]) -
     for variable, history in histories.items():
         if history is not None and variable.frequency is QUARTERLY:
             scaled = history.apply(np.log) if history.min() > 0 else history
-            trends = scaled.std() > _TRENDING * scaled.diff(QUARTERLY.per_year).std()
-            columns[variable] = (
-                scaled.diff() if trends and variable.transform == "level" else history
-            )
+            differenced = variable.transform == "level" and trends(scaled, QUARTERLY.per_year)
+            columns[variable] = scaled.diff() if differenced else history
     return _filled(pd.DataFrame(dict(enumerate(columns.values()))).sort_index())
+
+
+def trends(levels: "pd.Series[float]", per_year: int) -> bool:
+    return bool(levels.std() > _TRENDING * levels.diff(per_year).std())
 
 
 def _filled(quarters: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Output and unemployment from the monthly indicators."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from macropool.arrays import Floats, Integers
 from macropool.data.targets import Target
 from macropool.errors import Skip
 from macropool.models.base import InformationSet
+from macropool.models.estimation.factors import trends
 from macropool.models.needs import Freshest, Maybe, Need
 from macropool.models.nowcasts.averaging import (
     by_changes,
@@ -52,6 +53,8 @@ _YEARS = 25
 _MIN_YEARS = 10
 _HALF_LIFE_YEARS = 10.0
 _PRIOR_ROWS = 50.0
+# Of an economy's own indicators nothing is known beforehand, so their prior only steadies the fit.
+_OPEN_PRIOR_ROWS = 2.0
 _WEDGE_HALF_LIFE_YEARS = 3.0
 _WEDGE_KEPT = 0.5
 _RESIDUAL_HALF_LIFE_YEARS = 4.0
@@ -67,11 +70,15 @@ class ActivityNowcast(Nowcaster):
     def suits(self, target: Target) -> bool:
         is_rate = target.plays("unemployment") and target.transform == "level"
         is_growth = target.plays("output") and target.grows
-        fed = not target.home.roles.keys().isdisjoint(("payrolls", "production"))
+        fed = _has_us_roles(target) or bool(target.home.indicators)
         return super().suits(target) and fed and (is_rate or is_growth)
 
+    def is_fed(self, target: Target, spacings: Mapping[str, str]) -> bool:
+        return target.plays("output") or spacings.get(target.series) != "Q"
+
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
-        indicators = filter(None, map(target.home.roles.get, _INDICATORS))
+        roles = filter(None, map(target.home.roles.get, _INDICATORS))
+        indicators = roles if _has_us_roles(target) else target.home.indicators
         return [Freshest(target), *(Maybe(Freshest(one)) for one in indicators)]
 
     def moments(self, info: InformationSet, wanted: Integers) -> Moments:
@@ -85,12 +92,38 @@ class ActivityNowcast(Nowcaster):
         raise Skip(f"{target.name} is neither a monthly rate nor a quarterly series' growth")
 
 
+def _has_us_roles(target: Target) -> bool:
+    """Tell whether the bridge with priors applies, in place of one on the economy's indicators."""
+    home = target.home
+    return not home.indicators and not home.roles.keys().isdisjoint(("payrolls", "production"))
+
+
 def _indicators(info: InformationSet, window: Window) -> dict[str, Floats]:
     """Give the growth of those that are current and long enough."""
+    if not _has_us_roles(info.target):
+        return _listed_indicators(info, window)
     every = {role: window.optional_growth(info, role, _MIN_YEARS) for role in _INDICATORS}
     found = {role: growth for role, growth in every.items() if growth is not None}
     if not found.keys() & {"payrolls", "production"}:
         raise Skip("neither payrolls nor industrial production is current")
+    return found
+
+
+def _listed_indicators(info: InformationSet, window: Window) -> dict[str, Floats]:
+    """Give each indicator by its transform. A survey's level stands for a rate of growth."""
+    found = {}
+    for variable in info.target.home.indicators:
+        series = window.usable(info[Maybe(Freshest(variable))], info.origin, _MIN_YEARS)
+        if series is not None and variable.series != info.target.series:
+            name, levels = f"{variable.series} {variable.transform}", window.levels(series)
+            if variable.grows:
+                found[name] = window.growth(variable.series, series)
+            elif variable.transform == "difference" or trends(series.iloc[-12 * _YEARS :], 12):
+                found[name] = np.diff(levels, prepend=np.nan)
+            else:
+                found[name] = levels
+    if not found:
+        raise Skip(f"no monthly indicator is current and {_MIN_YEARS} years long")
     return found
 
 
@@ -124,6 +157,8 @@ def _output(info: InformationSet, window: Window, growth: Floats, wanted: Intege
     columns = _indicators(info, window)
     indicators, first = _continued(columns)
     terms = [term for term in _TERMS.values() if term.now.keys() <= columns.keys()]
+    prior_rows = _PRIOR_ROWS if terms else _OPEN_PRIOR_ROWS
+    terms = terms or [_Term(0, {name: 1}) for name in columns]
     now = np.array([[term.now.get(name, 0) for term in terms] for name in columns])
     before = np.array([[term.before.get(name, 0) for term in terms] for name in columns])
     by_quarter = to_quarters(
@@ -138,7 +173,7 @@ def _output(info: InformationSet, window: Window, growth: Floats, wanted: Intege
         raise Skip(f"{info.target.series} is too short: {len(y)} usable quarters")
     weights = fading(len(y), 4 * _HALF_LIFE_YEARS) * outlier_weights(y - np.median(y), 4) ** 2
     x, mean = x - np.average(x[rows], axis=0, weights=weights), np.average(y, weights=weights)
-    slopes = ridge(x[rows], y - mean, weights, [term.prior for term in terms], _PRIOR_ROWS)
+    slopes = ridge(x[rows], y - mean, weights, [term.prior for term in terms], prior_rows)
     residuals = y - mean - x[rows] @ slopes
     wedge = _WEDGE_KEPT * smoothed(residuals, 4 * _WEDGE_HALF_LIFE_YEARS, 0)[-1]
     path = np.append(growth[:end], mean + wedge + x[end:] @ slopes)
@@ -148,7 +183,7 @@ def _output(info: InformationSet, window: Window, growth: Floats, wanted: Intege
     volatility = Volatility.of(residuals, 4, _RESIDUAL_HALF_LIFE_YEARS)
     variances = by_growth[:, end:] ** 2 @ volatility.ahead(len(growth) - end)
     exposed = by_growth[:, end:] @ x[end:]
-    unsure = np.linalg.solve(precision(x[rows], weights, _PRIOR_ROWS), exposed.T).T
+    unsure = np.linalg.solve(precision(x[rows], weights, prior_rows), exposed.T).T
     variances += volatility.long_run * np.sum(unsure * exposed, axis=1)
     # Only the last months are forecast, so only they need derivatives.
     recent = min(len(growth), len(indicators.missing) // 3 + 2)

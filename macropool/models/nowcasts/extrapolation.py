@@ -11,7 +11,8 @@ from macropool.models.nowcasts.ridge import ridge
 from macropool.models.nowcasts.volatility import Volatility, outlier_weights, typical_size
 
 _MIN_YEARS = 2
-_SEASONAL_YEARS = 10
+# Europe's patterns grow from year to year, and a longer window lags behind them.
+_SEASONAL_YEARS = 7
 _CLIP_SDS = 4.0
 _PRIOR_ROWS = 40.0
 _TREND_PRIOR = 0.35

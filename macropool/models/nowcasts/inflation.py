@@ -1,6 +1,6 @@
 """Inflation from the months known and the price of gasoline, after Knotek and Zaman (2017)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from macropool.models.base import InformationSet
 from macropool.models.needs import Freshest, Maybe, Need, Published
 from macropool.models.nowcasts.averaging import current, months_per_period
 from macropool.models.nowcasts.base import Moments, Nowcaster
+from macropool.models.nowcasts.days import days_of
 from macropool.models.nowcasts.extrapolation import extrapolate
 from macropool.models.nowcasts.fuel import Fuel, fuel_prices
 from macropool.models.nowcasts.paths import Path, Window, span
@@ -40,10 +41,16 @@ class InflationNowcast(Nowcaster):
     spread: ClassVar[float] = 1.2
 
     def suits(self, target: Target) -> bool:
-        fed = target.home.roles.keys() >= {"prices", *_FUELS}
-        return super().suits(target) and fed and target.grows and target.plays(*_INDEXES)
+        fed = target.home.roles.keys() >= {"prices", "oil"}
+        indexes = _INDEXES if "gasoline" in target.home.roles else ("prices",)
+        return super().suits(target) and fed and target.grows and target.plays(*indexes)
+
+    def is_fed(self, target: Target, spacings: Mapping[str, str]) -> bool:
+        return "gasoline" in target.home.roles or spacings.get(target.series) != "Q"
 
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
+        if "gasoline" not in target.home.roles:
+            return [Freshest(target), *_oil_and_dollar(target)]
         if target.plays("core_prices"):
             return [Freshest(target)]
         needs: list[Need[Any]] = [Freshest(target), *_fuels(target)]
@@ -76,6 +83,8 @@ def _price_index(info: InformationSet, window: Window) -> Path:
         return window.growth(variable.series, series)
 
     own = growth(target)
+    if "gasoline" not in target.home.roles:
+        return _with_oil(info, own, window)
     if target.plays("core_prices"):
         return _from_own_past(name, own)
     prices = target.home.role("prices")
@@ -108,11 +117,50 @@ def _price_index(info: InformationSet, window: Window) -> Path:
     return _bridged(name, own, [source.in_quarters() for source in sources], prior, 4)
 
 
-def _from_own_past(name: str, growth: Floats) -> Path:
+def _oil_and_dollar(target: Target) -> list[Freshest]:
+    """Ask for oil, and for the dollars that a unit of the economy's money buys if it has a rate."""
+    rate = target.home.roles.get("dollar_rate")
+    return [Freshest(one) for one in (target.home.role("oil"), rate) if one]
+
+
+def _with_oil(info: InformationSet, growth: Floats, window: Window) -> Path:
+    """Take oil in local money out of a monthly index, continue the rest, and put oil back."""
+    name, months, (first, end) = info.target.series, window.months, span(growth)
+    oil, *rates = (info[need] for need in _oil_and_dollar(info.target))
+    if len(growth) != len(months) or months_per_period(oil):
+        raise Skip(f"{name} is not monthly, or the price of oil is neither daily nor weekly")
+    for rate in rates:
+        rows = (
+            np.searchsorted(
+                days_of(current("the dollar's rate", rate, info.origin)), days_of(oil), "right"
+            )
+            - 1
+        )
+        oil = (oil / rate.to_numpy()[rows])[rows >= 0]
+    if (fuel := fuel_prices(None, oil, months[end - 1], months[-1] + 1)) is None:
+        raise Skip("the price of oil is stale, or under two years long")
+    moves = fuel.growth(months)
+    x = np.column_stack([moves, np.append(np.nan, moves[:-1])])
+    rows = np.flatnonzero(~np.isnan(growth + x.sum(axis=1)))
+    if len(rows) < 12 * _MIN_YEARS:
+        raise Skip(f"{name} and oil share under {_MIN_YEARS} years")
+    seasonal = info.target.seasonal is not False
+    # A month is compared with the same month a year earlier, which takes any season out.
+    by_oil, own = (one[rows[12:]] - one[rows[:-12]] for one in (x, growth))
+    slopes = ridge(by_oil, own, fading(len(own), 12 * _YEARS / 2), 0, _SEASON_PRIOR_ROWS)
+    from_oil = np.nan_to_num(x) @ slopes
+    rest = _from_own_past(name, growth - from_oil, months[first - 1 :] % 12 if seasonal else None)
+    now = fuel.exposures(months, moves[rows])
+    exposures = slopes[0] * now + slopes[1] * np.roll(now, 1, axis=0)
+    exposures[:end] = 0
+    return Path(rest.growth + from_oil, np.hstack([rest.exposures, exposures]))
+
+
+def _from_own_past(name: str, growth: Floats, seasons: Integers | None = None) -> Path:
     first, end = span(growth)
     steps = len(growth) - end
     levels = np.append(0, np.cumsum(growth[first:end]))
-    future = extrapolate(name, levels, steps, 12, None, grows=True)
+    future = extrapolate(name, levels, steps, 12, seasons, grows=True)
     exposures = np.zeros((len(growth), steps))
     exposures[end:] = future.exposures(np.eye(steps) - np.eye(steps, k=-1))
     return Path(np.append(growth[:end], np.diff(future.values, prepend=levels[-1])), exposures)

@@ -29,8 +29,8 @@ from macropool.time.frequency import MONTHLY
 # The roles of the yields beyond the bill's, and their maturities in years.
 _CURVE = {"yield_6m": 0.5, "yield_1y": 1.0, "yield_2y": 2.0}
 _RATES = ("short_rate", "long_rate", "policy_rate")
-# The half-life of an unusual gap between the policy rate and the bill: about half a meeting cycle.
-_GAP_DAYS = 20.0
+# The half-life of an unusual gap between the policy rate and the bill: most of a meeting cycle.
+_GAP_DAYS = 28.0
 _CURVE_MAX_AGE = np.timedelta64(7, "D")
 
 # The trading days ahead at which the rate's change is fitted. Between them it is interpolated.
@@ -75,16 +75,18 @@ class Market(Nowcaster):
         # A policy rate holds on holidays too, and a yield has no value then.
         if not info.target.plays("policy_rate"):
             coming, trades = coming[trades], trades[trades]
+        # The policy rate may come out later than the bill, whose days since then are known.
+        trades &= coming > traded_days[-1]
         ahead, leads = np.cumsum(trades), np.append(0, _LEADS)
-        path = traded[-1] + np.interp(ahead, leads, np.append(0, changes))
+        path = _on(coming, traded_days, traded) + np.interp(ahead, leads, np.append(0, changes))
         steps = np.diff(variances, prepend=0) / np.diff(leads)
         steps = trades * steps[np.minimum(np.searchsorted(_LEADS, ahead), len(steps) - 1)]
         if info.target.plays("policy_rate"):
             # The bill moves ahead of policy, so an unusual gap between the two closes.
-            recent = traded_days[-TRADING_DAYS:]
-            gaps = rates[np.searchsorted(days, recent, side="right") - 1] - traded[-len(recent) :]
-            now, usual = np.median(rates[-3:]) - traded[-1], np.median(gaps)
-            path += usual + (now - usual) * 0.5 ** (ahead / _GAP_DAYS)
+            gaps = rates[-TRADING_DAYS:] - _on(days[-TRADING_DAYS:], traded_days, traded)
+            now, usual = np.median(gaps[-3:]), np.median(gaps)
+            path += usual + (now - usual) * 0.5 ** ((coming - days[-1]).astype(int) / _GAP_DAYS)
+            steps[0] += np.var(gaps)
 
         known = int(np.sum(MONTHLY.ordinals(days[-TRADING_DAYS:]) // 3 >= wanted[0]))
         months = MONTHLY.ordinals(np.append(days[len(days) - known :], coming))
@@ -92,6 +94,11 @@ class Market(Nowcaster):
         weights = month_weights(months) if info[LayoutOf(info.target)].by_month else None
         means, derivatives = quarterly(levels, months // 3, "level", wanted, weights)
         return Moments(means, by_changes(derivatives[:, known:]) ** 2 @ steps)
+
+
+def _on(wanted: Dates, days: Dates, values: Floats) -> Floats:
+    """Give the newest value on each wanted day."""
+    return np.asarray(values[np.searchsorted(days, wanted, side="right") - 1])
 
 
 def _traded(target: Target) -> Freshest:

@@ -45,11 +45,21 @@ class Window:
     def optional_growth(self, info: InformationSet, role: str, years: int) -> Floats | None:
         """Give the growth of a role's monthly series, or None if it is missing, stale or short."""
         variable = info.target.home.roles.get(role)
-        series = info[Maybe(Freshest(variable))] if variable else None
-        if series is None or months_per_period(series) != 1 or not is_current(series, info.origin):
+        series = (
+            self.usable(info[Maybe(Freshest(variable))], info.origin, years) if variable else None
+        )
+        if series is None or (series.to_numpy()[-3 * self.quarters :] <= 0).any():
             return None
-        usable = len(series) > 12 * years and (series.to_numpy()[-3 * self.quarters :] > 0).all()
-        return self.growth(role, series) if usable else None
+        return self.growth(role, series)
+
+    @staticmethod
+    def usable(
+        series: "pd.Series[float] | None", origin: pd.Period, years: int
+    ) -> "pd.Series[float] | None":
+        """Give a series back if it is monthly, current and longer than so many years."""
+        if series is None or months_per_period(series) != 1 or not is_current(series, origin):
+            return None
+        return series if len(series) > 12 * years else None
 
     def levels(self, series: "pd.Series[float]") -> Floats:
         per_quarter = 3 // months_per_period(series)

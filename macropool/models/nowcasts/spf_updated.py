@@ -44,7 +44,7 @@ class SpfUpdated(Nowcaster):
     version = 2
 
     def suits(self, target: Target) -> bool:
-        return super().suits(target) and target.spf is not None
+        return super().suits(target) and target.is_asked_by_quarter
 
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
         if target.spf is None:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from macropool.arrays import Flags, Floats
 from macropool.data.known import Known
-from macropool.data.surveys import newest_means
-from macropool.data.targets import Target
+from macropool.data.seasonality import is_seasonal, seasonal_effects
+from macropool.data.surveys import annual_means, rolling_means
+from macropool.data.targets import ROUND_HORIZONS, Target
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
 from macropool.models.needs import History, Need, means_of, spf_variable
@@ -26,6 +27,19 @@ _LARGEST_ERROR = 5.0
 _YEAR_WEIGHT = 4.0
 # How much each quarter's growth adds to that of a year's mean, from the second of the year before.
 _TENT = np.array([1, 2, 3, 4, 3, 2, 1]) / 16
+_MEAN = np.full(4, 1 / 4)
+_ASKED = len(ROUND_HORIZONS)
+
+
+class Mean(NamedTuple):
+    """The survey's figure for a weighted mean of the quarters up to the position `end`."""
+
+    end: int
+    weights: Floats
+    value: float
+
+    def of(self, quarters: Floats) -> float:
+        return float(self.weights @ quarters[self.end + 1 - len(self.weights) : self.end + 1])
 
 
 class SurveyPath(NamedTuple):
@@ -87,41 +101,54 @@ class _Path(Need[SurveyPath]):
     target: Target
 
     def read(self, known: Known) -> SurveyPath:
+        """Work in logarithms of growth, which add up, and without any seasonal pattern."""
         target, key = self.target, means_of(self.target).key
-        quarters, years = newest_means(known, key, target.transform)
+        years, history = annual_means(known, key), known.history(target.variable)
         if np.isnan(years).all():
             raise Skip(f"the survey has no annual {key[1]} forecast for {known.round}")
         # The path runs from the start of last year to the end of the last year that may be asked.
         start = pd.Period(year=known.round.year - 1, quarter=1, freq="Q")
         span, now = pd.period_range(start, periods=4 * (len(years) + 1)), 3 + known.round.quarter
-        given = np.array(known.history(target.variable).reindex(span), dtype=np.float64)
-        given[now:], given[now : now + len(quarters)] = np.nan, quarters
-        of_levels = target.grows and key[1] not in known.survey(key[0]).growth_rates
-        if of_levels:
-            years = 100 * (years / np.append(np.nan, years[:-1]) - 1)
-        if target.transform == "log_growth":
-            years = 100 * np.log1p(years / 100)
+        given = np.array(history[: known.round - 1].reindex(span), dtype=np.float64)
+        rolling, yearly = {}, _TENT if target.grows else _MEAN
+        if not target.is_asked_by_quarter:
+            rolling = {q.ordinal - start.ordinal: x for q, x in rolling_means(known, key).items()}
+        else:
+            given[now : now + _ASKED] = means_of(target).read(known).iloc[-1]
+            if key[1] in known.survey(key[0]).growth_rates:
+                yearly = _MEAN
+            elif target.grows:
+                years = 100 * (years / np.append(np.nan, years[:-1]) - 1)
+        means = [Mean(4 * year + 7, yearly, x) for year, x in enumerate(years)]
+        means += [Mean(end, _MEAN if target.grows else np.ones(1), x) for end, x in rolling.items()]
+        compounds, seasons = target.transform == "annualized_growth", np.zeros(len(span))
+        if target.grows:
+            means = [one._replace(value=100 * np.log1p(one.value / 100)) for one in means]
+        if compounds:
+            given, history = 100 * np.log1p(given / 100), 100 * (1 + history / 100).apply(np.log)
+        if target.seasonal or (target.seasonal is None and is_seasonal(history)):
+            seasons += seasonal_effects(history, span[-1]).reindex(span).fillna(0).to_numpy()
+            # A pattern that only nearly cancels over a year must not move the year's figure.
+            means = [
+                one._replace(value=one.value - one.of(seasons))
+                for one in means
+                if one.end < len(span)
+            ]
+        path = seasons + smoothest(given - seasons, means)
         ahead = slice(now, now + len(target.horizons))
-        return SurveyPath(
-            smoothest(given, years, of_means=of_levels)[ahead], ~np.isnan(given[ahead])
-        )
+        path = 100 * np.expm1(path / 100) if compounds else path
+        return SurveyPath(path[ahead], ~np.isnan(given[ahead]))
 
 
-def smoothest(given: Floats, years: Floats, *, of_means: bool) -> Floats:
-    """Fill the NaN among quarters so that they change least, and nearly meet the years' values.
-
-    `given` starts a year before `years`. A year's value is the mean of its quarters, or with
-    `of_means` the growth of the year's mean level, where quarters are annualised growth.
-    """
+def smoothest(given: Floats, means: Sequence[Mean]) -> Floats:
+    """Fill the NaN among quarters so that they change least, and nearly meet the means."""
     free, size = np.isnan(given), len(given)
-    shape = _TENT if of_means else np.full(4, 1 / 4)
-    rows, values = [np.diff(np.eye(size), axis=0)], [np.zeros(size - 1)]
-    for year in np.flatnonzero(~np.isnan(years)):
-        row, end = np.zeros((1, size)), 4 * (year + 2)
-        weight = _YEAR_WEIGHT * free[end - 4 : end].sum()
-        row[0, end - len(shape) : end] = weight * shape
-        rows.append(row)
-        values.append(weight * years[year : year + 1])
-    x, filled = np.vstack(rows), np.nan_to_num(given)
-    filled[free] = np.linalg.lstsq(x[:, free], np.concatenate(values) - x @ filled)[0]
+    rows, values = [*np.diff(np.eye(size), axis=0)], [0.0] * (size - 1)
+    for one in means:
+        if np.isfinite(one.value) and len(one.weights) <= one.end + 1 <= size:
+            weight = _YEAR_WEIGHT * free[: one.end + 1][-min(len(one.weights), 4) :].sum()
+            rows.append(weight * np.array([one.of(unit) for unit in np.eye(size)]))
+            values.append(weight * one.value)
+    x, filled = np.array(rows), np.nan_to_num(given)
+    filled[free] = np.linalg.lstsq(x[:, free], values - x @ filled)[0]
     return filled

@@ -23,7 +23,7 @@ class SpfCrossSection(Model):
     """A horizon with fewer answers gets no density."""
 
     def suits(self, target: Target) -> bool:
-        return target.spf is not None and not target.annual
+        return target.is_asked_by_quarter and not target.annual
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
         return [SurveyAnswers(target.spf, target.transform)] if target.spf else []

@@ -13,7 +13,7 @@ from macropool.models.samplers.sampling import Sampling
 
 class SurveyErrorModel(Sampling, Model):
     def suits(self, target: Target) -> bool:
-        return super().suits(target) and target.spf is not None
+        return super().suits(target) and target.is_asked_by_quarter
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
         return [means_of(target), _outturns(target)] if target.spf else []

@@ -35,16 +35,17 @@ class SpfHistogram(Model):
         return target.annual and target.spf_histogram is not None
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
-        return [SurveyHistograms(target.spf_histogram)] if target.spf_histogram else []
+        variable = target.spf_histogram
+        return [SurveyHistograms(variable, survey=target.survey)] if variable else []
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
         variable = info.target.spf_histogram
         if variable is None or not info.target.annual:
             raise Skip(f"{info.target.name} is no calendar-year target with an `spf_histogram`")
-        years = info[SurveyHistograms(variable)].groupby("target_period")
-        return Forecast(
-            {int(str(year)) - info.origin.year: self._pool(rows) for year, rows in years}
-        )
+        answers = info[SurveyHistograms(variable, survey=info.target.survey)]
+        horizons = {str(info.origin.year + h): h for h in range(-1, len(info.target.horizons))}
+        years = answers[answers["target_period"].isin(horizons)].groupby("target_period")
+        return Forecast({horizons[str(year)]: self._pool(rows) for year, rows in years})
 
     def _pool(self, rows: pd.DataFrame) -> Density:
         """Average the smoothed answers. Without any, take the published mean, flat in each bin."""

@@ -24,6 +24,9 @@ _INTERCEPT_SD = 100.0
 # A core variable that ended longer ago than this says nothing about the present.
 _STALE_QUARTERS = 4
 _LONGEST_RAGGED_EDGE = 12
+# Other economies have short samples that hold 2020. Some draws then explode, and no number of
+# sweeps steadies the sd that the stopping rule watches.
+_SHORT_SAMPLE_EXTENSIONS = 11
 
 
 class BvarSv(Sampling, Model):
@@ -64,7 +67,9 @@ class BvarSv(Sampling, Model):
         roles = map(economy.roles.get, ("output", prices, "unemployment", "short_rate"))
         core = tuple(variable.variable for variable in roles if variable)
         months = self.first_months if economy.is_default else ()
-        return self.model_copy(update={"variables": core, "first_months": months})
+        is_usual = economy.is_default or "extensions" in self.model_fields_set
+        most = {} if is_usual else {"extensions": _SHORT_SAMPLE_EXTENSIONS}
+        return self.model_copy(update={"variables": core, "first_months": months} | most)
 
     def _forecast(self, info: InformationSet) -> Forecast:
         target = info.target.variable

@@ -92,8 +92,9 @@ function drawControls({ target, day, horizon, horizons }, economy) {
     "target",
     names,
     economy ? "" : target.root.target,
-    (name) => labels.get(name) ?? "The whole economy",
+    (name) => labels.get(name) ?? (ECONOMIES.length > 1 ? "All economies" : "The whole economy"),
   );
+  if (ECONOMIES.length > 1) groupByEconomy(byId("target"));
   byId("home").hidden = economy || !hasEconomy();
   for (const field of document.querySelectorAll("nav .of-target")) field.hidden = economy;
   if (economy) return;
@@ -107,6 +108,15 @@ function drawControls({ target, day, horizon, horizons }, economy) {
   offer("as_of", target.days.toReversed(), day, label);
   byId("earlier").setAttribute("aria-disabled", day === target.days[0]);
   byId("later").setAttribute("aria-disabled", day === target.newest);
+}
+
+function groupByEconomy(select) {
+  const chosen = select.value;
+  for (const root of ROOTS) {
+    if (headingOf(root)) select.append(html("optgroup", { label: headingOf(root) }));
+    select.lastChild.append([...select.options].find(({ value }) => value === root.target));
+  }
+  select.value = chosen;
 }
 
 function listen() {

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from macropool.data.economies import Economy
 from macropool.data.targets import Target
 from macropool.models.nowcasts.inflation import InflationNowcast
 from macropool.models.nowcasts.monthly import Monthly
@@ -113,3 +114,24 @@ def test_the_pce_is_bridged_from_the_cpi(target, months):
     rmse, covered = record(MEMBER, target, records, growth(levels), first="2008Q1")
     assert rmse < 0.35 * growth(levels).std()
     assert covered > 0.85
+
+
+def test_an_unadjusted_index_follows_its_seasons_and_oil_in_local_money():
+    rng = np.random.default_rng(0)
+    oil, dollar = (np.exp(rng.normal(0, sd, len(DAYS)).cumsum() / 2) for sd in (0.02, 0.03))
+    local = np.log(monthly(80 * oil / dollar / 42 + 0.7, DAYS))
+    season = 0.008 * np.cos(np.arange(len(MONTHS)) * np.pi / 3)
+    index = 100 * np.exp(0.06 * local + season + rng.normal(0.002, 0.0005, len(MONTHS)).cumsum())
+    records = [published("user:p", index), published("user:oil", 80 * oil, "D", lag=1)]
+    records += [published("user:dollar", dollar, "D", lag=1)]
+    target = Target(name="p", series="user:p", transform=GROWTH, role="prices", economy="x")
+    roles, errors = {"prices": "user:p", "oil": "user:oil"}, []
+    for more in ({}, {"dollar_rate": "user:dollar"}):
+        own = target.within(Economy(name="x", roles=roles | more))
+        errors.append(
+            record(InflationNowcast(), own, records, growth(quarterly(index)), 1, first="2005Q1")
+        )
+    (in_dollars, _), (error, covered) = errors
+    no_oil, _ = record(Monthly(), own, records, growth(quarterly(index)), 1, first="2005Q1")
+    assert error < 0.7 * min(in_dollars, no_oil)
+    assert 0.8 < covered <= 1

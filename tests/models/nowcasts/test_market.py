@@ -7,6 +7,7 @@ from macropool.models.nowcasts.market import Market, forward_spreads
 from tests.models.made_up import ar1
 from tests.models.nowcasts.world import (
     DAYS,
+    archive_of,
     forecast,
     monthly,
     published,
@@ -88,3 +89,24 @@ def test_without_a_usable_daily_feed_it_is_skipped(feed):
     records = [rates(BOND, WALK)[0], published("fred:DGS10", feed, "D", lag=1, until=until)]
     with pytest.raises(Skip, match="current daily feed"):
         forecast(Market(), BOND, records, "2010-08-16")
+
+
+@pytest.mark.parametrize("until", ["2100", "2010-05-01"])
+def test_the_policy_rate_follows_the_bill_also_while_its_own_data_are_late(until):
+    policy = Target(name="policy_rate", series="fred:DFF")
+    own = published(policy.series, WALK + 0.25, "D", lag=1, until=until)
+    found = forecast(Market(), policy, archive_of([own, *rates(BILL, WALK)], BILL), "2010-08-16")
+    bill = forecast(Market(), BILL, rates(BILL, WALK), "2010-08-16")
+    for horizon in (0, 4):
+        assert found[horizon].mean == pytest.approx(bill[horizon].mean + 0.25, abs=0.02)
+        assert found[horizon].sd == pytest.approx(bill[horizon].sd, rel=0.15)
+
+
+def test_unrest_after_a_long_calm_is_not_scaled_up_twice():
+    """Rates rise by five points after years at a standstill, and a month of turmoil follows."""
+    rng, years = np.random.default_rng(5), DAYS.astype("datetime64[Y]").astype(int) + 1970
+    sds = np.select([years < 2005, years < 2016, years < 2018], [0.05, 0.005, 0.05], 0.15)
+    daily = 20 + np.cumsum(rng.normal(0, sds) + 0.01 * ((years == 2016) | (years == 2017)))
+    curve = [published(name, daily, "D", lag=1) for name in CURVE]
+    ahead = forecast(Market(), BILL, [*rates(BILL, daily), *curve], "2018-02-15")[4]
+    assert width(ahead) < 1.3 * 0.15 * 250**0.5

@@ -2,13 +2,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from macropool.data.economies import Economy
 from macropool.data.records import PointForecasts
 from macropool.data.targets import Target
-from macropool.models.surveys.spf_annual import SpfAnnual, smoothest
+from macropool.models.surveys.spf_annual import Mean, SpfAnnual, smoothest
 from tests.models.made_up import ar1
 from tests.models.nowcasts.world import MONTHS, forecast, published, quarterly, record
 
-JOBLESS = Target(name="u", series="rtdsm:ruc", spf="UNEMP")
+JOBLESS = Target(name="u", series="rtdsm:ruc", spf="UNEM").within(
+    Economy(name="x", survey="ecb_spf")
+)
 RATES = 6 + ar1(len(MONTHS), 0.98, 0.15, seed=0)
 
 
@@ -22,17 +25,23 @@ def annual_survey(error):
     ]
     table = pd.DataFrame(rows, columns=["origin", "target_period", "value"])
     table["forecaster"] = pd.array([None] * len(table), "Int64")
-    return [published(JOBLESS.series, RATES), PointForecasts("spf", "UNEMP", table)]
+    return [published(JOBLESS.series, RATES), PointForecasts("ecb_spf", "UNEM", table)]
+
+
+def years(weights, *values):
+    return [Mean(4 * year + 7, weights, value) for year, value in enumerate(values)]
 
 
 def test_a_path_keeps_what_is_given_and_meets_the_years():
-    path = smoothest(np.r_[4, 4, 4, 4, 5, [np.nan] * 11], np.array([6.0, 7, 5]), of_means=False)
+    path = smoothest(np.r_[4, 4, 4, 4, 5, [np.nan] * 11], years(np.full(4, 0.25), 6, 7, 5))
     assert path[:5].tolist() == [4, 4, 4, 4, 5]
     assert path[4:].reshape(3, 4).mean(axis=1) == pytest.approx([6, 7, 5], abs=0.07)
 
 
 def test_quarterly_growth_compounds_to_the_growth_of_the_years_means():
-    path = smoothest(np.r_[1, 1, 2, 0, [np.nan] * 12], np.array([2.0, 3, 1.5]), of_means=True)
+    path = smoothest(
+        np.r_[1, 1, 2, 0, [np.nan] * 12], years(np.array([1, 2, 3, 4, 3, 2, 1]) / 16, 2, 3, 1.5)
+    )
     means = np.cumprod((1 + path / 100) ** 0.25).reshape(4, 4).mean(axis=1)
     assert 100 * (means[1:] / means[:-1] - 1) == pytest.approx([2, 3, 1.5], abs=0.06)
 

@@ -22,7 +22,9 @@ function mover(target, day, period, format) {
 }
 
 function drawChanges(roots) {
-  const rows = roots.map((target) => {
+  const rows = roots.map((root) => {
+    // Europe's prices are not seasonally adjusted, and are quoted year over year.
+    const target = root.economy === "us" || !root.role?.endsWith("prices") ? root : leadingView(root);
     const path = target.path(target.newest);
     const [before, fine] = [target.previous(target.newest), valueFormat(path, 10)];
     return { target, before, fine, now: nowcastOf(path), ahead: yearAhead(target, path) };

@@ -9,9 +9,17 @@ const USUAL_ORDER = "cpi core_cpi pce core_pce inflation gdp unemployment tbill 
 const MOST_ON_PAPER = 12;
 
 const usualPlace = ({ target }) => [...USUAL_ORDER, target].indexOf(target);
+const ECONOMIES = [...new Set(TARGETS.map((one) => one.economy_label))];
+const economyPlace = (one) => ECONOMIES.indexOf(one.economy_label);
 const ROOTS = TARGETS.filter((one) => one.root === one).sort(
-  (a, b) => usualPlace(a) - usualPlace(b),
+  (a, b) => economyPlace(a) - economyPlace(b) || usualPlace(a) - usualPlace(b),
 );
+
+/** Gives the name of the economy whose targets start with this one, if there are several. */
+const headingOf = (root) =>
+  ECONOMIES.length > 1 &&
+  root === ROOTS.find((one) => one.economy_label === root.economy_label) &&
+  (root.economy_label ?? "Other targets");
 
 /** People speak of inflation and growth year over year, so that view stands for its target. */
 const leadingView = (root) =>
@@ -29,12 +37,12 @@ function drawEconomy() {
   put(byId("economy-notices"), economyNotices(roots));
 
   const cards = roots.flatMap((root) => [
-    fanCard(leadingView(root)),
+    { ...fanCard(leadingView(root)), heading: headingOf(root) },
     ...eventsOf(root).map(eventCard),
   ]);
   put(
     byId("cards"),
-    cards.map(({ card }) => card),
+    cards.map(({ card, heading }) => [heading && html("h2", {}, heading), card]),
   );
   // The width is measured before any is drawn, since each measurement after a change lays the page out again.
   const width = cards[0].card.clientWidth;

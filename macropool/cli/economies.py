@@ -1,0 +1,42 @@
+"""Print each economy's targets at a glance."""
+
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+
+from macropool.cli.tables import aligned
+from macropool.errors import MacropoolError
+from macropool.warehouse.database import Database
+from macropool.warehouse.lookup import find_forecast
+
+_COLUMNS = ["target", "as of", "now", "median", "a year on", "median", "q05", "q95"]
+
+
+def economies_text(database: Database, name: str | None, day: date) -> str | None:
+    """Give a table for the economy `name`, or for each; or None if no economy has that name."""
+    if name in (row[0] for row in database.rows("target_list")):
+        return None
+    tables: dict[str, list[list[object]]] = {}
+    for target, _, economy, label in database.rows("main_targets"):
+        if name in (None, economy):
+            # `status` says why a target has no forecast.
+            with suppress(MacropoolError):
+                row = _row(database, target, day)
+                tables.setdefault(label or "Other targets", []).append(row)
+    if name is None and not tables:
+        raise MacropoolError("No target has a forecast by then. Run `macropool update`.")
+    return (
+        "\n\n".join(f"{label}\n{aligned(_COLUMNS, rows)}" for label, rows in tables.items()) or None
+    )
+
+
+def leading_form(database: Database, target: str) -> str:
+    """Name the form in which people quote a target, such as its rate over a year."""
+    return next((row[0] for row in database.rows("main_targets") if row[1] == target), target)
+
+
+def _row(database: Database, target: str, day: date) -> list[object]:
+    found = find_forecast(database, target, as_of=day)
+    now, ahead = (min(found.horizons, key=lambda row: abs(row.horizon - h)) for h in (0, 4))
+    first, *later = (Decimal(f"{x:z.1f}") for x in (now.q50, ahead.q50, ahead.q05, ahead.q95))
+    return [target, found.when.as_of, now.target_period, first, ahead.target_period, *later]
