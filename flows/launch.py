@@ -21,6 +21,19 @@ _HISTORY = "serve"
 
 
 def run_flow(name: Literal["update", "backfill"], options: Options) -> "Summary":
+    try:
+        return _run_flow(name, options)
+    except MacropoolError:
+        if name != "update" or options.demo:
+            raise
+        # A wrong config, the lock or the server can stop an update before its flow starts.
+        from macropool.tasks.alerts import alert_if_stopped
+
+        with alert_if_stopped(Layout.at(options.workspace)):
+            raise
+
+
+def _run_flow(name: Literal["update", "backfill"], options: Options) -> "Summary":
     layout = Layout.at(options.workspace)
     with (
         writing(layout, "demo" if options.demo else name),

@@ -9,6 +9,8 @@ from macropool.warehouse.provenance import Summary
 class PartlyFailed(MacropoolError):
     """Some file or cell failed, and all the rest was published."""
 
+    was_published = True
+
 
 def conclude(summary: Summary) -> Summary:
     """Attach a summary to the flow run, and fail it if anything in it failed."""

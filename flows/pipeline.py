@@ -9,6 +9,7 @@ from prefect.logging.handlers import APILogHandler
 from macropool.flows.cancellation import cancellable
 from macropool.flows.outcome import conclude
 from macropool.processes import die_with_parent
+from macropool.tasks.alerts import alert_if_stopped
 from macropool.tasks.combine import combine
 from macropool.tasks.derive import derive
 from macropool.tasks.evaluate import evaluate
@@ -19,16 +20,21 @@ from macropool.tasks.options import Options
 from macropool.tasks.publish import publish
 from macropool.tasks.run import open_run
 from macropool.tasks.up_to_date import is_up_to_date
+from macropool.warehouse.layout import Layout
 from macropool.warehouse.provenance import Summary
 
 _NAME = "{options.label}"
+STAGES = (forecast, combine, derive, evaluate)
 
 
 @flow(name="macropool-update", flow_run_name=f"update {_NAME}", persist_result=False)
 @cancellable
 def update(options: Options) -> Summary:
     """Ingest what is new, then compute every missing or stale cell."""
-    return _stages("demo" if options.demo else "update", options)
+    if options.demo:
+        return _stages("demo", options)
+    with alert_if_stopped(Layout.at(options.workspace)):
+        return _stages("update", options)
 
 
 @flow(name="macropool-backfill", flow_run_name=f"backfill {_NAME}", persist_result=False)
@@ -43,10 +49,8 @@ def _stages(command: str, options: Options) -> Summary:
     with _logs_in_prefect(), open_run(command, options) as run:
         ingest(run)
         if has_work := not is_up_to_date(run):
-            forecast(run)
-            combine(run)
-            derive(run)
-            evaluate(run)
+            for stage in STAGES:
+                stage(run)
         summary = publish(run, new_report=has_work)
     return conclude(summary)
 

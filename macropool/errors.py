@@ -8,6 +8,8 @@ class MacropoolError(Exception):
     """Something failed for a reason that the message explains."""
 
     exit_code = 1
+    was_published = False
+    """Whether the run went through all the same, and published the rest."""
 
 
 class UsageError(MacropoolError):

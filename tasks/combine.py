@@ -71,7 +71,7 @@ def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
             read, real_time = inputs(pool.draws_on(one.member_names), pool.learns)
             bounds = one.target.bounds if name == "headline" else (-inf, inf)
             method, first = (
-                fingerprint(pool, pool.version, repr((bounds, _possible(one.target)))),
+                fingerprint(pool, pool.code_version, repr((bounds, _possible(one.target)))),
                 one.first_day(name),
             )
             stress = run.stress(one.target, dates) if pool.method == "guarded" else {}

@@ -15,6 +15,7 @@ from macropool.warehouse.provenance import VERSION
 def evaluate(run: Run) -> None:
     """Score each forecast once, and test anew the targets whose scores changed."""
     _score(run)
+    _score_issues(run)
     _test(run)
 
 
@@ -34,6 +35,12 @@ def _score(run: Run) -> None:
     in_parts(
         "Scores", {n: (sum(span.size for span in own), steps(own)) for n, own in parts.items()}
     )
+
+
+def _score_issues(run: Run) -> None:
+    run.database.run("drop_outdated_issued_scores")
+    if len(rows := run.database.table("unscored_issues", day=run.as_of)):
+        run.database.insert("issued_scores", score_rows(rows))
 
 
 def _test(run: Run) -> None:

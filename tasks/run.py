@@ -10,11 +10,14 @@ from typing import TypeVar
 
 from macropool.config.loading import demo_config, load_config
 from macropool.config.schema import Config
+from macropool.config.secrets import without_alert_secrets
+from macropool.config.toml_text import read_text
 from macropool.data.archive import Archive
 from macropool.data.stress import STRESSED_ROLES, market_stress
 from macropool.data.targets import Target
 from macropool.errors import MacropoolError, UsageError, require_known
 from macropool.report.changes import summary_lines
+from macropool.sources.http.redaction import redacted
 from macropool.tasks.execution.logs import log, logging_to
 from macropool.tasks.execution.workers import Workers, open_workers
 from macropool.tasks.options import Options
@@ -57,7 +60,10 @@ class Run:
         self.database = database
         self.workers = workers
         self.as_of = min(options.as_of or date.max, date.today())
-        self.id = provenance.begin_run(database, command, self.as_of)
+        text = (
+            "" if options.demo else redacted(without_alert_secrets(read_text(self.layout.config)))
+        )
+        self.id = provenance.begin_run(database, command, self.as_of, text)
         self.broken: set[str] = set()
         """The models that have failed so far."""
 

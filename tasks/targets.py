@@ -50,8 +50,8 @@ def settle_targets(run: Run) -> None:
         log.warning("%s", warning)
 
 
-def warn_of_ended_series(run: Run) -> None:
-    """Name the predictors, indicators and series from an address whose periods have stopped."""
+def ended_series(run: Run) -> dict[str, date]:
+    """Give the last day of each predictor, indicator and fetched series that has stopped."""
     known, ended = Known(run.archive, ForecastDate(run.as_of)), {}
     for target in run.config.targets.values():
         fetched = [v for v in (target, *target.home.roles.values()) if v.series.startswith("web:")]
@@ -62,12 +62,16 @@ def warn_of_ended_series(run: Run) -> None:
                 table = run.config.series.get(copy.removeprefix("web:"))
                 lag = timedelta(table.lag if table else USUAL_LAG_DAYS)
                 if is_late(spacing, last_day + lag, run.as_of):
-                    ended[variable.series] = f"{variable.series} ends on {last_day}"
-    if ended:
+                    ended[variable.series] = last_day
+    return ended
+
+
+def warn_of_ended_series(run: Run) -> None:
+    if ended := ended_series(run):
         log.warning(
             "Two or more releases are overdue: %s. An office may stop a key without any error, so "
             "check the address. Members that need such a series are skipped once it is stale.",
-            ", ".join(ended.values()),
+            ", ".join(f"{series} ends on {day}" for series, day in ended.items()),
         )
 
 

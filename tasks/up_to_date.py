@@ -3,7 +3,6 @@
 import logging
 
 from macropool.models.plugins import code_version
-from macropool.pools.spec import Pool
 from macropool.tasks.cells.plans import plan, warn_of_omissions
 from macropool.tasks.run import Run
 from macropool.tasks.today import warn_of_feed_faults
@@ -37,7 +36,8 @@ def run_fingerprint(run: Run, run_id: int) -> str:
     code = [(type(model).__name__, code_version(type(model))) for model in config.models.values()]
     return fingerprint(
         (config.general, list(config.targets), config.models, config.pools, config.events),
-        (sorted(config.disabled), config.imported, config.rivals, VERSION, Pool.version, code),
+        (sorted(config.disabled), config.imported, config.rivals, VERSION, code),
+        (config.scenarios, [pool.code_version for pool in config.pools.values()]),
         (run_id, run.command, options.first, options.last, options.targets, options.models),
         {name: repr([w for w in one.dates if w.day <= run.as_of]) for name, one in stored.items()},
         (config.targets, read_fingerprints(run.database, "dates"), run.releases.on([run.as_of])),

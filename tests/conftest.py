@@ -65,6 +65,19 @@ def workspace(finished, tmp_path):
     return Path(shutil.copytree(finished, tmp_path / "workspace"))
 
 
+@pytest.fixture(scope="session")
+def first_desk(tmp_path_factory, mirror):
+    from tests.desk import opened
+
+    return opened(tmp_path_factory.mktemp("desk"), mirror)
+
+
+@pytest.fixture
+def desk(first_desk, tmp_path):
+    """A workspace after its first update, which has issued a headline and a scenario."""
+    return Path(shutil.copytree(first_desk, tmp_path / "desk"))
+
+
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
     """Read a small file as `macropool import` would."""

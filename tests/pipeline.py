@@ -127,3 +127,21 @@ def macropool(*arguments, env=None, cwd=None):
         cwd=cwd,
         timeout=600,
     )
+
+
+def update(workspace, mirror=None, offline=True, **options):
+    """An update as its flow runs it, with the report and the alerts, but without Prefect."""
+    from macropool.flows.pipeline import STAGES
+    from macropool.tasks.alerts import alert_if_stopped
+    from macropool.tasks.ingest import ingest
+    from macropool.tasks.publish import publish
+    from macropool.tasks.run import open_run
+    from macropool.tasks.up_to_date import is_up_to_date
+    from macropool.warehouse.layout import Layout
+
+    chosen = Options(str(workspace), mirror and str(mirror), offline, workers=1, **options)
+    with alert_if_stopped(Layout(workspace)), open_run("update", chosen) as run:
+        ingest.fn(run)
+        for stage in STAGES if (has_work := not is_up_to_date(run)) else ():
+            stage.fn(run)
+        return publish.fn(run, has_work)

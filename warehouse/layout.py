@@ -45,6 +45,10 @@ class Layout:
         return self.root / "last-run.json"
 
     @property
+    def alerts(self) -> Path:
+        return self.root / "alerts.json"
+
+    @property
     def logs(self) -> Path:
         return self.root / "logs"
 

@@ -54,6 +54,8 @@ class Found:
     newest: bool
     model: str
     horizons: list[Horizon]
+    issued: tuple[date, str] | None = None
+    """For an issue: the day on which it stood, and a sentence on its publication."""
 
     @property
     def cell(self) -> dict[str, object]:
@@ -117,6 +119,11 @@ def stopped_series(database: Database) -> list[str]:
 
 
 def probabilities_above(database: Database, found: Found, x: float) -> list[float]:
+    if found.issued:
+        from macropool.warehouse.rows import densities_of
+
+        rows = database.table("issued_densities", targets=[found.target], day=found.issued[0])
+        return [1 - density.cdf(x) for density in densities_of(rows)]
     above = dict(database.rows("probabilities_above", x=x, **found.cell))
     return [above[row.target_period] for row in found.horizons]
 

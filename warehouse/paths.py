@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,10 +58,18 @@ class StoredPaths(NamedTuple):
 
 
 def read_paths(
-    database: Database, day: date, targets: Collection[str] = (), economy: str = DEFAULT_ECONOMY
+    database: Database,
+    day: date,
+    targets: Collection[str] = (),
+    economy: str = DEFAULT_ECONOMY,
+    *,
+    issued: bool = False,
 ) -> StoredPaths:
-    """Read the named targets with their parents, or else all of an economy's that have paths."""
-    rows = _standing(database, day)
+    """Read the named targets with their parents, or else all of an economy's that have paths.
+
+    With `issued`, these are the outlooks that stood published on the day.
+    """
+    rows = _standing(database, day, issued)
     if not rows:
         raise MacropoolError(
             "There are no paths for that outlook. They follow from the pool `headline`, and "
@@ -75,7 +84,8 @@ def read_paths(
     rows = {name: row for name, row in rows.items() if row["economy"] == economy}
     quarterly = {name: row for name, row in rows.items() if row["parent"] is None}
     wanted = {*targets, *(rows[name]["parent"] for name in targets)} if targets else {*rows}
-    margins = _margins(database, {n: row["as_of"] for n, row in quarterly.items() if n in wanted})
+    days = {name: row["as_of"] for name, row in quarterly.items() if name in wanted}
+    margins = _margins(database, days, day if issued else None)
     kept = {name: _quarters(rows[name], densities) for name, densities in margins.items()}
     forecasts = [
         Forecasts(_column(rows[n]), one.first, spreads(one.margins)) for n, one in kept.items()
@@ -94,13 +104,16 @@ def read_paths(
 
 
 def every_path(
-    database: Database, day: date, given: Sequence[Condition] = ()
+    database: Database, day: date, given: Sequence[Condition] = (), *, issued: bool = False
 ) -> tuple[pd.DataFrame, Scenario | None]:
     """Draw each economy's paths as the view `paths` has them, with the scenario of one of them."""
-    conditioned = given and read_paths(database, day, [one.target for one in given]).economy
+    read = partial(read_paths, database, day, issued=issued)
+    conditioned = given and read([one.target for one in given]).economy
     tables, scenarios = [], {}
-    for economy in sorted({row["economy"] for row in _standing(database, day).values()} or {""}):
-        stored = read_paths(database, day, economy=economy)
+    for economy in sorted(
+        {row["economy"] for row in _standing(database, day, issued).values()} or {""}
+    ):
+        stored = read(economy=economy)
         scenarios[economy] = stored.draw(given if economy == conditioned else ())
         tables += [stored.long(*one) for one in scenarios[economy].paths.items()]
     return pd.concat(tables, ignore_index=True), scenarios.get(conditioned or "")
@@ -169,9 +182,11 @@ def store_dependence(database: Database, dependence: Sequence[Row], events: Sequ
         database.replace("event_probabilities", pa.Table.from_pylist(events), by=["event", "as_of"])
 
 
-def _standing(database: Database, day: date) -> dict[str, Row]:
+def _standing(database: Database, day: date, issued: bool = False) -> dict[str, Row]:
     """A derived target counts only if it was made from the outlook that its parent now has."""
-    table = database.table("standing_dependence", day=day, default=DEFAULT_ECONOMY)
+    table = database.table(
+        "issued_dependence" if issued else "standing_dependence", day=day, default=DEFAULT_ECONOMY
+    )
     rows = {row["target"]: row for row in table.to_pylist()}
     quarterly = {n: row for n, row in rows.items() if row["correlation"] and not row["parent"]}
     return quarterly | {
@@ -183,10 +198,15 @@ def _standing(database: Database, day: date) -> dict[str, Row]:
     }
 
 
-def _margins(database: Database, days: Mapping[str, date]) -> dict[str, list[QuantileGrid]]:
+def _margins(
+    database: Database, days: Mapping[str, date], issued: date | None
+) -> dict[str, list[QuantileGrid]]:
     cells = [f"{target}{day}" for target, day in days.items()]
     span = {"first": min(days.values()), "last": max(days.values())}
-    table = database.table("standing_headlines", cells=cells, **span)
+    if issued:
+        table = database.table("issued_densities", targets=list(days), day=issued)
+    else:
+        table = database.table("standing_headlines", cells=cells, **span)
     margins = defaultdict(list)
     for target, density in zip(table["target"].to_pylist(), densities_of(table), strict=True):
         margins[target].append(as_margin(density))

@@ -55,10 +55,11 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
-def begin_run(database: Database, command: str, as_of: date) -> int:
+def begin_run(database: Database, command: str, as_of: date, config: str = "") -> int:
     with database.transaction():
         database.run("close_abandoned_runs")
-        rows = database.rows("begin_run", command=command, now=now(), as_of=as_of, version=VERSION)
+        made_with = {"version": VERSION, "config": config}
+        rows = database.rows("begin_run", command=command, now=now(), as_of=as_of, **made_with)
     return int(rows[0][0])
 
 
@@ -70,6 +71,7 @@ def finish_run(database: Database, run_id: int, updated_to: date | None = None) 
             database.run("issue_forecasts", target=target, origin=origin, **issue)
         if updated_to is not None:
             database.run("issue_outlooks", day=updated_to, **issue)
+            database.run("issue_dependence", run_id=run_id)
         database.run("finish_run", run_id=run_id, now=now())
     return Summary(*database.rows("run_totals", run_id=run_id)[0])
 

@@ -56,6 +56,13 @@ def report_contents(database: Database, most_outlooks: int) -> Contents:
         movers=database.table("report_movers", first=first),
         absences=database.table("report_absences"),
         events=database.table("report_events"),
+        others=database.table(
+            "other_forecasts",
+            targets=[step["target"] for step in steps if step["recent"]],
+            days=[step["as_of"] for step in steps if step["recent"]],
+        ),
+        scenarios=database.table("scenario_rows"),
+        restated=database.table("report_restated"),
     )
     return Contents(
         targets=database.table("report_targets").to_pylist(),

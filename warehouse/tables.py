@@ -6,13 +6,16 @@ RECORDS = {
     **dict.fromkeys(("series", "vintages", "revisions"), "series"),
     "outside_forecasts": "model",
     **dict.fromkeys(("survey_dates", "survey_points", "survey_bins")),
-    **dict.fromkeys(("issued_forecasts", "issued_outlooks", "downloads", "runs", "meta")),
+    **dict.fromkeys(
+        ("issued_forecasts", "issued_outlooks", "issued_dependence", "issued_scenarios")
+    ),
+    **dict.fromkeys(("downloads", "runs", "meta")),
 }
 """These can never be made again. `remove` deletes an import from some, by the column given."""
 RESULTS = (
     *("calendar", "targets", "omitted", "outlook_dates", "history", "fingerprints"),
     *("cells", "forecasts", "dependence", "paths", "events", "event_probabilities"),
-    *("scores", "leaderboard", "comparisons", "calibration"),
+    *("scores", "leaderboard", "comparisons", "calibration", "issued_scores", "scenarios"),
 )
 """A run can compute these again from the records and the config."""
 

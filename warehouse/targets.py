@@ -138,6 +138,14 @@ def forget_results_after(database: Database, day: date) -> None:
     database.run("list_rounds")
 
 
+def forget_ad_hoc_outlooks(database: Database, before: date) -> None:
+    """Remove those of earlier days, unless one is its target's newest. Nothing learns from them."""
+    if len(old := database.table("old_ad_hoc_outlooks", day=before)):
+        with database.transaction():
+            for table in results_with(database, "target", "as_of"):
+                database.delete(table, old, by=["target", "as_of"])
+
+
 def newest_forecast_day(database: Database) -> date:
     return database.rows("newest_cell")[0][0] or date.min
 

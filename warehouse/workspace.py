@@ -15,11 +15,12 @@ from macropool.time.periods import day_of
 from macropool.warehouse.changes import contributions, read_change
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import open_published
+from macropool.warehouse.issues import find_issue
 from macropool.warehouse.layout import Layout
-from macropool.warehouse.lookup import Found, find_forecast
+from macropool.warehouse.lookup import Found, find_forecast, known_target
 from macropool.warehouse.paths import every_path
 from macropool.warehouse.queries import Parameters, execute, explained_sql_errors
-from macropool.warehouse.rows import densities_of
+from macropool.warehouse.rows import DENSITY_COLUMNS, densities_of
 from macropool.warehouse.scenarios import conditional, parse_conditions
 
 if TYPE_CHECKING:
@@ -58,15 +59,18 @@ class Workspace:
         as_of: date | str | None = None,
         model: str | None = None,
         given: str | Sequence[str] = (),
+        issued: date | str | None = None,
     ) -> pd.DataFrame:
         """Give the moments and quantiles of the outlook that stood on a day, by default the last.
 
         Its horizons run to 8, and from -1 while the last quarter is unpublished. `given` holds
-        conditions, as in `paths`.
+        conditions, as in `paths`. `issued` asks for what stood published on a day instead.
         """
         day, probabilities = day_of(as_of) or date.max, {}
         with open_published(self._layout) as database:
-            found = find_forecast(database, target, None, model, day)
+            found = _issue(database, target, issued, as_of, model) or find_forecast(
+                database, target, None, model, day
+            )
             if given:
                 _, scenario, found, _ = conditional(database, found, given, day)
                 probabilities = _probabilities(scenario)
@@ -76,7 +80,11 @@ class Workspace:
         return table
 
     def paths(
-        self, *, as_of: date | str | None = None, given: str | Sequence[str] = ()
+        self,
+        *,
+        as_of: date | str | None = None,
+        given: str | Sequence[str] = (),
+        issued: date | str | None = None,
     ) -> pd.DataFrame:
         """Draw the joint paths of the outlook that stood on a day, laid out as the view `paths`.
 
@@ -84,9 +92,9 @@ class Workspace:
         the `probability` of those with < or >, and the `percentiles` of those with =.
         """
         with open_published(self._layout) as database:
-            table, scenario = every_path(
-                database, day_of(as_of) or date.max, parse_conditions(given)
-            )
+            _refuse_both(issued, as_of)
+            day, conditions = day_of(issued or as_of) or date.max, parse_conditions(given, database)
+            table, scenario = every_path(database, day, conditions, issued=issued is not None)
         table.attrs.update(_probabilities(scenario) if scenario else {})
         return table
 
@@ -109,11 +117,15 @@ class Workspace:
         origin: str | None = None,
         model: str | None = None,
         as_of: date | str | None = None,
+        issued: date | str | None = None,
     ) -> Density:
         """Give the stored density of a round at one horizon, or with `as_of` that of an outlook."""
         with open_published(self._layout) as database:
-            found = find_forecast(database, target, origin, model, day_of(as_of))
-            rows = database.table("one_density", **found.cell)
+            if found := _issue(database, target, issued, as_of, model, origin):
+                rows = database.table("issued_densities", targets=[target], day=day_of(issued))
+            else:
+                found = find_forecast(database, target, origin, model, day_of(as_of))
+                rows = database.table("one_density", **found.cell)
         densities = dict(zip(rows["horizon"].to_pylist(), densities_of(rows), strict=True))
         if horizon not in densities:
             raise UsageError(
@@ -121,6 +133,19 @@ class Workspace:
                 f"It has {', '.join(map(str, densities))}."
             )
         return densities[horizon]
+
+    def densities(self, target: str) -> pd.DataFrame:
+        """Give every member's `density` by as_of, horizon and model, for all outlooks at once.
+
+        A pool that learns from a row's `outturn` may do so only from `outturn_known_from` on.
+        """
+        with open_published(self._layout) as database:
+            known_target(database, target)
+            rows = database.table("member_densities_of_target", target=target)
+        table: pd.DataFrame = rows.drop_columns(list(DENSITY_COLUMNS)).to_pandas(
+            date_as_object=False
+        )
+        return table.assign(density=pd.Series(densities_of(rows), dtype=object))
 
     def fan_chart(
         self,
@@ -137,6 +162,18 @@ class Workspace:
             found = find_forecast(database, target, origin, model, day_of(as_of))
             chart = _chart_arguments(database, found)
         return fan_chart(_table(found).set_index("target_period"), **chart)
+
+
+def _issue(
+    database: Database, target: str, issued: date | str | None, *others: object
+) -> Found | None:
+    _refuse_both(issued, *others)
+    return find_issue(database, target, day) if (day := day_of(issued)) else None
+
+
+def _refuse_both(issued: object, *others: object) -> None:
+    if issued is not None and any(other not in (None, "headline") for other in others):
+        raise UsageError("`issued` names a day's headline by itself. Give no other date or model.")
 
 
 def _chart_arguments(database: Database, found: Found) -> dict[str, Any]:

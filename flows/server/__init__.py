@@ -12,6 +12,7 @@ from macropool.flows.server.process import Server
 from macropool.flows.server.secret import CLIENT_SETTING, SERVER_SETTING, find_secret
 
 _CONSOLE_LEVEL = "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"
+_VACUUM = "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED"
 _NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -55,6 +56,8 @@ def prefect_server(
     secret = find_secret(home.resolve().with_name("password"), profile)
     settings = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false", _CONSOLE_LEVEL: "NOTSET"}
     settings[SERVER_SETTING] = os.environ[CLIENT_SETTING] = secret.text
+    # Prefect's own service then deletes the runs, logs and artifacts that are over 90 days old.
+    settings[_VACUUM] = os.environ.get(_VACUUM, "events,flow_runs")
     for service in () if schedules else _SCHEDULING_SERVICES:
         settings[f"PREFECT_SERVER_SERVICES_{service}_ENABLED"] = "false"
     with closing(Server(home.resolve(), log, port, ui, settings)) as server:

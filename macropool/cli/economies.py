@@ -1,4 +1,4 @@
-"""Print each economy's targets at a glance."""
+"""Print each economy's targets at a glance, as forecast or under a scenario of the config."""
 
 from contextlib import suppress
 from datetime import date
@@ -28,6 +28,28 @@ def economies_text(database: Database, name: str | None, day: date) -> str | Non
     return (
         "\n\n".join(f"{label}\n{aligned(_COLUMNS, rows)}" for label, rows in tables.items()) or None
     )
+
+
+def house_scenario_text(database: Database, name: str) -> str | None:
+    """Give a scenario of the config in one table, or None if none has this name."""
+    if not (stored := database.rows("scenario", scenario=name)):
+        return None
+    given, note = stored[0]
+    if note:
+        raise MacropoolError(f"The last update left {name} out: {note}")
+    rows = [row for row in database.rows("scenario_rows") if row[1] == name]
+    table = [
+        [
+            target,
+            period,
+            *(Decimal(f"{x:z.2f}") for x in (usual, median, median - usual, low, high)),
+        ]
+        for target, *_, horizon, period, usual, median, low, high in rows
+        if (horizon in (2, 4, 8) if "Q" in period else horizon == 1)
+    ]
+    chance = f", which had a chance of {rows[0][3]:.1%}" if rows and rows[0][3] else ""
+    columns = ["target", "period", "headline", "scenario", "difference", "q05", "q95"]
+    return f"{name}: given {given}{chance}. These are medians.\n\n{aligned(columns, table)}"
 
 
 def leading_form(database: Database, target: str) -> str:

@@ -18,19 +18,22 @@ Probabilities = Mapping[str, Sequence[float | None]]
 """Each column has a title, and a probability for each horizon."""
 
 
-def describe(found: Found, probabilities: Probabilities) -> str:
+def describe(
+    found: Found,
+    probabilities: Probabilities,
+    others: Probabilities,
+    *,
+    lead: Sequence[str] = (),
+) -> str:
+    """`others` are further columns in the target's units, and `lead` lines before the table."""
     unit = f", {found.unit}" if found.unit else ""
-    lines = [f"{found.label}{unit}", f"{found.title}{_age(found)}"]
+    lines = [f"{found.label}{unit}", f"{found.title}{_age(found)}", *(found.issued or ())[1:]]
     if not all(row.real_time for row in found.horizons):
         lines.append("Pseudo-real-time: revised data stand in for the vintages of the time.")
-    lines += ["", numbers_and_fan(found.horizons, probabilities)]
+    lines += [*lead, "", _numbers(found.horizons, probabilities, others), "", *_fan(found.horizons)]
     if found.newest and found.when.note:
         lines += ["", f"Without fresh data: {found.when.note}."]
     return "\n".join(lines)
-
-
-def numbers_and_fan(rows: Sequence[Horizon], probabilities: Probabilities) -> str:
-    return "\n".join([_numbers(rows, probabilities), "", *_fan(rows)])
 
 
 def _age(found: Found) -> str:
@@ -39,16 +42,16 @@ def _age(found: Found) -> str:
     return f" (the newest; its data are {data_age})" if found.newest else ""
 
 
-def _numbers(rows: Sequence[Horizon], probabilities: Probabilities) -> str:
+def _numbers(rows: Sequence[Horizon], probabilities: Probabilities, others: Probabilities) -> str:
     decimals = _decimals(min((row.sd for row in rows if row.sd), default=1))
     columns: dict[str, Sequence[object]] = {
         "horizon": [row.horizon for row in rows],
         "period": [row.target_period for row in rows],
     }
-    for name in ("mean", "sd", "q05", "q25", "q50", "q75", "q95", "outturn"):
-        values = [getattr(row, name) for row in rows]
+    names = ("mean", "sd", "q05", "q25", "q50", "q75", "q95", "outturn")
+    for name, values in [*((n, [getattr(row, n) for row in rows]) for n in names), *others.items()]:
         if any(value is not None for value in values):
-            columns[name] = [None if v is None else Decimal(f"{v:.{decimals}f}") for v in values]
+            columns[name] = [None if v is None else Decimal(f"{v:z.{decimals}f}") for v in values]
     for title, shares in probabilities.items():
         columns[title] = [
             ("" if p is None else f"{p:.1%}").rjust(max(6, len(title))) for p in shares

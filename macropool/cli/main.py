@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from macropool.cli.exchange import export, import_, remove
+from macropool.cli.keeping import backup, check, restore
 from macropool.cli.reading import changes, report, show, sql, status
 from macropool.cli.replicate import replicate
 from macropool.cli.running import backfill, demo, ingest, init, serve, update
@@ -25,7 +26,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _RUNS = (demo, init, update, backfill, ingest, serve)
-for command in (*_RUNS, status, show, changes, sql, import_, remove, export, report, replicate):
+_FILES = (import_, remove, export, report, backup, restore, check)
+for command in (*_RUNS, status, show, changes, sql, *_FILES, replicate):
     app.command(command.__name__.rstrip("_"))(command)
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from macropool.cli.fan import describe, numbers_and_fan
+from macropool.cli.fan import describe
 from macropool.errors import MacropoolError
 from macropool.warehouse.database import Database
 from macropool.warehouse.future_runs import clock_conflict
+from macropool.warehouse.issues import other_forecasts, restatement
 from macropool.warehouse.lookup import Found, probabilities_above, spf_probabilities_above
 
 if TYPE_CHECKING:
@@ -33,10 +34,18 @@ def forecast_text(database: Database, found: Found, thresholds: Sequence[Thresho
     columns = {}
     for one in thresholds:
         columns[one.title] = [*map(one.share, probabilities_above(database, found, one.value))]
-        theirs = spf_probabilities_above(database, found, one.value)
+        theirs = [] if found.issued else spf_probabilities_above(database, found, one.value)
         if any(share is not None for share in theirs):
             columns[f"SPF {one.title}"] = [*map(one.share, theirs)]
-    return "\n".join([describe(found, columns), *_notes(database, found)])
+    if found.issued:
+        return describe(found, columns, {})
+    others = other_forecasts(database, found)
+    beside = {
+        n: [own.get(row.target_period) for row in found.horizons] for (n, _), own in others.items()
+    }
+    dated = ", ".join(f"{name} as of {day}" for name, day in others)
+    notes = [f"\nOthers' means: {dated}."] * bool(others)
+    return "\n".join([describe(found, columns, beside), *notes, *_notes(database, found)])
 
 
 def _notes(database: Database, found: Found) -> Iterator[str]:
@@ -44,26 +53,40 @@ def _notes(database: Database, found: Found) -> Iterator[str]:
     if periods := [row.target_period for row in found.horizons if row.target_period in feeds]:
         named = ", ".join(sorted({feeds[period] for period in periods}))
         yield f"\nFrom {periods[0]}, outturns that the series lacked are first releases of {named}."
+    if restated := restatement(database, found):
+        yield f"\n{restated}"
     if conflict := clock_conflict(database):
         yield f"\nWarning: {conflict}"
 
 
-def scenario_text(given: "Conditional", thresholds: Sequence[Threshold]) -> str:
+def scenario_text(
+    database: Database, usual: Found, given: "Conditional", thresholds: Sequence[Threshold]
+) -> str:
+    """Give one table: the scenario, the headline's median, and the difference of the medians."""
     lines = [f"Given {' and '.join(map(str, given.conditions))}"]
-    for one, share in given.scenario.percentiles.items():
-        lines.append(f"The probability of {one._replace(relation='<')} was {share:.1%}.")
+    for fixed, share in given.scenario.percentiles.items():
+        # A value that is set stands for its own tail.
+        tail = fixed._replace(relation="<" if share < 0.5 else ">")
+        lines.append(f"The probability of {tail} was {min(share, 1 - share):.1%}.")
     if given.scenario.probability is not None:
         ranges = " and ".join(str(one) for one in given.conditions if one.relation != "=")
         rest = ", given the values set" if given.scenario.percentiles else ""
         lines.append(f"The probability of {ranges} was {given.scenario.probability:.1%}{rest}.")
     # Rounding puts a value that is set on neither side of itself.
     draws = given.draws.round(9)
-    columns = {
-        one.title: (draws > one.value if one.sign == ">" else draws < one.value).mean().tolist()
-        for one in thresholds
-    }
+    periods = [row.target_period for row in usual.horizons]
+    places = [periods.index(row.target_period) for row in given.found.horizons]
+    columns: dict[str, list[float | None]] = {}
+    for one in thresholds:
+        beyond = draws > one.value if one.sign == ">" else draws < one.value
+        before = probabilities_above(database, usual, one.value)
+        columns[one.title] = [*beyond.mean()]
+        columns[f"headline {one.title}"] = [one.share(before[at]) for at in places]
+    medians = [usual.horizons[at].q50 for at in places]
+    gaps = [row.q50 - median for row, median in zip(given.found.horizons, medians, strict=True)]
+    others = {"headline q50": medians, "difference": gaps}
     note = "This is what tends to go with the condition, not what a policy would cause."
-    return "\n".join([*lines, "", numbers_and_fan(given.found.horizons, columns), "", note])
+    return f"{describe(given.found, columns, others, lead=['', *lines])}\n\n{note}"
 
 
 def event_text(

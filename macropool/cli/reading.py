@@ -11,12 +11,13 @@ import typer
 
 from macropool.cli import flags, tables
 from macropool.cli.changes import details, overview
-from macropool.cli.economies import economies_text, leading_form
+from macropool.cli.economies import economies_text, house_scenario_text, leading_form
 from macropool.cli.questions import Threshold, event_text, forecast_text, scenario_text
 from macropool.cli.status import status_of
 from macropool.errors import MacropoolError, UsageError
 from macropool.time.periods import day_of
 from macropool.warehouse.files import open_published
+from macropool.warehouse.issues import find_issue
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.lookup import find_event, find_forecast
 from macropool.warehouse.queries import stream
@@ -27,9 +28,14 @@ Thresholds = list[float] | None
 Format = Literal["table", "csv", "json"]
 
 
-def status(workspace: flags.Workspace = None) -> None:
+def status(
+    workspace: flags.Workspace = None,
+    fail_if_stale: Annotated[
+        bool, typer.Option("--fail-if-stale", help="Exit 1 also if a target's data are stale.")
+    ] = False,
+) -> None:
     """List data freshness, runs, and skipped or failed cells. Exit 1 if the last run failed."""
-    text, healthy = status_of(Layout.at(workspace))
+    text, healthy = status_of(Layout.at(workspace), fail_if_stale)
     print(text)
     raise typer.Exit(0 if healthy else 1)
 
@@ -37,7 +43,7 @@ def status(workspace: flags.Workspace = None) -> None:
 def show(
     target: Annotated[
         str | None,
-        typer.Argument(help="A target, an event or an economy, such as gdp, recession or ea."),
+        typer.Argument(help="A target, event, economy or scenario, such as gdp or ea."),
     ] = None,
     workspace: flags.Workspace = None,
     origin: Annotated[
@@ -62,6 +68,9 @@ def show(
         list[str] | None,
         typer.Option(metavar="CONDITION", help='A scenario, such as "unemployment 2026Q4 > 6".'),
     ] = None,
+    issued: Annotated[
+        str | None, typer.Option(metavar="DATE", help="What stood published on this day.")
+    ] = None,
 ) -> None:
     """Show one forecast, in numbers and as a fan; or each economy at a glance."""
     if not all(map(math.isfinite, [*(above or []), *(below or [])])):
@@ -69,8 +78,11 @@ def show(
     day = day_of(as_of) or (None if origin else date.max)
     with open_published(Layout.at(workspace)) as database:
         event = find_event(database, target or "")
-        if not event and (glance := economies_text(database, target, day or date.max)):
-            if origin or model or above or below or given:
+        if issued and (event or origin or as_of or model not in (None, "headline")):
+            raise UsageError("--issued gives a target's headline, and takes no other date.")
+        house = house_scenario_text(database, target or "")
+        if not event and (glance := house or economies_text(database, target, day or date.max)):
+            if origin or model or above or below or given or issued or (house and as_of):
                 raise UsageError("Name a target for these flags. An economy takes only --as-of.")
             print(glance)
             return
@@ -82,9 +94,15 @@ def show(
         thresholds = [Threshold(">", x) for x in above or []] + [
             Threshold("<", x) for x in below or []
         ]
-        found = find_forecast(database, target, origin, model, day)
-        texts, scenario = [forecast_text(database, found, thresholds)], None
-        if not (model or given or event) and (leading := leading_form(database, target)) != target:
+        if issue_day := day_of(issued):
+            found = find_issue(database, target, issue_day)
+        else:
+            found = find_forecast(database, target, origin, model, day)
+        texts, scenario = [] if given else [forecast_text(database, found, thresholds)], None
+        if (
+            not (model or given or event or issued)
+            and (leading := leading_form(database, target)) != target
+        ):
             with suppress(MacropoolError):
                 yearly = find_forecast(database, leading, origin, None, day)
                 texts.insert(0, forecast_text(database, yearly, thresholds))
@@ -92,7 +110,7 @@ def show(
             from macropool.warehouse.scenarios import conditional
 
             scenario = conditional(database, found, given, day)
-            texts.append(scenario_text(scenario, thresholds))
+            texts.append(scenario_text(database, found, scenario, thresholds))
         if event is not None:
             texts.insert(0, event_text(database, event, found.when.as_of, scenario))
     print("\n\n".join(texts))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from macropool.cli.tables import aligned
 from macropool.errors import UsageError
-from macropool.time.periods import age
+from macropool.time.periods import STALE_DAYS, age
 from macropool.warehouse.database import Database
 from macropool.warehouse.files import open_published
 from macropool.warehouse.future_runs import clock_conflict
@@ -19,20 +19,25 @@ if TYPE_CHECKING:
     from macropool.config.schema import Config
 
 
-def status_of(layout: Layout) -> tuple[str, bool]:
+def status_of(layout: Layout, fail_if_stale: bool = False) -> tuple[str, bool]:
     """Return the text, and whether the last run went well."""
     run = last_run(layout)
-    sections, healthy = [], True
+    sections, healthy, stale = [], True, []
     if run is None or layout.published.exists() or run.state == "finished":
         with open_published(layout) as database:
             sections = list(_sections(database, _config(layout)))
             healthy = database.rows("last_status") != [("failed",)]
+            stale = [
+                row[0] for row in database.rows("stale_targets", day=date.today(), days=STALE_DAYS)
+            ]
     verdict = "The last run succeeded." if healthy else "The last run failed in part; see above."
     if run is not None and run.state == "running":
         verdict = f"{run} is running now."
     elif run is not None and run.state == "stopped":
         verdict, healthy = f"The last run failed. {run}: {run.message}", False
     log = "" if healthy else f"\nThe log is {layout.log}."
+    if fail_if_stale and stale:
+        verdict, healthy = f"{verdict} These are stale: {', '.join(stale)}.", False
     return "\n\n".join([*sections, verdict + log]), healthy
 
 

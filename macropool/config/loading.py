@@ -9,15 +9,15 @@ from pydantic import ValidationError
 
 from macropool.config.economies import built_in, with_roles
 from macropool.config.messages import explain
-from macropool.config.schema import Config, General
+from macropool.config.schema import Alerts, Config, General, HouseScenario
 from macropool.config.toml_text import BUILT_IN, Table, read_toml
 from macropool.data.economies import DEFAULT_ECONOMY, Economy, built_in_files
 from macropool.data.targets import Target
 from macropool.data.variables import Variable
-from macropool.errors import UsageError, suggestion
+from macropool.errors import UsageError, require_known, suggestion
 from macropool.exchange.web import Web, WebSeries
 from macropool.models.base import Model
-from macropool.models.plugins import installed_paths, load_model_class
+from macropool.models.plugins import installed_paths, load_function, load_model_class
 from macropool.models.registry import MODELS
 from macropool.paths.derived import obstacle
 from macropool.paths.events import Event
@@ -29,7 +29,17 @@ from macropool.time.frequency import MONTHLY
 
 Kind = TypeVar("Kind", bound=Settings)
 
-_SECTIONS = ("economies", "series", "targets", "events", "models", "pools", "sources")
+_SECTIONS = (
+    "economies",
+    "series",
+    "targets",
+    "events",
+    "models",
+    "pools",
+    "sources",
+    "scenarios",
+    "alerts",
+)
 ALL_SOURCES: dict[str, type[Source]] = {**SOURCES, Web.name: Web}
 NAME = re.compile(r"\w[\w.-]*")
 
@@ -37,6 +47,11 @@ NAME = re.compile(r"\w[\w.-]*")
 def load_config(path: Path, text: str | None = None) -> Config:
     """Read the config, or a text that is to become it. Without either, give the defaults."""
     return _Reader(path, read_toml(path, text)).config()
+
+
+def load_alerts(path: Path) -> Alerts:
+    """Read just [alerts], so that a mistake elsewhere in the config can be reported."""
+    return _Reader(path, read_toml(path)).alerts()
 
 
 def demo_config() -> Config:
@@ -90,7 +105,7 @@ class _Reader:
             name: pool.model_dump(exclude_defaults=True) for name, pool in DEFAULT_POOLS.items()
         }
         pools = {
-            name: self._validated(Pool, table, f"pools.{name}")
+            name: self._pool(name, table)
             for name, table in self._section(
                 "pools", defaults, None if general.default_pools else ()
             ).items()
@@ -130,9 +145,39 @@ class _Reader:
             frozenset(self._disabled["models"]),
             events=self._events(built_in("events"), targets),
             switched=self._switched,
+            alerts=self.alerts(targets),
+            scenarios=self._scenarios(targets),
             series=series,
             own_series=tuple(series.keys() & self._document.get("series", {}).keys()),
         )
+
+    def alerts(self, targets: Collection[str] | None = None) -> Alerts:
+        if not isinstance(table := self._document.get("alerts", {}), dict):
+            raise self._error(None, "alerts must be a table, [alerts].")
+        alerts = self._validated(Alerts, table, "alerts")
+        for name in alerts.moves if targets is not None else ():
+            self._known(name, dict.fromkeys(targets or ()), "target of [alerts] moves,")
+        return alerts
+
+    def _scenarios(self, targets: Mapping[str, Target]) -> dict[str, HouseScenario]:
+        scenarios = {}
+        for name, table in self._section("scenarios", {}).items():
+            place = f"scenarios.{name}"
+            scenarios[name] = self._validated(HouseScenario, table, place)
+            if name in (*targets, *built_in("events"), *self._document.get("events", ())):
+                raise self._error(place, "a target or an event has this name. Choose another.")
+            try:
+                require_known("target", (one.target for one in scenarios[name].conditions), targets)
+            except UsageError as error:
+                raise self._error(place, str(error)) from None
+        return scenarios
+
+    def _pool(self, name: str, table: Table) -> Pool:
+        pool = self._validated(Pool, table, f"pools.{name}")
+        try:
+            return pool.made_by(*load_function(pool.path, self._path.parent)) if pool.path else pool
+        except UsageError as error:
+            raise self._error(f"pools.{name}", str(error)) from None
 
     def _targets(self, chosen: Collection[str]) -> dict[str, Target]:
         """Read the targets, with those of the chosen built-in economies, and give each its own."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Self
 
 import pandas as pd
-from pydantic import BeforeValidator, NonNegativeInt
+from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from macropool.data.economies import DEFAULT_ECONOMY
 from macropool.data.stress import STRESSED_ROLES
@@ -16,6 +16,7 @@ from macropool.exchange.web import WebSeries
 from macropool.models.base import Model
 from macropool.models.imported import Imported
 from macropool.models.needs import History, Maybe, Need
+from macropool.paths.conditions import Condition
 from macropool.paths.derived import SOURCES
 from macropool.paths.events import Event
 from macropool.pools.spec import Pool
@@ -24,6 +25,14 @@ from macropool.sources.base import Request, Source
 from macropool.time.periods import quarter_label
 
 _Quarter = Annotated[str, BeforeValidator(lambda text: quarter_label(str(text)))]
+
+
+def _addresses(written: object) -> tuple[object, ...]:
+    """Take one address or several. An error must not repeat what it found."""
+    listed = tuple(written) if isinstance(written, list | tuple) else (written,)
+    if not all(isinstance(one, str) and "://" in one for one in listed):
+        raise ValueError('expected addresses such as ["mailto://user:password@example.org"].')
+    return listed
 
 
 class General(Settings):
@@ -35,6 +44,8 @@ class General(Settings):
     """From this quarter on, each month's last day gets an outlook too."""
     seed: NonNegativeInt = 0
     """Another number gives every sampler other random numbers."""
+    keep_days: PositiveInt = 400
+    """So long are ad hoc outlooks and superseded downloads kept. What was issued stays for ever."""
     economies: tuple[str, ...] = (DEFAULT_ECONOMY,)
     """The built-in economies whose targets are forecast."""
     default_targets: bool = True
@@ -50,6 +61,26 @@ class General(Settings):
         "spf:PRCPCE",
     )
     """Series to store though no model needs them; by default, none without a US target."""
+
+
+class Alerts(Settings):
+    """Who is told of failures, stale data and large moves."""
+
+    to: Annotated[tuple[str, ...], BeforeValidator(_addresses)] = Field(default=(), repr=False)
+    """Apprise addresses: mail, Slack, Teams, a webhook."""
+    moves: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """By target, the move of the headline's mean that is worth an alert."""
+
+
+class HouseScenario(Settings):
+    """A scenario that every update works out and issues."""
+
+    given: tuple[str, ...] = Field(min_length=1)
+    """Conditions such as "unemployment 2027Q4 > 6"."""
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return [Condition.parse(text) for text in self.given]
 
 
 @dataclass(frozen=True)
@@ -68,6 +99,8 @@ class Config:
     switched: frozenset[str] = frozenset()
     """The file says `enabled` of these names, which `with_imported` checks against the imports."""
     events: Mapping[str, Event] = field(default_factory=dict)
+    alerts: Alerts = field(default_factory=Alerts)
+    scenarios: Mapping[str, HouseScenario] = field(default_factory=dict)
     series: Mapping[str, WebSeries] = field(default_factory=dict)
     own_series: tuple[str, ...] = ()
     """The file has tables for these series, so they are fetched though no model may read them."""

@@ -9,7 +9,7 @@ from pydantic_core import to_jsonable_python
 
 from macropool.config.economies import built_in
 from macropool.config.loading import ALL_SOURCES
-from macropool.config.schema import General
+from macropool.config.schema import Alerts, General, HouseScenario
 from macropool.config.toml_text import toml_table, toml_value
 from macropool.data.economies import DEFAULT_ECONOMY, Economy, built_in_files
 from macropool.data.targets import Target
@@ -46,6 +46,8 @@ def template() -> str:
     blocks.append(_comment("The default event. Those of your own have the same keys:"))
     for name, table in us["events"].items():
         blocks.append(_block(f"events.{name}", Event, table))
+    blocks.append(_block("scenarios.slump", HouseScenario, {"given": ["unemployment 2027Q4 > 6"]}))
+    blocks.append(_block("alerts", Alerts))
     blocks += [_block(f"models.{name}", kind) for name, kind in MODELS.items()]
     blocks.append(_comment(f"The default pools are {', '.join(DEFAULT_POOLS)}. One of your own:"))
     blocks.append(_block("pools.mine", Pool, {"members": ["ucsv", "spf_sv"]}))

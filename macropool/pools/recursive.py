@@ -150,7 +150,7 @@ class _PoolRun:
         return before >= _MANY_MEMBERS and 2 * left < before
 
     def pooled(self, horizon: int, position: int, nearer: Density | None) -> Pooled:
-        pool, method = self._pool, METHODS[self._pool.method]
+        pool, method = self._pool, self._pool.combination
         names, case = self._names(horizon, position), self._rounds[position].cases[horizon]
         members = [case.members[name] for name in names]
         record = self._own_record(position, names, horizon, nearer)
@@ -162,8 +162,11 @@ class _PoolRun:
                 fitted = method.fit(record, pool)
             except Skip as reason:
                 notes.append(f"no recalibration: {reason}")
+        density = method.combine(members, weights.copy(), **fitted)
+        if not isinstance(density, Density):
+            raise TypeError(f"{pool.path} must return a density, and gave {type(density).__name__}")
         return Pooled(
-            method.combine(members, weights, **fitted),
+            density,
             dict(zip(names, weights.tolist(), strict=True)),
             *decomposition(members, weights)[1:],
             history=history,

@@ -1,14 +1,15 @@
 """What a table [pools.NAME] of macropool.toml can say, and the default pools."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import ClassVar, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from macropool.densities import Density
 from macropool.densities.base import normalized
 from macropool.errors import suggestion
 from macropool.pools.learning import Learning
-from macropool.pools.registry import METHODS, WEIGHTINGS
+from macropool.pools.registry import METHODS, WEIGHTINGS, Method
 
 
 class Pool(Learning):
@@ -22,6 +23,23 @@ class Pool(Learning):
     """A weighting's name, or fixed weights such as { ucsv = 1, spf_sv = 3 }."""
     members: tuple[str, ...] | None = None
     """The members to pool; by default all that the target has."""
+    path: str | None = Field(default=None, exclude=True)
+    """A function of your own, as module:name, that takes the place of `method`."""
+    _own: tuple[Callable[..., Density], str] | None = PrivateAttr(default=None)
+
+    def made_by(self, function: Callable[..., Density], code: str) -> Self:
+        """Give a copy that pools with the function at `path`, whose file has the hash `code`."""
+        copy = self.model_copy(update={"method": "linear"})
+        copy._own = function, code
+        return copy
+
+    @property
+    def combination(self) -> Method:
+        return Method(self._own[0]) if self._own else METHODS[self.method]
+
+    @property
+    def code_version(self) -> str:
+        return f"{self.version}:{self.path}:{self._own[1]}" if self._own else str(self.version)
 
     @property
     def learns(self) -> bool:

@@ -47,6 +47,12 @@ class Results(NamedTuple):
     """By member that has dropped out: the reason, and the last day on which it had a forecast."""
     events: pa.Table
     """By event: its definition, its Brier scores, and its probabilities through time."""
+    others: pa.Table
+    """By day, name and period: the survey's mean or a rival's forecast, for the recent outlooks."""
+    scenarios: pa.Table
+    """By scenario and period: its quantiles, beside the headline's median."""
+    restated: pa.Table
+    """By day: the median that has moved most since the outlook was issued."""
 
     def of(self, target: str) -> "Results":
         return Results(*(table.filter(pc.equal(table["target"], target)) for table in self))

@@ -19,7 +19,17 @@ _STYLES = ("page", "tables", "charts", "economy", "media")
 _SCRIPTS = {
     "base": ("unpacking", "elements", "words", "density", "target", "scales", "plot", "fan"),
     "saving": ("picture", "downloads"),
-    "briefing": ("notices", "economy", "changes", "answer", "chance", "nowcast", "risk", "events"),
+    "briefing": (
+        "notices",
+        "economy",
+        "changes",
+        "answer",
+        "chance",
+        "nowcast",
+        "risk",
+        "events",
+        "scenarios",
+    ),
     "record": ("past_forecasts", "contests", "leaderboard", "cumulative", "calibration"),
     "pools": ("models", "weights", "spread", "glossary"),
     ".": ("choices", "main"),

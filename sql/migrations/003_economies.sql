@@ -88,3 +88,26 @@ WHERE contains(target_period, 'Q');
 UPDATE store.targets SET frequency = 'yearly', months = 12 WHERE starts_with(transform, 'annual_');
 DROP MACRO store.period_start;
 DROP MACRO IF EXISTS store.quarter_number;
+
+-- An issue is kept whole: with what its paths are drawn from, and with its run's config.
+ALTER TABLE store.runs ADD COLUMN config VARCHAR;
+CREATE TABLE store.issued_dependence (
+    target VARCHAR, as_of DATE, issued_at TIMESTAMP, fingerprint VARCHAR, seed VARCHAR,
+    first_quarter VARCHAR, correlation DOUBLE[], history FLOAT[], last_quarter VARCHAR,
+    predictors VARCHAR[], predictor_histories FLOAT[][], levels DOUBLE[], noise DOUBLE[],
+    parent VARCHAR, series VARCHAR, transform VARCHAR, bounds DOUBLE[], economy VARCHAR
+);
+CREATE TABLE store.issued_scores (
+    target VARCHAR, issued_at TIMESTAMP, target_period VARCHAR, outturn DOUBLE, log_score DOUBLE,
+    crps DOUBLE, dss DOUBLE, squared_error DOUBLE, pit DOUBLE, crps_tails DOUBLE, crps_left DOUBLE,
+    crps_right DOUBLE
+);
+
+-- The config's scenarios as the last update left them. `note` says why one could not be worked out.
+CREATE TABLE store.scenarios (scenario VARCHAR, given VARCHAR, run_id INTEGER, note VARCHAR);
+CREATE TABLE store.issued_scenarios (
+    scenario VARCHAR, given VARCHAR, probability DOUBLE, fingerprint VARCHAR, run_id INTEGER,
+    issued_at TIMESTAMP, target VARCHAR, as_of DATE, schedule VARCHAR, origin VARCHAR, horizon INTEGER,
+    target_period VARCHAR, period DATE, mean DOUBLE, sd DOUBLE, skewness DOUBLE, q05 DOUBLE,
+    q25 DOUBLE, q50 DOUBLE, q75 DOUBLE, q95 DOUBLE, real_time BOOLEAN
+);

@@ -25,7 +25,7 @@ UPDATE store.runs SET status = 'interrupted' WHERE status = 'running';
 
 -- name: begin_run
 INSERT INTO store.runs
-SELECT coalesce(max(run_id), 0) + 1, $command, $now, NULL, 'running', $as_of, 0, 0, 0, 0, 0, $version
+SELECT coalesce(max(run_id), 0) + 1, $command, $now, NULL, 'running', $as_of, 0, 0, 0, 0, 0, $version, $config
 FROM store.runs
 RETURNING run_id;
 

@@ -196,3 +196,7 @@ JOIN (
 LEFT JOIN event_scores USING (event)
 SEMI JOIN shown USING (target)
 ORDER BY event;
+
+-- name: report_restated
+SELECT target, as_of::VARCHAR AS day, target_period AS period, issued, now
+FROM store.restated SEMI JOIN shown USING (target, as_of) ORDER BY ALL;

@@ -135,6 +135,7 @@ WHERE NOT EXISTS (FROM earlier WHERE earlier.origin > $origin);
 SELECT target, rounds[-1] FROM store.targets WHERE rounds[-1] IS NOT NULL AND NOT retired;
 
 -- name: issue_outlooks
+-- The newest headline is issued unless its last issue has the same numbers and the same paths.
 INSERT INTO store.issued_outlooks BY NAME
 SELECT target, as_of, origin, horizon, target_period, period, model, kind, schedule, mean, sd, skewness,
        q05, q25, q50, q75, q95, real_time, $now AS issued_at, $run_id AS run_id, series, transform,
@@ -145,8 +146,24 @@ SEMI JOIN (
     WHERE model = 'headline' AND status = 'done' AND as_of <= $day GROUP BY target
 ) USING (target, as_of)
 JOIN store.targets USING (target)
-ANTI JOIN (FROM issued_outlooks WHERE redefined IS NOT true) USING (target, as_of)
-WHERE model = 'headline' AND NOT retired;
+WHERE model = 'headline' AND NOT retired
+QUALIFY bool_or((target, as_of, target_period, q05, q50, q95) NOT IN (
+    SELECT (i.target, i.as_of, target_period, q05, q50, q95)
+    FROM store.issued_outlooks i
+    SEMI JOIN (
+        SELECT target, max(issued_at) AS issued_at FROM store.issues GROUP BY target, as_of
+    ) USING (target, issued_at)
+    LEFT JOIN store.issued_dependence was USING (target, issued_at)
+    LEFT JOIN store.dependence d ON d.target = i.target AND d.as_of = i.as_of
+    WHERE was.fingerprint IS NULL OR was.fingerprint IS NOT DISTINCT FROM d.fingerprint
+)) OVER (PARTITION BY target);
+
+-- name: issue_dependence
+INSERT INTO store.issued_dependence BY NAME
+SELECT d.*, issued_at, parent, series, transform, bounds, economy
+FROM store.dependence d
+JOIN (SELECT DISTINCT target, as_of, issued_at FROM store.issued_outlooks WHERE run_id = $run_id) USING (target, as_of)
+JOIN store.targets USING (target);
 
 -- name: omitted_targets
 SELECT target, reason FROM store.omitted;

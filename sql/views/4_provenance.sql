@@ -1,4 +1,7 @@
-CREATE OR REPLACE VIEW runs AS SELECT * FROM store.runs ORDER BY run_id;
+CREATE OR REPLACE VIEW runs AS SELECT * EXCLUDE (config) FROM store.runs ORDER BY run_id;
+
+CREATE OR REPLACE VIEW run_configs AS
+SELECT run_id AS run_id, version AS version, config AS config FROM store.runs ORDER BY run_id;
 
 CREATE OR REPLACE VIEW downloads AS
 SELECT run_id AS run_id, source AS source, name AS name, address AS address,

@@ -31,6 +31,15 @@ CREATE OR REPLACE VIEW latest_outlooks AS
 SELECT * FROM outlooks
 SEMI JOIN (FROM store.newest_outlooks ANTI JOIN store.retired_targets USING (target)) USING (target, as_of);
 
+-- An outlook that an update publishes again with other numbers is a new issue.
+CREATE OR REPLACE VIEW store.issues AS
+SELECT target AS target, i.as_of AS as_of, issued_at AS issued_at, coalesce(r.as_of, i.as_of) AS issued_on,
+       row_number() OVER (PARTITION BY target, i.as_of, series, transform ORDER BY issued_at) AS issue,
+       version AS version
+FROM (SELECT DISTINCT target, as_of, issued_at, run_id, series, transform FROM store.issued_outlooks) i
+LEFT JOIN store.runs r USING (run_id)
+WHERE status IS DISTINCT FROM 'withdrawn';
+
 CREATE OR REPLACE VIEW issued_outlooks AS
 SELECT target AS target, as_of AS as_of, schedule AS schedule, origin AS origin, horizon AS horizon,
        target_period AS target_period, period AS period, model AS model,
@@ -38,8 +47,57 @@ SELECT target AS target, as_of AS as_of, schedule AS schedule, origin AS origin,
        q75 AS q75, q95 AS q95, real_time AS real_time, issued_at AS issued_at, i.series AS series,
        i.transform AS transform, i.series <> t.series OR i.transform <> t.transform AS redefined
 FROM store.issued_outlooks i
-ANTI JOIN store.withdrawn_runs USING (run_id)
+SEMI JOIN (FROM store.issues WHERE issue = 1) USING (target, issued_at)
 LEFT JOIN store.targets t USING (target);
+
+CREATE OR REPLACE VIEW outlook_issues AS
+SELECT target AS target, as_of AS as_of, issue AS issue, issued_on AS issued_on, issued_at AS issued_at,
+       i.run_id AS run_id, seed AS seed, horizon AS horizon, target_period AS target_period,
+       period AS period, mean AS mean, sd AS sd, q05 AS q05, q25 AS q25, q50 AS q50, q75 AS q75,
+       q95 AS q95
+FROM store.issued_outlooks i
+JOIN store.issues USING (target, as_of, issued_at)
+LEFT JOIN store.issued_dependence USING (target, as_of, issued_at);
+
+CREATE OR REPLACE VIEW issued_scores AS
+SELECT target AS target, as_of AS as_of, issue AS issue, issued_on AS issued_on, horizon AS horizon,
+       target_period AS target_period, period AS period, outturn AS outturn, log_score AS log_score,
+       crps AS crps, dss AS dss, squared_error AS squared_error, pit AS pit, crps_tails AS crps_tails,
+       crps_left AS crps_left, crps_right AS crps_right
+FROM outlook_issues JOIN store.issued_scores USING (target, issued_at, target_period);
+
+-- The issue that stood on a day: the newest outlook, as the last day that issued it first did.
+CREATE OR REPLACE MACRO store.issues_on(day) AS TABLE
+SELECT * FROM store.issues WHERE issued_on <= day
+QUALIFY row_number() OVER (PARTITION BY target ORDER BY as_of DESC, issued_on DESC, issued_at) = 1;
+
+-- Each outlook that now differs from its first issue, with the period whose median moved most.
+CREATE OR REPLACE VIEW store.restated AS
+SELECT target AS target, as_of AS as_of, arg_max(target_period, abs(f.q50 - i.q50)) AS target_period,
+       arg_max(i.q50, abs(f.q50 - i.q50)) AS issued, arg_max(f.q50, abs(f.q50 - i.q50)) AS now,
+       any_value(issued_on) AS issued_on
+FROM store.issued_outlooks i
+JOIN store.issues USING (target, as_of, issued_at)
+JOIN store.forecasts f USING (target, as_of, target_period, model)
+SEMI JOIN store.targets USING (target, series, transform)
+WHERE issue = 1 AND f.model = 'headline'
+GROUP BY target, as_of
+HAVING max(greatest(abs(f.q05 - i.q05), abs(f.q50 - i.q50), abs(f.q95 - i.q95)) - 1e-6 * i.sd) > 0;
+
+CREATE OR REPLACE VIEW scenario_outlooks AS
+SELECT scenario AS scenario, target AS target, as_of AS as_of, schedule AS schedule, origin AS origin,
+       horizon AS horizon, target_period AS target_period, period AS period, 'headline' AS model,
+       'pool' AS kind, mean AS mean, sd AS sd, skewness AS skewness, q05 AS q05, q25 AS q25, q50 AS q50,
+       q75 AS q75, q95 AS q95, real_time AS real_time, as_of AS made_on, given AS given,
+       probability AS probability, issued_at AS issued_at
+FROM store.issued_scenarios ANTI JOIN store.withdrawn_runs USING (run_id)
+QUALIFY issued_at = max(issued_at) OVER (PARTITION BY scenario, target, as_of);
+
+CREATE OR REPLACE VIEW outlook_weights AS
+SELECT target AS target, as_of AS as_of, schedule AS schedule, origin AS origin, horizon AS horizon,
+       target_period AS target_period, model AS model, unnest(members) AS member, unnest(weights) AS weight
+FROM store.forecasts
+WHERE kind = 'pool';
 
 CREATE OR REPLACE VIEW outlook_scores AS
 SELECT s.target AS target, c.as_of AS as_of, c.schedule AS schedule, c.origin AS origin,

@@ -14,7 +14,7 @@ from uuid import uuid4
 
 from macropool.errors import MacropoolError, UsageError
 from macropool.models.base import Model
-from macropool.models.plugins import is_built_in
+from macropool.models.plugins import USERS_MODULES, is_built_in
 from macropool.tasks.execution.processes import WorkerLost, single_threaded
 
 try:
@@ -119,6 +119,8 @@ def _runner(address: str, local_workers: int) -> DaskTaskRunner:
 
 def _ship_users_models(base: type[Model] = Model) -> None:
     """A user's module travels with its jobs, so that workers need no copy of it."""
+    for name in USERS_MODULES & sys.modules.keys():
+        cloudpickle.register_pickle_by_value(sys.modules[name])
     for kind in base.__subclasses__():
         if not is_built_in(kind) and kind.__module__ in sys.modules:
             cloudpickle.register_pickle_by_value(sys.modules[kind.__module__])

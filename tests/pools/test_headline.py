@@ -83,6 +83,9 @@ def test_an_exploding_path_is_dropped_but_not_the_one_that_saw_a_crisis():
     fan = first_fan(lambda h: others | {"wild": normal(100 * 2**h, 5)})
     assert fan[8].weights["wild"] == 0 and fan[8].density.mean == pytest.approx(100, abs=0.1)
     assert first_fan(lambda _: others | {"saw": normal(300, 5)})[8].weights["saw"] == 0.25
+    assert first_fan(lambda h: others | ({"staff": normal(300, 5)} if h else {}))[8].weights[
+        "staff"
+    ]
 
 
 def test_no_horizon_rests_on_a_remnant_of_the_members():

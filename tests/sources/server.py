@@ -43,6 +43,7 @@ class Server:
         self.folder = folder
         self.visits = []
         self.faults = {}
+        self.posts, self.post_status = [], 200
         self.api = FredApi()
         self.stopping = threading.Event()
         self._http = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -125,6 +126,13 @@ class _Handler(BaseHTTPRequestHandler):
                     self.send_header(name, str(value))
             self.end_headers()
             self.wfile.write(answer.body)
+
+    def do_POST(self):
+        self.server.owner.posts.append(
+            json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        )
+        self.send_response(self.server.owner.post_status)
+        self.end_headers()
 
     def log_message(self, *_):
         pass

@@ -63,7 +63,7 @@ def _inherited(now: Situation) -> Floats:
 def _exploded(now: Situation) -> Flags:
     """Mark the members that are far from the others, unless they already were about the present.
 
-    That spares the one member that has seen a crisis begin.
+    That spares the one member that has seen a crisis begin, and one whose path starts later.
     """
 
     def gaps(members: Mapping[str, Density]) -> dict[str, float]:
@@ -75,4 +75,5 @@ def _exploded(now: Situation) -> Flags:
         return np.zeros(len(members), bool)
     at_first, usual = gaps(now.members.get(0, members)), np.median([d.sd for d in members.values()])
     allowed = _EXPLODED * usual + max(at_first.values())
-    return np.array([max(gap, members[name].sd) > allowed for name, gap in gaps(members).items()])
+    far = {name for name, gap in gaps(members).items() if max(gap, members[name].sd) > allowed}
+    return np.array([name in far and name in at_first for name in members])

@@ -5,7 +5,8 @@ const among = (values, ...wishes) => wishes.find((wish) => values.includes(wish)
 
 /** The page opens on the economy, unless it has just one chart or a link chooses something. */
 const showsEconomy = (choices) => hasEconomy() && !choices.size;
-const hasEconomy = () => ROOTS.length > 1 || eventsOf(ROOTS[0]).length > 0;
+const hasEconomy = () =>
+  ROOTS.length > 1 || eventsOf(ROOTS[0]).length > 0 || ROOTS[0].scenarios.length > 0;
 
 /** On paper, the economy is followed by the target of its first chart. */
 function chosenTarget(choices) {

@@ -79,6 +79,19 @@ function drawHeadlineFan(view) {
   offerDownloads(container, target, "fan", caption, rows);
 }
 
+/** Gives a column for the survey's mean and for each rival's newest forecast. */
+function otherColumns(target, day, format) {
+  const others = target.others.filter((one) => one.day === day && known(one.value));
+  return [...Map.groupBy(others, ({ name }) => name)].map(([name, rows]) => {
+    const made = rows.map((one) => one.made_on).sort();
+    return {
+      title: [name === "survey" ? "Survey's mean" : name, html("small", {}, ` ${dateWords(made.at(-1))}`)],
+      cell: (row) => format(rows.find(({ period }) => period === row.period)?.value),
+      style: "wide",
+    };
+  });
+}
+
 function drawHorizons(view) {
   const { target, day, path, earlier, against, horizon, format, threshold } = view;
   const range = (low, high) => (row) => rangeWords(row[low], row[high], format);
@@ -96,6 +109,7 @@ function drawHorizons(view) {
     { title: "Mean", cell: (row) => format(row.mean), style: "wide" },
     { title: "50% range", cell: range("q25", "q75"), style: "wide" },
     { title: "90% range", cell: range("q05", "q95") },
+    ...otherColumns(target, day, format),
     widened && { title: "Widened by", cell: (row) => percent(widening(row)), style: "wide" },
     bounded && { title: "At a bound", cell: (row) => percent(atBound(row)), style: "wide" },
     known(threshold) && {
@@ -113,7 +127,7 @@ function drawHorizons(view) {
   const unscored = scored && timeOf(day) - timeOf(scored.day) > 1;
   const explained = [
     widened &&
-      "Widened by: what the pool added to its members' 90% range, as a margin and after recent surprises. ",
+      "Widened by: what the pool added to its members' range on the side that it widened more, as a margin, after surprises and for stress in markets. ",
     widened && unscored && `It has learnt nothing since its last outturn, for ${scored.period}. `,
     bounded &&
       "At a bound: the chance that the members gave to values beyond a bound, which was moved onto it.",

@@ -59,6 +59,7 @@ function drawEconomy() {
   );
   drawChanges(roots);
   drawYears(roots);
+  drawScenarios(roots);
 }
 
 function card(target, title, figure, remark) {

@@ -19,11 +19,20 @@ function targetNotices({ target, day, model }) {
       notice("", bold("A past forecast."), ` The newest is of ${dateWords(target.newest)}. `, back),
     newest && absenceNotices([...new Set([...target.absences, ...target.root.absences])]),
     fault && foldedNotice("", [bold("A feed gave no fresh data.")], [capitalized(`${fault}.`)]),
+    restatedNotice(target, day),
     !target.isRealTime(day) &&
       notice("", bold("Pseudo-real-time."), " It rests on data as revised later."),
     model !== "headline" &&
       notice("", bold("No headline pool."), " This outlook shows ", named(model), " in its place."),
   ];
+}
+
+function restatedNotice(target, day, lead = "Restated.") {
+  const one = target.restated.find((row) => row.day === day);
+  if (!one) return false;
+  const format = valueFormat(target.path(day), 10);
+  const medians = `was issued as ${format(one.issued)}, and is now ${format(one.now)}`;
+  return notice("warning", bold(lead), ` Its median for ${one.period} ${medians}.`);
 }
 
 /** Members that the last outlook still had are a warning, and those longer gone a remark. */
@@ -78,6 +87,7 @@ function economyNotices(roots) {
         bold("Stale."),
         ` ${which} rests on data last published ${span()}. Today is ${today}.`,
       ),
+    roots.map((one) => restatedNotice(one, one.newest, `Restated: ${one.label}.`)),
     absenceNotices(roots.flatMap(labelled)),
   ];
 }
