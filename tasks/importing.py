@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, get_args
 
 from macropool.atomic_write import replacing
+from macropool.config.economies import built_in
 from macropool.config.loading import NAME, load_config
 from macropool.config.schema import Config
 from macropool.config.toml_text import Table, imported_table, read_text, read_toml, toml_table
@@ -192,7 +193,13 @@ def new_targets(series: Sequence[str], keys: Table, config: Config) -> list[Targ
         target = Target.model_validate({"name": name, "series": one, **keys})
         if not NAME.fullmatch(name):
             raise UsageError(f'"{name}" cannot name a target. Give a plain word with --name.')
-        if name not in config.targets:
+        # The newer defaults give way, since users' targets may have had their names first.
+        held = config.targets.get(name)
+        if not held or (
+            held.pools
+            and held.home.is_default
+            and held.series == built_in("targets").get(name, {}).get("series")
+        ):
             targets.append(target)
         elif any(
             v and getattr(config.targets[name], k) != v for k, v in {**keys, "series": one}.items()

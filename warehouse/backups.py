@@ -202,8 +202,8 @@ def damage_in(layout: Layout) -> tuple[list[str], str]:
         ):
             files = [f for f in kept_files(database) if f.is_needed or copies(layout, f.sha256)]
     faults += [
-        f"{layout.raw / file.sha256}, the kept copy of {file.name}, is damaged or missing. What was "
-        "stored from it stands. Take it from a backup, or fetch or import the file again."
+        f"{layout.raw / file.sha256}, the kept copy of {file.name}, is damaged or missing. What "
+        "was stored from it stands. Take it from a backup, or fetch or import the file again."
         for file in files
         if read_raw(layout, file.sha256) is None
     ]

@@ -1,6 +1,6 @@
 """Gather the built-in economies' tables, and give each economy the roles of its targets."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from macropool.config.toml_text import Table
 from macropool.data.economies import DEFAULT_ECONOMY, Economy, built_in_files
@@ -25,6 +25,15 @@ def built_in(section: str) -> dict[str, Table]:
         for economy, file in built_in_files().items()
         for name, table in file.get(section, {}).items()
     }
+
+
+def is_users_own(default: Table, written: Table, chosen: Collection[str]) -> bool:
+    """Tell whether a table only happens to have the name of a default that is newer than 0.2.
+
+    A user's `oil` or `uk_cpi` must stay what it was, and takes nothing from ours.
+    """
+    is_asked_for = default["economy"] != DEFAULT_ECONOMY and default["economy"] in chosen
+    return "pools" in default and not is_asked_for and bool({"series", "of"} & written.keys())
 
 
 def with_roles(economy: Economy, targets: Sequence[Target]) -> Economy:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from macropool.config.economies import built_in, with_roles
+from macropool.config.economies import built_in, is_users_own, with_roles
 from macropool.config.messages import explain
 from macropool.config.schema import Alerts, Config, General, HouseScenario
 from macropool.config.toml_text import BUILT_IN, Table, read_toml
@@ -143,7 +143,7 @@ class _Reader:
             pools,
             sources,
             frozenset(self._disabled["models"]),
-            events=self._events(built_in("events"), targets),
+            events=self._events(targets),
             switched=self._switched,
             alerts=self.alerts(targets),
             scenarios=self._scenarios(targets),
@@ -181,7 +181,11 @@ class _Reader:
 
     def _targets(self, chosen: Collection[str]) -> dict[str, Target]:
         """Read the targets, with those of the chosen built-in economies, and give each its own."""
-        defaults = built_in("targets")
+        defaults = {
+            name: table
+            for name, table in built_in("targets").items()
+            if not is_users_own(table, self._written("targets", name), chosen)
+        }
         kept = [name for name, table in defaults.items() if table["economy"] in chosen]
         tables = dict(self._with_parents(self._section("targets", defaults, kept), defaults))
         self._context["targets"] = defaults | tables
@@ -203,6 +207,11 @@ class _Reader:
         except UsageError as error:
             raise self._error(None, str(error)) from None
         return {target.name: target.within(economies[homes[target.name]]) for target in targets}
+
+    def _written(self, section: str, name: str) -> Table:
+        tables = self._document.get(section)
+        table = tables.get(name) if isinstance(tables, dict) else None
+        return table if isinstance(table, dict) else {}
 
     def _with_parents(
         self, tables: Mapping[str, Table], defaults: Table
@@ -246,9 +255,15 @@ class _Reader:
         reason = obstacle(theirs.transform, table.get("transform", "none"))
         return reason and f"{reason}."
 
-    def _events(self, defaults: Table, targets: Mapping[str, Target]) -> dict[str, Event]:
+    def _events(self, targets: Mapping[str, Target]) -> dict[str, Event]:
         """Read the events. A default one is dropped if its target is gone or is no growth rate."""
         written, events = self._document.get("events", {}), {}
+        defaults = {
+            name: table
+            for name, table in built_in("events").items()
+            if name in built_in_files()[DEFAULT_ECONOMY]["events"]
+            or getattr(targets.get(table["target"]), "economy", None)
+        }
         for name, table in self._section("events", defaults).items():
             place = f"events.{name}"
             event = self._validated(Event, table, place)

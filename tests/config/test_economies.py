@@ -104,3 +104,11 @@ def test_a_target_without_an_economy_has_the_members_that_its_series_had(config)
 def test_a_mistake_is_named_with_its_remedy(config, text, message):
     with pytest.raises(UsageError, match=rf"macropool.toml.*{message}"):
         config(text)
+
+
+@pytest.mark.parametrize("name", ["oil", "policy_rate", "uk_cpi", "de_gdp"])
+def test_a_users_target_takes_nothing_from_a_newer_default_of_its_name(config, name):
+    table = '[targets.{}]\nseries = "user:x"\ntransform = "log_growth"\n'
+    found, plain = config(table.format(name)), config(table.format("x")).targets["x"]
+    assert found.targets[name].model_dump() == plain.model_dump() | {"name": name}
+    assert not found.request().ids("web") and list(found.events) == ["recession"]

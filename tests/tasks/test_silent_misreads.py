@@ -184,3 +184,8 @@ def test_a_renamed_target_keeps_its_results_and_leaves_the_newest(workspace):
     assert targets("outlooks") == ["bill", "inflation", "tbill"]
     stages(configure(workspace), first="2004Q4")
     assert targets("latest_outlooks") == ["inflation", "tbill"]
+
+
+def test_an_import_may_take_the_name_of_a_newer_default_target(tmp_path):
+    bring(configure(tmp_path, ""), sample("rebase_download_1"), "log_growth", name="oil")
+    assert value(tmp_path, "SELECT series FROM targets WHERE target = 'oil'") == "user:oil"
