@@ -14,6 +14,7 @@ from macropool.data.transforms import ANNUAL_TRANSFORMS, Periods, Transform, tra
 from macropool.time.frequency import FREQUENCIES, MONTHLY, QUARTERLY, YEARLY, Frequency
 
 Release = Literal["first", "latest"] | int
+_DAYS_TO_SHOW_WEEKENDS = 14
 SETTLING_DAYS = 120
 """A quarterly vintage may follow a feed by three and a half months, and then is merely slow."""
 
@@ -67,11 +68,17 @@ def outturns(
 
 
 def _days_with_news(revisions: Revisions, frequency: Frequency) -> Dates:
-    """Daily data come out daily, but only the days around a period's end can complete it."""
+    """Of daily or weekly data, only a period's last value or the next one's first completes it."""
     if revisions.dating == "vintages" or revisions.frequency not in ("D", "W"):
         return revisions.release_dates
     ordinals = frequency.ordinals(revisions.periods)
-    near_end = frequency.starts(ordinals + 1) - revisions.periods <= np.timedelta64(7, "D")
+    following = revisions.periods + (7 if revisions.frequency == "W" else 1)
+    if (
+        revisions.frequency == "D"
+        and np.is_busday(revisions.periods[:_DAYS_TO_SHOW_WEEKENDS]).all()
+    ):
+        following = np.busday_offset(following, 0, roll="forward")
+    near_end = following >= frequency.starts(ordinals + 1)
     opens = np.append(True, np.diff(ordinals) > 0)[: len(ordinals)]
     return np.unique(revisions.known_from[near_end | opens])
 

@@ -65,3 +65,15 @@ def test_the_first_release_is_the_first_value_in_its_row(triangle):
     rows = pd.DataFrame(triangle, [f"2000Q{n}" for n in range(1, 5)])
     expected = rows.bfill(axis=1)[0].dropna().to_dict()
     assert values(from_triangle(triangle), "first") == expected
+
+
+@pytest.mark.parametrize("weekmask", ["1111111", "1111100"])
+def test_the_first_release_of_a_daily_series_has_all_the_days_of_its_quarter(weekmask):
+    days = np.arange("2019-01-01", "2021-02-01", dtype="datetime64[D]")
+    days = days[np.is_busday(days, weekmask)]
+    values = np.random.default_rng(0).normal(size=len(days)).cumsum()
+    series = Revisions.from_lag("user:x", "D", days, values, lag_days=1, revised=False)
+    means = pd.Series(values).groupby(pd.DatetimeIndex(days).to_period("Q")).mean()
+    assert outturns(series, "level", "first")["value"].to_dict() == pytest.approx(
+        means[:-1].to_dict()
+    )

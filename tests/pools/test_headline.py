@@ -48,11 +48,12 @@ def test_misses_on_one_side_widen_that_tail_alone():
 
 
 def test_intervals_catch_up_with_a_rise_in_volatility():
-    shocks = np.random.default_rng(3).normal(size=200) * np.where(np.arange(200) < 100, 1, 2)
+    shocks = np.random.default_rng(3).normal(size=200) * np.where(np.arange(200) < 100, 1, 1.5)
     record = TrackRecord(rounds := rounds_of(lambda *_: {"a": normal(0, 1)}, shocks))
     pooled = [record.pool("p", HEADLINE, one.origin)[0].density for one in rounds]
     covered = [abs(one.cdf(y) - 0.5) < 0.45 for one, y in zip(pooled, shocks, strict=True)]
-    assert np.mean(covered[100:]) > 0.8 and np.mean(covered[:100]) < 0.97
+    assert np.mean(np.abs(shocks[100:]) < 1.645) < 0.76
+    assert np.mean(covered[100:]) > 0.85 and np.mean(covered[:100]) < 0.97
 
 
 def test_stress_in_markets_widens_at_once_by_its_square_root():
@@ -83,6 +84,7 @@ def test_an_exploding_path_is_dropped_but_not_the_one_that_saw_a_crisis():
     fan = first_fan(lambda h: others | {"wild": normal(100 * 2**h, 5)})
     assert fan[8].weights["wild"] == 0 and fan[8].density.mean == pytest.approx(100, abs=0.1)
     assert first_fan(lambda _: others | {"saw": normal(300, 5)})[8].weights["saw"] == 0.25
+    assert first_fan(lambda h: others | {"unsure": normal(100, 10 + 5 * h)})[8].weights["unsure"]
     assert first_fan(lambda h: others | ({"staff": normal(300, 5)} if h else {}))[8].weights[
         "staff"
     ]

@@ -61,19 +61,22 @@ def _inherited(now: Situation) -> Floats:
 
 
 def _exploded(now: Situation) -> Flags:
-    """Mark the members that are far from the others, unless they already were about the present.
+    """Mark the members whose mean or sd has grown far beyond the others' since horizon 0.
 
-    That spares the one member that has seen a crisis begin, and one whose path starts later.
+    That spares one that has seen a crisis begin, and one whose path starts later.
     """
 
-    def gaps(members: Mapping[str, Density]) -> dict[str, float]:
+    def sizes(members: Mapping[str, Density]) -> tuple[dict[str, float], float]:
         centre = np.median([density.mean for density in members.values()])
-        return {name: abs(density.mean - centre) for name, density in members.items()}
+        usual = float(np.median([density.sd for density in members.values()]))
+        return {name: abs(density.mean - centre) for name, density in members.items()}, usual
 
-    members = now.members[now.horizon]
-    if now.horizon < 1 or len(members) < 3:
+    members, first = now.members[now.horizon], now.members.get(0)
+    if now.horizon < 1 or len(members) < 3 or not first:
         return np.zeros(len(members), bool)
-    at_first, usual = gaps(now.members.get(0, members)), np.median([d.sd for d in members.values()])
-    allowed = _EXPLODED * usual + max(at_first.values())
-    far = {name for name, gap in gaps(members).items() if max(gap, members[name].sd) > allowed}
-    return np.array([name in far and name in at_first for name in members])
+    (gaps, usual), (first_gaps, first_usual) = sizes(members), sizes(first)
+    allowed = {
+        name: _EXPLODED * usual * max(one.sd / first_usual, 1) + max(first_gaps.values())
+        for name, one in first.items()
+    }
+    return np.array([max(gaps[n], one.sd) > allowed.get(n, np.inf) for n, one in members.items()])
