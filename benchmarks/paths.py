@@ -111,7 +111,8 @@ def across_targets(folder, workspace):
                 draws = pd.DataFrame({name: paths[name][ahead] for name in names})
                 actual = np.array([outturns[name, str(ahead)] for name in names])
                 errors = [(x - draws.median()) / pd.Series(UNITS) for x in (draws, actual)]
-                scores[ahead] = variogram_score(*errors)
+                if all(np.isfinite(np.asarray(one)).all() for one in errors):
+                    scores[ahead] = variogram_score(*errors)
     scores = pd.Series(scores)
     early, late = scores[:"2009Q4"].mean(), scores["2010Q1":].mean()
     report("Variogram score across targets, to 2009 and from 2010", f"{early:.2f} {late:.2f}")

@@ -52,7 +52,8 @@ def test_intervals_catch_up_with_a_rise_in_volatility():
     record = TrackRecord(rounds := rounds_of(lambda *_: {"a": normal(0, 1)}, shocks))
     pooled = [record.pool("p", HEADLINE, one.origin)[0].density for one in rounds]
     covered = [abs(one.cdf(y) - 0.5) < 0.45 for one, y in zip(pooled, shocks, strict=True)]
-    assert np.mean(np.abs(shocks[100:]) < 1.645) < 0.76
+    uncorrected = np.mean(np.abs(shocks[100:]) < 1.645)
+    assert np.mean(covered[100:]) > uncorrected + 0.05
     assert np.mean(covered[100:]) > 0.85 and np.mean(covered[:100]) < 0.97
 
 
