@@ -7,7 +7,17 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks import headline, integrity, panel_information, paths, queries, release
+from benchmarks import (
+    coherence,
+    europe,
+    headline,
+    integrity,
+    panel_information,
+    paths,
+    queries,
+    release,
+    years,
+)
 from benchmarks import report as report_benchmark
 from benchmarks.commands import COMMAND, run, stage_seconds
 from benchmarks.measure import DATA, report
@@ -74,6 +84,15 @@ def full(workspace, release_seconds):
     database = float(clock.read_text())
     spent = f"{prefect:.0f} s + {database:.0f} s = {(prefect + database) / cost.seconds:.1%}"
     report("  Prefect (all time outside the stages) and DuckDB", spent, "under 10%")
+    return cost.seconds
+
+
+def european(workspace, us_seconds):
+    workspace.mkdir()
+    (workspace / "macropool.toml").write_text('economies = ["ea", "de", "uk"]\n')
+    cost = run("backfill", "--workspace", workspace, *TWO, "--mirror", DATA / "europe")
+    ratio = f"{cost.seconds:.0f} s: {cost.seconds / us_seconds:.2f} times the US's"
+    report("The three European economies, two workers", ratio, "at most 1")
 
 
 def updates(workspace):
@@ -102,7 +121,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         demo(folder)
-        full(folder / "two", released(folder))
+        european(folder / "europe", full(folder / "two", released(folder)))
         updates(folder / "two")
         integrity.main(folder / "two")
         reads(folder / "two")
@@ -110,6 +129,9 @@ def main():
         headline.main(folder / "two")
         panel_information.main(folder / "two")
         paths.main(folder / "two")
+        coherence.main(folder / "two")
+        europe.main(folder / "europe", folder / "two")
+        years.main(folder / "two")
         queries.main(folder / "two")
 
 

@@ -15,6 +15,7 @@ const GLOSSARY = {
     paths: "What the quarterly headline implies, joined to the known history.",
     quantile_regression: "A regression for each quantile, so that risks can be lopsided.",
     sce: "Households' inflation expectations, corrected by their record.",
+    spf_annual: "The smoothest path through professional forecasters' annual forecasts.",
     spf_cross_section: "The spread of professional forecasters' point forecasts.",
     spf_histogram: "Professional forecasters' own probabilities.",
     spf_nowcast_sv: "Professional forecasters' mean nowcast, with ranges from its errors.",
