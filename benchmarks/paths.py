@@ -114,8 +114,9 @@ def across_targets(folder, workspace):
                 if all(np.isfinite(np.asarray(one)).all() for one in errors):
                     scores[ahead] = variogram_score(*errors)
     scores = pd.Series(scores)
-    early, late = scores[:"2009Q4"].mean(), scores["2010Q1":].mean()
-    report("Variogram score across targets, to 2009 and from 2010", f"{early:.2f} {late:.2f}")
+    early, late = scores[:"2009Q4"], scores["2010Q1":]
+    measured = ", ".join(f"{one.mean():.2f} at {len(one)} rounds" for one in (early, late))
+    report("Variogram score across targets, to 2009 and from 2010", measured)
 
 
 def scenario(folder, workspace):

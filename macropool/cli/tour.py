@@ -27,7 +27,7 @@ def tour(layout: Layout) -> str:
     return "\n".join(
         [
             "",
-            describe(found, {f"P(>{_THRESHOLD})": above}),
+            describe(found, {f"P(>{_THRESHOLD})": above}, {}),
             "",
             f"Leaderboard, {_HORIZON} quarters ahead. Lower is better; crps_ratio is to ar.",
             aligned(*leaderboard),
