@@ -69,12 +69,11 @@ def _work(run: Run, one: TargetPlan) -> Iterator[_Work]:
             if (name in ROUND_POOLS) == (horizons is None):
                 continue
             read, real_time = inputs(pool.draws_on(one.member_names), pool.learns)
+            guards = pool.method == "guarded"
             bounds = one.target.bounds if name == "headline" else (-inf, inf)
-            method, first = (
-                fingerprint(pool, pool.code_version, repr((bounds, _possible(one.target)))),
-                one.first_day(name),
-            )
-            stress = run.stress(one.target, dates) if pool.method == "guarded" else {}
+            limits, first = [bounds, *[_possible(one.target)] * guards], one.first_day(name)
+            method = fingerprint(pool, pool.code_version, repr(tuple(limits)))
+            stress = run.stress(one.target, dates) if guards else {}
             wanted = {w: fingerprint(f"{method} {read[w]} {stress.get(w.day, 1)}") for w in dates}
             lacking = stale(wanted, stored[name])
             current += [(when.day, name) for when in dates if pool.learns and when not in lacking]

@@ -105,10 +105,9 @@ def assert_same_results(one, other, names=tuple(_RESULTS)):
         ours, theirs = rows(one, query), rows(other, query)
         assert ours or name == "skipped"
         assert len(ours) == len(theirs), name
-        assert (
-            next((pair for pair in zip(ours, theirs, strict=True) if pair[0] != pair[1]), None)
-            is None
-        )
+        unequal = (pair for pair in zip(ours, theirs, strict=True) if pair[0] != pair[1])
+        # A NaN equals nothing, but prints as any other does.
+        assert next((pair for pair in unequal if repr(pair[0]) != repr(pair[1])), None) is None
 
 
 def recomputed(workspace):

@@ -91,5 +91,5 @@ def test_feeds_and_what_members_can_do_without_are_not_needed_but_a_predictor_is
     request = load_config(tmp_path / "macropool.toml").request()
     assert {"fred:UNRATE", "fred:CPIAUCSL", "rtdsm:routput_monthly"} <= request.feeds
     needed = {name for name in request.essentials().series if name.startswith("fred:")}
-    assert needed == {"fred:UNRATE", "fred:TB3MS", "fred:GS10"}
+    assert needed == {"fred:UNRATE", "fred:TB3MS", "fred:GS10", "fred:DFF", "fred:DCOILWTICO"}
     assert "fred:CPIAUCSL" not in request.series

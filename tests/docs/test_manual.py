@@ -88,7 +88,7 @@ def test_reading_commands_run(here, page):
 def test_example_model_is_short_and_joins_the_headline(here, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     page = ROOT / "docs" / "extending.md"
-    ((code,), (settings,)) = blocks("python", page), blocks("toml", page)
+    code, settings = blocks("python", page)[0], blocks("toml", page)[0]
     assert len(code.splitlines()) < 30
     (here / "random_walk.py").write_text(code)
     configure(here, CONFIG.replace('models = ["ar"]', 'models = ["ar", "random_walk"]') + settings)

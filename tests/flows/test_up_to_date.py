@@ -40,10 +40,9 @@ def computes(workspace, mirror, as_of=DAY, **options):
     """Run an update's flow without Prefect, and tell whether it went through the stages."""
     reached = []
     with pytest.MonkeyPatch.context() as patch:
-        for name in "ingest", "forecast", "combine", "derive", "evaluate", "publish":
+        for name in "ingest", "publish":
             patch.setattr(pipeline, name, getattr(pipeline, name).fn)
-        evaluate = pipeline.evaluate
-        patch.setattr(pipeline, "evaluate", lambda run: reached.append(evaluate(run)))
+        patch.setattr(pipeline, "STAGES", [*(one.fn for one in pipeline.STAGES), reached.append])
         patch.setattr(pipeline, "die_with_parent", lambda: None)
         patch.setattr(pipeline, "conclude", lambda summary: summary)
         chosen = Options(str(workspace), str(mirror), True, as_of, workers=1, **options)

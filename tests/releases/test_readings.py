@@ -32,7 +32,8 @@ WRONG = {
         "tied_quantiles.csv": "tied quantiles left the density no tail",
         "vintage_quarter_with_release_day.xlsx": "vintages counted before their day of release",
     },
-    "2-3d80a06": _BOTH,
+    "2-3d80a06": _BOTH
+    | {"europe/ecb/excerpt_RTD.M.S0.N.P_C_OV.A.csv": "a log of revisions was not read as vintages"},
 }
 
 

@@ -168,15 +168,22 @@ def test_events_have_the_share_of_paths_and_the_outcome_of_the_outturns(done):
 
 @pytest.mark.parametrize(
     ("outturns", "outcome"),
-    [([-1, -1], True), ([1, 1, 1, -1], None), ([-1, 1, -1, 1], False), ([-1, 0, -1, 0, -1], False)],
+    [
+        ([1, -1, -1], True),
+        ([-1, -1], True),
+        ([1, 1, 1, 1, -1], None),
+        ([1, -1, 1, -1, 1], False),
+        ([1, -1, 0, -1, 0, -1], False),
+    ],
 )
 def test_an_outcome_is_known_as_soon_as_nothing_can_change_it(copy, outturns, outcome):
+    """The first outturn is that of the quarter before, in which a recession may have begun."""
     with duckdb.connect(copy / "macropool.duckdb") as client:
         client.execute("DELETE FROM store.history")
         insert = "INSERT INTO store.history (target, period, value, release) "
         insert += "VALUES ('gdp', ?, ?, 'scored')"
         client.executemany(
-            insert, [*zip(pd.date_range("2003", periods=5, freq="QS"), outturns, strict=False)]
+            insert, [*zip(pd.date_range("2002-10", periods=6, freq="QS"), outturns, strict=False)]
         )
     query = (
         "SELECT outcome FROM event_probabilities WHERE event = 'recession' AND as_of = '2003-02-15'"

@@ -33,6 +33,7 @@ class Setting(NamedTuple):
     closed: str
     first_dirty: str
     pools: dict
+    lacks_data_for: tuple = ()
 
 
 GARBAGE = """
@@ -53,7 +54,7 @@ IMPORTS = {"weekly_points", "by_round", "rival_points"}
 POOLS = {f"{method}-{weights}": (method, weights) for method in METHODS for weights in WEIGHTINGS}
 FORECASTS = "FROM store.forecasts WHERE as_of <= ? ORDER BY target, as_of, horizon, model"
 SETTINGS = {
-    "made_up": Setting("2000Q1", "2003Q1", "2003-02-15", "2003Q2", POOLS),
+    "made_up": Setting("2000Q1", "2003Q1", "2003-02-15", "2003Q2", POOLS, ("spf_annual",)),
     # A round that a shutdown delayed: February's panel is out by then, and March's is not.
     "real": Setting("2016Q1", "2019Q1", "2019-03-22", "2019Q2", {}),
 }
@@ -135,10 +136,11 @@ def test_the_walk_reaches_every_model_and_a_fitted_form_of_every_pool(setting, c
     closed = value(clean, "SELECT as_of FROM rounds WHERE origin = ?", setting.last_clean)
     assert str(closed) == setting.closed
     assert rows(clean, "FROM store.cells WHERE status = 'failed' OR reason LIKE '%diverged%'") == []
-    made = "SELECT DISTINCT model FROM store.round_forecasts WHERE origin = ? AND "
+    made = "SELECT DISTINCT model FROM store.forecasts WHERE as_of = ? AND "
     made += "coalesce(note, '') NOT LIKE '%outturns known%'"
-    reached = {model for (model,) in rows(clean, made, setting.last_clean)}
-    assert reached == {*MODELS, *DEFAULT_POOLS, *setting.pools, *IMPORTS}
+    reached = {model for (model,) in rows(clean, made, closed)}
+    expected = {*MODELS, *DEFAULT_POOLS, *setting.pools, *IMPORTS}
+    assert reached == expected.difference(setting.lacks_data_for)
 
 
 def test_garbage_after_a_date_changes_no_forecast_up_to_it(setting, clean_and_dirty):

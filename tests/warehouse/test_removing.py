@@ -4,6 +4,7 @@ from macropool.warehouse.files import open_working
 from macropool.warehouse.layout import Layout
 from macropool.warehouse.removing import Removable, remove
 
+ISSUED = {"issued_forecasts", "issued_outlooks"}
 TABLES = """SELECT table_name FROM duckdb_columns()
     WHERE column_name = ? AND table_oid IN (SELECT table_oid FROM duckdb_tables())"""
 
@@ -11,9 +12,9 @@ TABLES = """SELECT table_name FROM duckdb_columns()
 @pytest.mark.parametrize(
     ("kind", "kept"),
     [
-        ("target", {"issued_forecasts", "issued_outlooks", "outside_forecasts"}),
-        ("model", {"issued_forecasts", "issued_outlooks"}),
-        ("series", {"issued_forecasts", "issued_outlooks", "targets"}),
+        ("target", {*ISSUED, "issued_dependence", "issued_scenarios", "outside_forecasts"}),
+        ("model", ISSUED),
+        ("series", {*ISSUED, "issued_dependence", "targets"}),
     ],
 )
 def test_no_table_of_the_schema_is_overlooked(tmp_path, kind, kept):

@@ -1,6 +1,6 @@
 """Output and unemployment from the monthly indicators."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +66,8 @@ _RATE_SPREAD = 1.15
 
 class ActivityNowcast(Nowcaster):
     """A VAR completes the monthly indicators and the jobless rate, and a bridge leads to GDP."""
+
+    version = 2
 
     def suits(self, target: Target) -> bool:
         is_rate = target.plays("unemployment") and target.transform == "level"
@@ -153,12 +155,18 @@ def _rate(info: InformationSet, window: Window, levels: Floats, wanted: Integers
     return Moments(means, _RATE_SPREAD**2 * indicators.variances(derivatives))
 
 
+def _open_terms(names: Collection[str]) -> list[_Term]:
+    """Give each indicator a term. A survey asks about the future, so it also gets a later one."""
+    leads = [_Term(0, {}, {name: 1}) for name in names if name.endswith(" level")]
+    return [*(_Term(0, {name: 1}) for name in names), *leads]
+
+
 def _output(info: InformationSet, window: Window, growth: Floats, wanted: Integers) -> Moments:
     columns = _indicators(info, window)
     indicators, first = _continued(columns)
     terms = [term for term in _TERMS.values() if term.now.keys() <= columns.keys()]
     prior_rows = _PRIOR_ROWS if terms else _OPEN_PRIOR_ROWS
-    terms = terms or [_Term(0, {name: 1}) for name in columns]
+    terms = terms or _open_terms(columns)
     now = np.array([[term.now.get(name, 0) for term in terms] for name in columns])
     before = np.array([[term.before.get(name, 0) for term in terms] for name in columns])
     by_quarter = to_quarters(

@@ -8,7 +8,7 @@ from macropool.arrays import Floats
 from macropool.densities import Density, QuantileGrid
 from macropool.densities.grid import strictly_rising
 from macropool.pools.learning import Learning
-from macropool.pools.members import Members, Weights
+from macropool.pools.members import Members, Weights, participants
 from macropool.pools.methods.widened import EDGE, pooled_grid, recent_widening
 from macropool.pools.record import Record
 
@@ -43,6 +43,10 @@ def guarded(
     With `remote`, it leads to b + (m - b) / (1 + d / |m - b|), so that half the room is as likely
     as twice the room.
     """
+    (first, *others), _ = participants(members, weights)
+    is_free = (lower, upper, least_width) == (-math.inf, math.inf, 0)
+    if not others and is_free and widening_below == widening_above == stress == 1:
+        return first
     plain = pooled_grid(members, weights)
     z = np.union1d(
         plain.probits, [*-_TAIL, *_TAIL] if math.isfinite(lower) or math.isfinite(upper) else []
