@@ -14,6 +14,7 @@ from macropool.tasks.combine import combine
 from macropool.tasks.derive import derive
 from macropool.tasks.evaluate import evaluate
 from macropool.tasks.execution.logs import log
+from macropool.tasks.explain import explain
 from macropool.tasks.forecast import forecast
 from macropool.tasks.ingest import ingest
 from macropool.tasks.options import Options
@@ -24,7 +25,7 @@ from macropool.warehouse.layout import Layout
 from macropool.warehouse.provenance import Summary
 
 _NAME = "{options.label}"
-STAGES = (forecast, combine, derive, evaluate)
+STAGES = (forecast, combine, derive, evaluate, explain)
 
 
 @flow(name="macropool-update", flow_run_name=f"update {_NAME}", persist_result=False)

@@ -45,7 +45,7 @@ def causes_of(run: Run) -> Causes:
         ]
         if sizes and max(sizes)[0] >= moves[change.target]:
             period, _, mean, before = max(sizes)[1]
-            why = "; ".join(change.releases[:3])
+            why = "; ".join(change.reasons(period))
             causes[f"move {change.target} {change.as_of}"] = (
                 f"{change.target} {period} moved from {before:.2f} to {mean:.2f} "
                 f"on {change.as_of}. {why}"

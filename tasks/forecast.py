@@ -37,6 +37,8 @@ from macropool.warehouse.targets import follow_parents
 
 # The cells of a job share work, such as a panel's factors; a cap keeps many targets parallel.
 _CELLS_A_JOB = 120
+# What an update has read for its few dates is small, and serves again to explain their moves.
+_DATES_KEPT_IN_MEMORY = 20
 # These keys of a target change no member's forecast, except through the data that it reads.
 _NO_BEARING = {"label", "unit", "models", "pools", "feeds", "of", "lower", "upper"}
 
@@ -87,11 +89,13 @@ def forecast(run: Run) -> None:
         jobs = (job for when in sorted(part) for job in _jobs(run, when, part.pop(when)))
         return commit_batches(run, run.workers.run(jobs, _one_by_one))
 
+    is_long = sum(map(len, parts.values())) > _DATES_KEPT_IN_MEMORY
     in_parts(
         "Members", {n: (sum(map(len, p.values())), steps(p)) for n, p in sorted(parts.items())}
     )
     warn_of_far_values(run)
-    run.free_memory()
+    if is_long:
+        run.free_memory()
 
 
 def _doubtful(run: Run, one: TargetPlan) -> Iterator[tuple[ForecastDate, _Doubtful]]:

@@ -66,6 +66,7 @@ def stages(
     from macropool.tasks.combine import combine
     from macropool.tasks.derive import derive
     from macropool.tasks.evaluate import evaluate
+    from macropool.tasks.explain import explain
     from macropool.tasks.forecast import forecast
     from macropool.tasks.ingest import ingest
     from macropool.tasks.run import close_run, open_run
@@ -73,7 +74,7 @@ def stages(
     mirror = list(map(str, mirror)) if isinstance(mirror, list) else mirror and str(mirror)
     chosen = Options(str(workspace), mirror, offline, workers=workers, **options)
     with open_run(command, chosen) as run:
-        for stage in (ingest, forecast, combine, derive, *[evaluate] * scored):
+        for stage in (ingest, forecast, combine, derive, *[evaluate, explain] * scored):
             stage.fn(run)
         return close_run(run)
 

@@ -1,9 +1,11 @@
 """Reading what the report shows."""
 
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 
 import pyarrow as pa
 
+from macropool.report.changes import chief, release_words
 from macropool.report.contents import (
     HELD_OUT,
     PANDEMIC,
@@ -13,13 +15,23 @@ from macropool.report.contents import (
     Contents,
     Results,
 )
-from macropool.warehouse.changes import News
+from macropool.report.names import series_name
+from macropool.time.frequency import FREQUENCIES
+from macropool.warehouse.changes import stored_causes
 from macropool.warehouse.database import Database
 from macropool.warehouse.lookup import PREFERRED_MODELS
 
 _MOST_TARGETS = 100
 # Three weeks, for someone who updates on every weekday.
 _MOST_AD_HOC = 15
+# The backcast, the nowcast and the quarter after it.
+_NEAR_PERIODS = 3
+_NEWS = pa.schema(
+    [
+        *((name, pa.string()) for name in ("target", "day", "period", "words")),
+        ("size", pa.float64()),
+    ]
+)
 
 
 def report_contents(database: Database, most_outlooks: int) -> Contents:
@@ -34,16 +46,10 @@ def report_contents(database: Database, most_outlooks: int) -> Contents:
         budget=most_outlooks,
     )
     outlooks = database.table("report_outlooks")
-    steps = outlooks.select(["target", "previous_as_of", "as_of", "recent"]).to_pylist()
-    spans = [
-        (step["target"], step["previous_as_of"] if step["recent"] else None, step["as_of"])
-        for step in steps
-    ]
-    first = min((previous for _, previous, _ in spans if previous), default=date.max)
-    news = News(database, first)
-    releases = [news.of(target, start, end) if start else None for target, start, end in spans]
+    steps = outlooks.select(["target", "as_of", "recent"]).to_pylist()
+    first = min((step["as_of"] for step in steps if step["recent"]), default=date.today())
     results = Results(
-        outlooks=outlooks.append_column("releases", pa.array(releases, pa.list_(pa.string()))),
+        outlooks=outlooks,
         history=database.table("report_history", years_before=YEARS_OF_HISTORY),
         headlines=database.table("report_headlines", models=outlooks["model"].unique().to_pylist()),
         forecasts=database.table("report_forecasts"),
@@ -53,7 +59,8 @@ def report_contents(database: Database, most_outlooks: int) -> Contents:
         standings=database.table("report_standings", pandemic=PANDEMIC),
         pits=database.table("report_pits", bins=PIT_BINS),
         contests=database.table("report_contests", pandemic=PANDEMIC, held_out=HELD_OUT),
-        movers=database.table("report_movers", first=first),
+        news=pa.Table.from_pylist(list(_news(database, first)), _NEWS),
+        components=database.table("report_components"),
         absences=database.table("report_absences"),
         events=database.table("report_events"),
         others=database.table(
@@ -68,5 +75,21 @@ def report_contents(database: Database, most_outlooks: int) -> Contents:
         targets=database.table("report_targets").to_pylist(),
         sources=database.rows("source_freshness"),
         last_run=next(iter(database.table("report_last_run").to_pylist()), None),
+        prints=database.table("report_prints").to_pylist(),
         results=results,
     )
+
+
+def _news(database: Database, first: date) -> Iterator[dict[str, object]]:
+    """Give the chief causes of recent moves, or where none is stored, the target's own release."""
+    stored = stored_causes(database, first - timedelta(1))
+    for (target, day), causes in stored.items():
+        for period in sorted({one.target_period for one in causes})[:_NEAR_PERIODS]:
+            for one in chief(cause for cause in causes if cause.target_period == period):
+                place = {"target": target, "day": str(day), "period": period}
+                yield place | {"words": str(one), "size": one.contribution}
+    for target, day, series, spacing, reach in database.rows("report_releases", first=first):
+        if (target, day) not in stored:
+            released = FREQUENCIES[spacing].label(reach) if spacing in FREQUENCIES else str(reach)
+            words = release_words(series_name(series, target), released)
+            yield {"target": target, "day": str(day), "words": words}

@@ -15,7 +15,7 @@ RECORDS = {
 RESULTS = (
     *("calendar", "targets", "omitted", "outlook_dates", "history", "fingerprints"),
     *("cells", "forecasts", "dependence", "paths", "events", "event_probabilities"),
-    *("scores", "leaderboard", "comparisons", "calibration", "issued_scores", "scenarios"),
+    *("scores", "leaderboard", "comparisons", "calibration", "issued_scores", "scenarios", "news"),
 )
 """A run can compute these again from the records and the config."""
 

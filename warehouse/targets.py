@@ -92,8 +92,9 @@ def store_dates(database: Database, target: str, dates: Sequence[OutlookDate]) -
             "first_horizon": first_horizon,
             "last_release": last_release,
             "note": "; ".join(faults) or None,
+            "year_so_far": year_so_far,
         }
-        for when, first_horizon, last_release, faults in dates
+        for when, first_horizon, last_release, faults, year_so_far in dates
     ]
     database.insert("outlook_dates", pa.Table.from_pylist(rows))
 

@@ -9,7 +9,7 @@ from macropool.errors import MacropoolError
 from macropool.warehouse.database import Database
 from macropool.warehouse.lookup import find_forecast
 
-_COLUMNS = ["target", "as of", "now", "median", "a year on", "median", "q05", "q95"]
+_COLUMNS = ["target", "as of", "now", "median", "later", "median", "q05", "q95"]
 
 
 def economies_text(database: Database, name: str | None, day: date) -> str | None:
@@ -59,6 +59,12 @@ def leading_form(database: Database, target: str) -> str:
 
 def _row(database: Database, target: str, day: date) -> list[object]:
     found = find_forecast(database, target, as_of=day)
+    places = 1
     now, ahead = (min(found.horizons, key=lambda row: abs(row.horizon - h)) for h in (0, 4))
-    first, *later = (Decimal(f"{x:z.1f}") for x in (now.q50, ahead.q50, ahead.q05, ahead.q95))
+    if "-" in now.target_period:
+        # A monthly target has only its next prints, which are small numbers.
+        now, ahead, places = found.horizons[0], found.horizons[-1], 2
+    first, *later = (
+        Decimal(f"{x:z.{places}f}") for x in (now.q50, ahead.q50, ahead.q05, ahead.q95)
+    )
     return [target, found.when.as_of, now.target_period, first, ahead.target_period, *later]

@@ -39,10 +39,15 @@ def forecast_text(database: Database, found: Found, thresholds: Sequence[Thresho
             columns[f"SPF {one.title}"] = [*map(one.share, theirs)]
     if found.issued:
         return describe(found, columns, {})
-    others = other_forecasts(database, found)
+    others, place = (
+        other_forecasts(database, found),
+        {"target": found.target, "as_of": found.when.as_of},
+    )
     beside = {
         n: [own.get(row.target_period) for row in found.horizons] for (n, _), own in others.items()
     }
+    if found.model == "headline" and (yearly := dict(database.rows("twelve_months", **place))):
+        beside["12 months"] = [yearly.get(row.target_period) for row in found.horizons]
     dated = ", ".join(f"{name} as of {day}" for name, day in others)
     notes = [f"\nOthers' means: {dated}."] * bool(others)
     return "\n".join([describe(found, columns, beside), *notes, *_notes(database, found)])
@@ -53,6 +58,11 @@ def _notes(database: Database, found: Found) -> Iterator[str]:
     if periods := [row.target_period for row in found.horizons if row.target_period in feeds]:
         named = ", ".join(sorted({feeds[period] for period in periods}))
         yield f"\nFrom {periods[0]}, outturns that the series lacked are first releases of {named}."
+    for model, period, parts in database.rows(
+        "components", target=found.target, as_of=found.when.as_of
+    ):
+        listed = ", ".join(f"{name.replace('_', ' ')} {size:+z.1f}" for name, size in parts)
+        yield f"\nThe member {model} adds up {period} from {listed}."
     if restated := restatement(database, found):
         yield f"\n{restated}"
     if conflict := clock_conflict(database):

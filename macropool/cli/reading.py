@@ -125,11 +125,20 @@ def changes(
             metavar="DATE", help="Compare with this day's outlook.", show_default="the last"
         ),
     ] = None,
+    until: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="Explain this day's outlook.", show_default="the newest"),
+    ] = None,
 ) -> None:
-    """Say what moved in the newest outlook, and why."""
-    day = day_of(since)
-    with open_published(Layout.at(workspace)) as database:
-        print(overview(database, day) if target is None else details(database, target, day))
+    """Say what moved in an outlook, and which data moved it."""
+    layout, first, last = Layout.at(workspace), day_of(since), day_of(until) or date.max
+    if first and first > last:
+        raise UsageError(f"--since {first} is after --until {last}.")
+    with open_published(layout) as database:
+        if target is None:
+            print(overview(layout, database, first, last))
+        else:
+            print(details(layout, database, target, first, last))
 
 
 def sql(

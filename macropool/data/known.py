@@ -61,6 +61,19 @@ class Known(Gate):
         self._revisions(variable.series, read=False)
         return max(self._copies(variable), key=reach)
 
+    def vintage(self, feed: str) -> "pd.Series[float]":
+        """Give a series that is fetched only as a feed, provided that it has a current vintage."""
+        name = self._newest_copy(feed)
+        newest = self.release(name)
+        if newest == date.min or not self._archive.series[name].is_real_time_on(self.as_of):
+            raise Skip(
+                f"{feed} has no vintage of that time. Updates collect vintages from their first "
+                "day on, and FRED_API_KEY gives the earlier ones"
+            )
+        if is_late(self.extent(name)[0], newest, self.as_of):
+            raise Skip(f"{feed} has had no vintage since {newest}")
+        return self.series(name)
+
     def recall(self, reader: Reader[T], day: date) -> T | None:
         """Give what the reader made of an earlier day's data, or None if it skipped.
 
@@ -99,11 +112,12 @@ class Known(Gate):
 
     def _feeds(self, variable: Variable) -> list[str]:
         """Name each feed's copy with the newest release. Before any release, that is the feed."""
-        names = []
-        for feed in dict.fromkeys([*self._archive.feeds.get(variable.series, ()), *variable.feeds]):
-            newest = max(feed_copies(feed, self._archive.series), key=self.release)
-            names.append(feed if self.release(newest) == date.min else newest)
-        return names
+        feeds = dict.fromkeys([*self._archive.feeds.get(variable.series, ()), *variable.feeds])
+        return list(map(self._newest_copy, feeds))
+
+    def _newest_copy(self, feed: str) -> str:
+        newest = max(feed_copies(feed, self._archive.series), key=self.release)
+        return feed if self.release(newest) == date.min else newest
 
     def _copies(self, variable: Variable) -> list[str]:
         """List the series, and then each feed that can stand in for it on this date."""

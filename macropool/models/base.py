@@ -38,6 +38,8 @@ class Forecast:
     diagnostics: Diagnostics | None = None
     parts: Mapping[str, Mapping[int, Density]] = field(default_factory=dict)
     """An ensemble's own members, by name and horizon, each stored as the member `model.name`."""
+    components: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    """By horizon, named contributions that sum to the mean, for the view outlook_components."""
 
 
 @dataclass(frozen=True)

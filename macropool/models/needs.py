@@ -79,6 +79,22 @@ class Freshest(_VariableNeed):
 
 
 @dataclass(frozen=True)
+class Vintage(_VariableNeed):
+    """A series, untransformed, that is of use only in real time, and so is fetched as a feed."""
+
+    def read(self, known: Known) -> "pd.Series[float]":
+        return known.vintage(self.variable.series)
+
+    @property
+    def fetches(self) -> None:
+        return None
+
+    @property
+    def feeds(self) -> tuple[str, ...]:
+        return (self.variable.series,)
+
+
+@dataclass(frozen=True)
 class Published(Need["pd.Series[float]"]):
     """A stored series at its own frequency, with the months of the current quarter."""
 

@@ -2,6 +2,7 @@
 
 from macropool.models.base import Model
 from macropool.models.nowcasts.activity import ActivityNowcast
+from macropool.models.nowcasts.components import Components
 from macropool.models.nowcasts.inflation import InflationNowcast
 from macropool.models.nowcasts.market import Market
 from macropool.models.nowcasts.monthly import Monthly
@@ -39,6 +40,7 @@ MODELS: dict[str, type[Model]] = {
     "market": Market,
     "inflation_nowcast": InflationNowcast,
     "activity_nowcast": ActivityNowcast,
+    "components": Components,
     "spf_updated": SpfUpdated,
     "spf_annual": SpfAnnual,
 }

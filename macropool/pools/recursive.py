@@ -204,6 +204,7 @@ class _PoolRun:
             nearer,
             self._bounds,
             one.stress,
+            one.place,
         )
         return replace(record, now=now)
 

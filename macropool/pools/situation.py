@@ -31,3 +31,5 @@ class Situation:
     bounds: Bounds = UNBOUNDED
     stress: float = 1.0
     """How much more restless markets are than of late, and 1 if they are not."""
+    place: int = 0
+    """0 at a round, and else the month of the quarter."""

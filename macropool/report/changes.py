@@ -1,35 +1,16 @@
 """What changed between two outlooks, in words. Light enough for the commands that only read."""
 
 from calendar import month_name
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from macropool.time.frequency import FREQUENCIES, QUARTERLY
 from macropool.time.periods import STALE_DAYS
 
-_ACRONYMS = {"cpi", "pce", "gdp", "hicp", "uk"}
-_COLLECTIONS = {
-    "fred_md": "a FRED-MD vintage",
-    "fred_qd": "a FRED-QD vintage",
-    "spf": "the SPF",
-    "ecb_spf": "the ECB's survey",
-}
-_INDICATORS = {
-    "DCOILWTICO": "the oil price",
-    "GASREGW": "the gasoline price",
-    "TB3MS": "the bill rate",
-    "GS10": "the 10-year yield",
-    "DGS6MO": "the 6-month yield",
-    "DGS1": "the 1-year yield",
-    "DGS2": "the 2-year yield",
-    "DPCERA3M086SBEA": "consumption",
-    "HOUST": "home building",
-    "INDPRO": "industrial production",
-    "PAYEMS": "employment",
-    "RSAFS": "retail trade",
-}
-_MOST_LINES, _MOST_RELEASES = 12, 3
+# The default economy has fifteen targets with series of their own.
+_MOST_LINES, _MOST_REASONS = 15, 3
+# A cause with less than this share of all causes' sizes is not worth a mention.
+_LEAST_SHARE = 0.05
 
 
 class Move(NamedTuple):
@@ -41,6 +22,33 @@ class Move(NamedTuple):
     previous_mean: float | None
 
 
+class Cause(NamedTuple):
+    """One part of a move. The view outlook_news describes the fields."""
+
+    target_period: str
+    cause: str
+    kind: str
+    contribution: float
+    released: str | None = None
+    value: float | None = None
+    expected: float | None = None
+
+    def __str__(self) -> str:
+        if self.kind == "revision":
+            return f"{self.cause.removesuffix(' revision')} was revised"
+        if self.kind != "release":
+            return "new weights" if self.kind == "weights" else "other causes"
+        words, is_daily = release_words(self.cause, self.released), len(self.released or "") == 10
+        words += "" if self.value is None else f" at {figure(self.value)}"
+        if self.expected is None:
+            return words
+        return (
+            f"{words}, from {figure(self.expected)}"
+            if is_daily
+            else f"{words} ({figure(self.expected)} expected)"
+        )
+
+
 class Change(NamedTuple):
     """How a target's newest outlook differs from an earlier one."""
 
@@ -49,68 +57,69 @@ class Change(NamedTuple):
     previous_as_of: date | None
     last_release: date
     moves: Sequence[Move]
-    releases: Sequence[str]
+    causes: Sequence[Cause]
+    """Those of `root`, for each step from one outlook to the next."""
+    unexplained: Sequence[tuple[date, date]]
+    """The steps whose causes are not stored."""
     dropped: Sequence[tuple[str, str]]
     """Each member that no longer has a forecast, with the reason."""
     note: str | None
-    economy: str = ""
+    economy: str
+    name: str
+    root: str
+    """The target itself, or the one from whose paths it follows."""
 
     @property
     def nowcast(self) -> Move:
-        return min(self.moves, key=lambda move: (move.horizon < 0, move.horizon))
+        """Give the current quarter or year, or the next monthly print."""
+        return min(
+            self.moves, key=lambda m: (m.horizon < 0 and "-" not in m.target_period, m.horizon)
+        )
+
+    def reasons(self, period: str) -> list[str]:
+        """Name a period's chief causes. Their sizes are of use only in the target's own units."""
+        return [
+            f"{one}: {one.contribution:+z.2f}" if self.root == self.target else str(one)
+            for one in chief(cause for cause in self.causes if cause.target_period == period)
+        ]
 
 
-class Release(NamedTuple):
-    """How far one copy of a series reached on two days."""
-
-    frequency: str
-    before: date | None
-    after: date | None
-    changed: bool
-
-
-def spoken(target: str) -> str:
-    """Write `core_cpi` as `core CPI`. A name without such an acronym stays as it is."""
-    words = target.split("_")
-    if not _ACRONYMS.intersection(words):
-        return target
-    return " ".join(word.upper() if word in {*_ACRONYMS, "ea", "de"} else word for word in words)
+def summed(causes: Iterable[Cause]) -> list[Cause]:
+    """Add up one period's steps by cause, largest first. Each keeps its weightiest release."""
+    totals: dict[str, Cause] = {}
+    for one in sorted(causes, key=lambda one: -abs(one.contribution)):
+        held = totals.get(one.cause, one._replace(contribution=0))
+        totals[one.cause] = held._replace(contribution=held.contribution + one.contribution)
+    return sorted(totals.values(), key=lambda one: -abs(one.contribution))
 
 
-def plain_name(series: str) -> str | None:
-    """Name an indicator that the nowcasts read as people do."""
-    source, _, code = series.partition(":")
-    if source == "zew" or code.startswith("zew_"):
-        return "ZEW survey"
-    return _INDICATORS.get(code) if source in ("fred", "fred_md") else None
+def chief(causes: Iterable[Cause]) -> list[Cause]:
+    totals = summed(causes)
+    least = max(_LEAST_SHARE * sum(abs(one.contribution) for one in totals), 1e-9)
+    return [one for one in totals if abs(one.contribution) >= least][:_MOST_REASONS]
 
 
-def series_news(name: str, copies: Sequence[Release]) -> str | None:
-    """Name what is new in a quantity. A period that another copy already had is no news."""
-    held = max((_end(one.before, one.frequency) for one in copies), default=date.min)
-    newest = max(copies, key=lambda one: _end(one.after, one.frequency), default=None)
-    if newest is None or newest.after is None or _end(newest.after, newest.frequency) <= held:
-        revised = any(one.changed and one.before == one.after for one in copies)
-        return f"{name} was revised" if revised else None
-    day = newest.after
-    periods = {"M": month_name[day.month], "Q": QUARTERLY.label(day), "Y": day.year}
-    if newest.frequency in periods:
-        return f"{periods[newest.frequency]}'s {name.removeprefix('the ')} came out"
-    return f"{name} came in up to {day.day} {month_name[day.month]}"
+def release_words(name: str, released: str | None) -> str:
+    """Say that a period came out, which is written as 2026-02-27, 2026-02, 2026Q1 or 2026."""
+    if released is None:
+        return f"{name} came out"
+    _, *parts = released.split("-")
+    if len(parts) == 2:
+        return f"{name} came in up to {int(parts[1])} {month_name[int(parts[0])]}"
+    period = month_name[int(parts[0])] if parts else released
+    return f"{period}'s {name.removeprefix('the ')} came out"
 
 
-def collection_news(name: str) -> str:
-    source = name.partition(":")[0]
-    return f"{_COLLECTIONS.get(source, source)} came out"
+def figure(value: float) -> str:
+    return f"{value:z,.{0 if abs(value) >= 100 else 2}f}"
 
 
 def headline_of(change: Change) -> str:
     """Say in one line where the nowcast stands, where it stood, and why."""
     move = change.nowcast
-    reasons = list(change.releases[:_MOST_RELEASES])
+    reasons = change.reasons(move.target_period)
     reasons += [f"{member} dropped out" for member, _ in change.dropped]
-    why = f"; {', '.join(reasons)}" if reasons else ""
-    return f"{spoken(change.target)} {move.target_period}: {figures(move)}{why}"
+    return "; ".join([f"{change.name} {move.target_period}: {figures(move)}", *reasons])
 
 
 def figures(move: Move) -> str:
@@ -145,10 +154,3 @@ def dates_of(change: Change, today: date) -> str:
     stale = " (stale)" if (today - change.last_release).days > STALE_DAYS else ""
     against = f", against {change.previous_as_of}" if change.previous_as_of else ""
     return f"As of {change.as_of}{stale}{against}"
-
-
-def _end(start: date | None, spacing: str) -> date:
-    frequency = FREQUENCIES.get(spacing)
-    return (
-        frequency.last_day(frequency.ordinal(start)) if frequency and start else start or date.min
-    )

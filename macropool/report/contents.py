@@ -22,7 +22,7 @@ class Results(NamedTuple):
     """Each table has the column `target`."""
 
     outlooks: pa.Table
-    """By as_of, oldest first: origin, schedule, the model that is shown, recent, note, releases."""
+    """By as_of, oldest first: origin, schedule, the model that is shown, recent, note."""
     history: pa.Table
     """By target_period, oldest first: outturn, and the latest value."""
     headlines: pa.Table
@@ -41,8 +41,10 @@ class Results(NamedTuple):
     """By horizon, model and bin: n."""
     contests: pa.Table
     """By opponent, horizon and part of the sample: both sides' summed losses."""
-    movers: pa.Table
-    """By day and period: the member with the largest contribution."""
+    news: pa.Table
+    """By day and period, the chief causes of a move; by day alone, the target's own release."""
+    components: pa.Table
+    """By day, period, model and component: its contribution, for the recent outlooks."""
     absences: pa.Table
     """By member that has dropped out: the reason, and the last day on which it had a forecast."""
     events: pa.Table
@@ -64,4 +66,6 @@ class Contents(NamedTuple):
     sources: Sequence[tuple[str, int, date | None]]
     """Each source, its number of series and the day of its newest release."""
     last_run: Mapping[str, Any] | None
+    prints: Sequence[Mapping[str, Any]]
+    """The next print of each monthly target."""
     results: Results

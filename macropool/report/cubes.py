@@ -21,7 +21,10 @@ _STANDINGS = (
     *("log_score_difference", "coverage_90", "real_time"),
     *("crps_p", "log_score_p", "rmse_p", "confidence_set_p", "uniform_p"),
 )
-_LISTS = ("contests", "movers", "absences", "events", "others", "scenarios", "restated")
+_LISTS = (
+    *("contests", "news", "components", "absences"),
+    *("events", "others", "scenarios", "restated"),
+)
 # Tolerances, as shares of a natural scale: for the numbers that a reader may quote, for those of
 # the folded sections, and for a density's parameters, whose probabilities then hardly move.
 _QUOTED, _FOLDED, _PARAMETER = 2.0**-18, 2.0**-12, 2.0**-10
@@ -65,7 +68,7 @@ def target_data(results: Results) -> dict[str, Any]:
         "schedules": outlooks["schedule"].to_pylist(),
         "shown_models": outlooks["model"].to_pylist(),
         "recent": {
-            str(row["as_of"]): {"releases": row["releases"], "note": row["note"]}
+            str(row["as_of"]): {"note": row["note"]}
             for row in outlooks.filter(outlooks["recent"]).to_pylist()
         },
         "horizons": axes["horizon"].to_pylist(),

@@ -111,3 +111,14 @@ CREATE TABLE store.issued_scenarios (
     target_period VARCHAR, period DATE, mean DOUBLE, sd DOUBLE, skewness DOUBLE, q05 DOUBLE,
     q25 DOUBLE, q50 DOUBLE, q75 DOUBLE, q95 DOUBLE, real_time BOOLEAN
 );
+
+-- For each coming print of a price index, the factor by which its 12 months have risen so far.
+ALTER TABLE store.outlook_dates ADD COLUMN year_so_far DOUBLE[];
+
+-- Why the headline's mean moved. `cell` ties the rows to the headline, with which they go.
+CREATE TABLE store.news (
+    target VARCHAR, as_of DATE, previous_as_of DATE, cell VARCHAR, target_period VARCHAR,
+    cause VARCHAR, kind VARCHAR, released VARCHAR, value DOUBLE, expected DOUBLE, contribution DOUBLE
+);
+DROP VIEW IF EXISTS outlook_changes;
+DROP MACRO TABLE IF EXISTS store.changes_since;

@@ -2,7 +2,7 @@
 -- Each target's newest headline, and the one before it or else the one that stood on $since.
 SELECT t.target, dates[-1] AS as_of,
        CASE WHEN $since::DATE IS NULL THEN dates[-2] ELSE earlier END AS previous_as_of,
-       last_release, note, coalesce(economy_label, '')
+       last_release, note, coalesce(economy_label, ''), role, coalesce(parent, t.target), dates
 FROM (
     SELECT target, list(as_of ORDER BY as_of) AS dates, max(as_of) FILTER (as_of <= $since::DATE) AS earlier
     FROM store.cells WHERE model = $model AND status = 'done' AND as_of <= $until GROUP BY target
@@ -36,29 +36,25 @@ WHERE target || now.as_of IN (SELECT unnest($now)) AND now.status <> 'done'
   AND target || earlier.as_of IN (SELECT unnest($earlier)) AND earlier.status = 'done'
 ORDER BY model;
 
--- name: target_reads
-SELECT t.target, t.series, coalesce(t.feeds, []), list_concat(parent.reads, coalesce(t.reads, [t.series]))
-FROM store.targets t LEFT JOIN store.targets parent ON parent.target = t.parent
-ORDER BY t.position;
+-- name: stored_causes
+SELECT target, as_of, target_period, cause, kind, contribution, released, value, expected
+FROM outlook_news WHERE as_of > $first ORDER BY ALL;
 
--- name: releases_since
--- The days on which each series changed, and how far it then reached. Earlier days count as $first.
-SELECT series, frequency, list(day ORDER BY day), list(reach ORDER BY day)
-FROM (
-    SELECT series, greatest(known_from, $first) AS day,
-           max(max(period)) OVER (PARTITION BY series ORDER BY day) AS reach
-    FROM store.revisions WHERE series IN (SELECT unnest($series)) AND value IS NOT NULL
-    GROUP BY series, day
-) JOIN store.series USING (series)
-GROUP BY ALL;
+-- name: weighted_means
+-- The headline of one outlook, and each of its members with its weights.
+SELECT model, made_on, list(target_period), list(mean), list(coalesce(weight, 0))
+FROM outlooks
+LEFT JOIN (
+    SELECT target_period, member AS model, weight FROM outlook_weights
+    WHERE target = $target AND as_of = $as_of AND model = 'headline'
+) USING (target_period, model)
+WHERE target = $target AND as_of = $as_of AND (model = 'headline' OR weight IS NOT NULL)
+GROUP BY ALL ORDER BY model;
 
--- name: collections_since
--- The days on which each panel and survey came out.
-SELECT name, list(DISTINCT known_from) FROM (
-    SELECT split_part(series, ':', 1) || ':*' AS name, known_from FROM store.vintages WHERE code IS NOT NULL
-    UNION ALL SELECT survey || ':' || variable, known_from FROM store.survey_points
-    UNION ALL SELECT survey || ':' || variable, known_from FROM store.survey_bins
-) WHERE known_from > $first GROUP BY name;
+-- name: expected_mean
+SELECT mean FROM store.forecasts
+WHERE target = $target::VARCHAR AND model = 'headline' AND as_of <= $as_of AND target_period = $period
+ORDER BY as_of DESC LIMIT 1;
 
 -- name: renewed_targets
 -- Targets whose newest headline this run has made.

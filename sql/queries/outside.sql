@@ -29,13 +29,3 @@ GROUP BY ALL ORDER BY ALL;
 SELECT model, target, min(as_of) FROM store.cells
 SEMI JOIN store.outside_forecasts USING (target, model)
 WHERE run_id = $run_id AND status <> 'carried' GROUP BY ALL ORDER BY ALL;
-
--- name: imports_between
--- The imported members of an outlook that have had a new forecast since an earlier one.
-SELECT DISTINCT model FROM store.outside_forecasts o JOIN store.target_calendars c USING (target, origin)
-WHERE target = $target AND coalesce(known_from, c.as_of) BETWEEN $previous + 1 AND $as_of
-  AND model IN (
-      SELECT unnest(members) FROM store.forecasts
-      WHERE target = $target AND as_of = $as_of AND model = 'headline'
-  )
-ORDER BY model;

@@ -17,6 +17,14 @@ FROM outlooks f LEFT JOIN outturns o USING (target, target_period)
 WHERE target = $target AND as_of = $as_of AND model = $model
 ORDER BY horizon;
 
+-- name: twelve_months
+SELECT target_period, twelve_months FROM outlook_prints
+WHERE target = $target AND as_of = $as_of AND twelve_months IS NOT NULL;
+
+-- name: components
+SELECT model, target_period, list((component, contribution) ORDER BY abs(contribution) DESC)
+FROM outlook_components WHERE target = $target AND as_of = $as_of GROUP BY ALL ORDER BY ALL;
+
 -- name: settled_outturns
 SELECT target_period, settled_by FROM outturns WHERE target = $target AND settled_by IS NOT NULL;
 

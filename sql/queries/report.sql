@@ -161,16 +161,38 @@ WHERE theirs.model <> ours.model
   AND (theirs.kind = 'rival' OR theirs.model IN ('spf_sv', 'spf_histogram', 'ar'))
 GROUP BY ALL ORDER BY ALL;
 
--- name: report_movers
--- The member that moved each near period most, in each recent outlook.
-SELECT target, as_of::VARCHAR AS day, target_period AS period,
-       arg_max(member, (abs(contribution), member)) AS member,
-       arg_max(contribution, (abs(contribution), member)) AS contribution
-FROM store.changes_since($first)
-SEMI JOIN (FROM shown WHERE recent) USING (target, as_of, previous_as_of)
-SEMI JOIN (FROM store.forecasts WHERE model = 'headline' AND as_of >= $first AND horizon <= 1)
-    USING (target, as_of, target_period)
-GROUP BY ALL ORDER BY ALL;
+-- name: report_releases
+-- Each recent outlook for which the target's series or a feed reached further than for the one before.
+WITH copies AS (
+    SELECT target, series AS own, unnest(list_prepend(series, coalesce(feeds, []))) AS copy FROM store.targets
+    WHERE parent IS NULL
+), reaches AS (
+    SELECT series, frequency, known_from, max(period) AS reach,
+           reach + to_months(CASE frequency WHEN 'M' THEN 1 WHEN 'Q' THEN 3 WHEN 'Y' THEN 12 ELSE 0 END) AS ends
+    FROM store.revisions JOIN store.series USING (series)
+    WHERE value IS NOT NULL AND known_from > $first::DATE - 400
+      AND replace(series, '@fetched', '') IN (SELECT copy FROM copies)
+    GROUP BY series, frequency, known_from
+)
+SELECT target, as_of, own, arg_max(frequency, (ends, frequency)), arg_max(reach, (ends, frequency))
+FROM shown JOIN copies USING (target)
+JOIN reaches ON replace(series, '@fetched', '') = copy AND known_from <= as_of
+WHERE recent
+GROUP BY target, as_of, own
+HAVING max(ends) > max(ends) FILTER (known_from <= previous_as_of) ORDER BY ALL;
+
+-- name: report_components
+SELECT target, as_of::VARCHAR AS day, target_period AS period, model, component, contribution
+FROM outlook_components SEMI JOIN (FROM shown WHERE recent) USING (target, as_of)
+ORDER BY target, day, period, model, abs(contribution) DESC;
+
+-- name: report_prints
+-- The next print of each monthly target.
+SELECT target, label, unit, economy_label, as_of::VARCHAR AS day, target_period AS period,
+       q05, q50, q95, twelve_months
+FROM outlook_prints JOIN store.targets USING (target) SEMI JOIN store.newest_outlooks USING (target, as_of)
+WHERE NOT retired
+QUALIFY horizon = min(horizon) OVER (PARTITION BY target) ORDER BY position;
 
 -- name: report_absences
 -- Members that once had a forecast and have none in the newest outlook.

@@ -143,7 +143,7 @@ JOIN store.forecasts earlier
 
 -- A member pulls the headline away from its previous mean by its weight times its distance from
 -- it, and contributes the change in that pull. What is left is the pool's own doing.
-CREATE OR REPLACE MACRO store.changes_since(first_day) AS TABLE
+CREATE OR REPLACE VIEW outlook_changes AS
 SELECT m.target AS target, m.as_of AS as_of, m.previous_as_of AS previous_as_of,
        m.target_period AS target_period, coalesce(w.member, 'recalibration') AS member,
        CASE WHEN w.member IS NULL THEN any_value(m.mean - previous_mean) ELSE 0 END
@@ -152,15 +152,38 @@ SELECT m.target AS target, m.as_of AS as_of, m.previous_as_of AS previous_as_of,
            AS contribution
 FROM (
     SELECT *, unnest([as_of, previous_as_of]) AS day, unnest([1, -1]) AS side
-    FROM store.headline_moves WHERE previous_as_of >= first_day
+    FROM store.headline_moves
 ) m
 JOIN (
     SELECT target, as_of, target_period, unnest(members) AS member, unnest(weights) AS weight
-    FROM store.forecasts WHERE model = 'headline' AND as_of >= first_day
+    FROM store.forecasts WHERE model = 'headline'
 ) w ON w.target = m.target AND w.as_of = m.day AND w.target_period = m.target_period
-JOIN (SELECT * FROM store.outlook_forecasts WHERE as_of >= first_day) f
+JOIN store.outlook_forecasts f
   ON f.target = m.target AND f.as_of = m.day AND f.target_period = m.target_period
  AND f.model = w.member
 GROUP BY m.target, m.as_of, m.previous_as_of, m.target_period, ROLLUP (w.member);
 
-CREATE OR REPLACE VIEW outlook_changes AS SELECT * FROM store.changes_since(DATE '1000-01-01');
+-- Rows whose earlier outlook has been pruned, or is no longer the one before, are left out.
+CREATE OR REPLACE VIEW outlook_news AS
+SELECT target AS target, as_of AS as_of, previous_as_of AS previous_as_of, target_period AS target_period,
+       cause AS cause, kind AS kind, released AS released, value AS value, expected AS expected,
+       contribution AS contribution
+FROM store.news
+SEMI JOIN (
+    SELECT target, as_of, lag(as_of) OVER (PARTITION BY target ORDER BY as_of) AS previous_as_of
+    FROM store.cells WHERE model = 'headline' AND status = 'done'
+) USING (target, as_of, previous_as_of);
+
+CREATE OR REPLACE VIEW outlook_components AS
+SELECT target AS target, as_of AS as_of, horizon AS horizon, target_period AS target_period, model AS model,
+       unnest(map_keys(parameters)) AS component, unnest(map_values(parameters)) AS contribution
+FROM store.outlook_forecasts WHERE kind = 'member';
+
+CREATE OR REPLACE VIEW outlook_prints AS
+SELECT target AS target, as_of AS as_of, horizon AS horizon, target_period AS target_period,
+       mean AS mean, q05 AS q05, q50 AS q50, q95 AS q95,
+       100 * (year_so_far[horizon - first_horizon + 1]
+              * product(1 + mean / 100) OVER (PARTITION BY target, as_of ORDER BY horizon) - 1) AS twelve_months
+FROM store.forecasts JOIN store.outlook_dates USING (target, as_of)
+SEMI JOIN (FROM store.targets WHERE months = 1) USING (target)
+WHERE model = 'headline';

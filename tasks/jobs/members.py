@@ -45,11 +45,14 @@ def _compute(member: MemberCell, shared: dict[str, Any]) -> tuple[Cell, Rows]:
     if not forecast.densities:
         raise Skip("the model gave no density")
     named = {f"{cell.model}.{part}": densities for part, densities in forecast.parts.items()}
-    rows = [
-        row | {"model": name, "real_time": real_time}
+    rows: Rows = [
+        {**row, "model": name, "real_time": real_time}
         for name, densities in ({cell.model: forecast.densities} | named).items()
         for row in _rows(cell, densities, info, exact=isinstance(model, Imported))
     ]
+    for row in rows:
+        if row["model"] == cell.model and row["horizon"] in forecast.components:
+            row["parameters"] = list(forecast.components[row["horizon"]].items())
     return cell._replace(**asdict(forecast.diagnostics) if forecast.diagnostics else {}), rows
 
 

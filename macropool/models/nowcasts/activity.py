@@ -1,4 +1,4 @@
-"""Output and unemployment from the monthly indicators."""
+"""Output, unemployment and jobs from the monthly indicators."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -13,15 +13,17 @@ from macropool.models.estimation.factors import trends
 from macropool.models.needs import Freshest, Maybe, Need
 from macropool.models.nowcasts.averaging import (
     by_changes,
+    by_period,
     current,
+    logarithms,
     months_per_period,
-    quarterly,
 )
 from macropool.models.nowcasts.base import Moments, Nowcaster
 from macropool.models.nowcasts.indicators import Indicators
 from macropool.models.nowcasts.paths import Window, span, to_quarters
 from macropool.models.nowcasts.ridge import fading, precision, ridge
 from macropool.models.nowcasts.volatility import Volatility, outlier_weights, smoothed
+from macropool.time.frequency import QUARTERLY
 
 # The roles of the monthly series whose growth enters the VAR.
 _INDICATORS = (
@@ -68,12 +70,15 @@ class ActivityNowcast(Nowcaster):
     """A VAR completes the monthly indicators and the jobless rate, and a bridge leads to GDP."""
 
     version = 2
+    forecasts_months = True
 
     def suits(self, target: Target) -> bool:
         is_rate = target.plays("unemployment") and target.transform == "level"
         is_growth = target.plays("output") and target.grows
         fed = _has_us_roles(target) or bool(target.home.indicators)
-        return super().suits(target) and fed and (is_rate or is_growth)
+        is_jobs = target.plays("payrolls") and target.transform == "difference"
+        is_growth = is_growth and target.frequency is QUARTERLY
+        return super().suits(target) and fed and (is_rate or is_jobs or is_growth)
 
     def is_fed(self, target: Target, spacings: Mapping[str, str]) -> bool:
         return target.plays("output") or spacings.get(target.series) != "Q"
@@ -87,8 +92,8 @@ class ActivityNowcast(Nowcaster):
         target = info.target
         window = Window.of(info.origin, _YEARS, wanted)
         series = current(target.series, info[Freshest(target)], info.origin)
-        if months_per_period(series) == 1 and target.transform == "level":
-            return _rate(info, window, window.levels(series), wanted)
+        if months_per_period(series) == 1 and not target.grows:
+            return _monthly(info, window, window.levels(series), wanted)
         if months_per_period(series) == 3 and target.grows:
             return _output(info, window, window.growth(target.series, series), wanted)
         raise Skip(f"{target.name} is neither a monthly rate nor a quarterly series' growth")
@@ -137,21 +142,27 @@ def _continued(columns: dict[str, Floats]) -> tuple[Indicators, int]:
     return Indicators.continued(changes, stationary), first
 
 
-def _rate(info: InformationSet, window: Window, levels: Floats, wanted: Integers) -> Moments:
-    start, end = span(levels)
+def _monthly(info: InformationSet, window: Window, levels: Floats, wanted: Integers) -> Moments:
+    """Continue a rate by its changes, or a count of jobs by its growth, within the VAR."""
+    target, (start, end) = info.target, span(levels)
     if end - start < 12 * _MIN_YEARS:
-        raise Skip(f"{info.target.series} is too short: {_MIN_YEARS} years are needed")
-    columns = {"rate": np.diff(levels, prepend=np.nan)} | _indicators(info, window)
-    if info.target.plays("unemployment"):
-        columns.pop("unemployment", None)
+        raise Skip(f"{target.series} is too short: {_MIN_YEARS} years are needed")
+    is_count = target.plays("payrolls")
+    scale = logarithms(target.series, levels) if is_count else levels
+    columns = {"jobs" if is_count else "rate": np.diff(scale, prepend=np.nan)}
+    columns |= {n: x for n, x in _indicators(info, window).items() if not target.plays(n)}
     indicators, first = _continued(columns)
-    path = levels[end - 1] + np.cumsum(indicators.changes[end - first :, 0])
-    closed = 1 - (1 - _PULL) ** np.arange(len(path))
-    path -= closed * (levels[end - 1] - np.median(levels[start:end]))
-    levels = np.append(levels[first:end], path)
-    means, by_level = quarterly(levels, window.months[first:] // 3, "level", wanted)
+    path = scale[end - 1] + np.cumsum(indicators.changes[end - first :, 0])
+    if is_count:
+        path = np.exp(path)
+    else:
+        closed = 1 - (1 - _PULL) ** np.arange(len(path))
+        path -= closed * (levels[end - 1] - np.median(levels[start:end]))
+    levels, of = np.append(levels[first:end], path), window.frequency
+    periods = window.months[first:] // of.months
+    means, by_level = by_period(levels, periods, target.transform, wanted, of=of)
     derivatives = np.zeros((len(wanted), *indicators.changes.shape))
-    derivatives[:, :, 0] = by_changes(by_level)
+    derivatives[:, :, 0] = by_changes(by_level * levels if is_count else by_level)
     return Moments(means, _RATE_SPREAD**2 * indicators.variances(derivatives))
 
 

@@ -1,4 +1,4 @@
-"""A path of days, weeks, months or quarters is averaged into the target's quarters."""
+"""A path of days, weeks, months or quarters is averaged into the target's periods."""
 
 import numpy as np
 import pandas as pd
@@ -6,28 +6,29 @@ import pandas as pd
 from macropool.arrays import Floats, Integers
 from macropool.data.transforms import Transform, apply_transform
 from macropool.errors import Skip
-from macropool.time.frequency import FREQUENCIES, QUARTERLY
+from macropool.time.frequency import FREQUENCIES, QUARTERLY, Frequency
 
 # Data that end more quarters than this before the origin say nothing of the present.
 _MAX_AGE = 2
 
 
-def quarterly(
+def by_period(
     levels: Floats,
-    quarters: Integers,
+    periods: Integers,
     transform: Transform,
     wanted: Integers,
     weights: Floats | None = None,
+    of: Frequency = QUARTERLY,
 ) -> tuple[Floats, Floats]:
-    """Give the target in the `wanted` quarters, and its derivatives (wanted by levels).
+    """Give the target in the `wanted` periods, and its derivatives (wanted by levels).
 
-    `quarters` gives the ordinal of each level's quarter, and `weights` its weight there. For a
+    `periods` gives the ordinal of each level's period, and `weights` its weight there. For a
     growth rate, the derivatives are with respect to the levels' logarithms.
     """
-    lag = QUARTERLY.per_year if transform == "year_over_year" else 1
+    lag = of.per_year if transform == "year_over_year" else 1
 
     def shares(chosen: Integers) -> Floats:
-        inside = (quarters == chosen[:, None]) * (1.0 if weights is None else weights)
+        inside = (periods == chosen[:, None]) * (1.0 if weights is None else weights)
         return np.asarray(inside / inside.sum(axis=1, keepdims=True))
 
     now = shares(wanted)
@@ -37,10 +38,10 @@ def quarterly(
     if transform == "difference":
         return (now - before) @ levels, now - before
     pairs = np.column_stack([before @ levels, *[now @ levels] * lag])
-    means = apply_transform(pairs, transform)[:, -1]
-    slopes = (100 + means) * (QUARTERLY.per_year if transform == "annualized_growth" else 1)
+    means = apply_transform(pairs, transform, of)[:, -1]
+    slopes = (100 + means) * (of.per_year if transform == "annualized_growth" else 1)
     if transform == "log_growth":
-        slopes = np.full(len(means), 100.0 * QUARTERLY.per_year)
+        slopes = np.full(len(means), 100.0 * of.per_year)
     return means, slopes[:, None] * levels * (now / pairs[:, -1:] - before / pairs[:, :1])
 
 
@@ -65,7 +66,7 @@ def on_grid(series: "pd.Series[float]", first: int, length: int) -> Floats:
 
 
 def is_current(series: "pd.Series[float]", origin: pd.Period) -> bool:
-    return bool(origin.ordinal - series.index[-1].asfreq("Q").ordinal <= _MAX_AGE)
+    return bool(origin.asfreq("Q").ordinal - series.index[-1].asfreq("Q").ordinal <= _MAX_AGE)
 
 
 def current(name: str, series: "pd.Series[float]", origin: pd.Period) -> "pd.Series[float]":

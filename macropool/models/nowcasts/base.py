@@ -13,6 +13,7 @@ from macropool.models.base import Forecast, InformationSet, Model
 from macropool.models.estimation.samples import require_quarterly
 from macropool.models.needs import Need
 from macropool.models.nowcasts.hindsight import RevisionVariance
+from macropool.time.frequency import MONTHLY
 
 # A scale mixture with fat tails. Its central 90% are those of the standard normal.
 _WEIGHTS = np.array([0.55, 0.39, 0.055, 0.005])
@@ -32,6 +33,11 @@ class Nowcaster(Model):
     any_day: ClassVar[bool] = True
     spread: ClassVar[float] = 1.0
     """How much larger errors are in real time than those of a fit to revised data."""
+    forecasts_months: ClassVar[bool] = False
+    """Whether it also serves monthly targets, from the same path as their quarters."""
+
+    def suits(self, target: Target) -> bool:
+        return super().suits(target) or (self.forecasts_months and target.frequency is MONTHLY)
 
     @abstractmethod
     def inputs(self, target: Target) -> Sequence[Need[Any]]:
@@ -39,7 +45,7 @@ class Nowcaster(Model):
 
     @abstractmethod
     def moments(self, info: InformationSet, wanted: Integers) -> Moments:
-        """Forecast the quarters with these ordinals. One that is wholly known has no variance."""
+        """Forecast the periods with these ordinals. One that is wholly known has no variance."""
 
     def horizons(self, info: InformationSet) -> Sequence[int]:
         """List the horizons on which the method has something to say."""
@@ -47,16 +53,17 @@ class Nowcaster(Model):
 
     def shared_moments(self, info: InformationSet, wanted: Integers) -> Moments:
         """Give `moments`, worked out once for all the members that build on them."""
-        quarters = info.origin.ordinal + np.array(self.horizons(info))
-        every = info.shared((self, info.target), lambda _: self.moments(info, quarters))
-        rows = np.searchsorted(quarters, wanted)
+        periods = info.origin.ordinal + np.array(self.horizons(info))
+        every = info.shared((self, info.target), lambda _: self.moments(info, periods))
+        rows = np.searchsorted(periods, wanted)
         return Moments(every.means[rows], every.variances[rows])
 
     def needs(self, target: Target) -> Sequence[Need[Any]]:
         return [*self.inputs(target), RevisionVariance(target)]
 
     def forecast(self, info: InformationSet, rng: np.random.Generator) -> Forecast:
-        require_quarterly(info.target.name, info.target)
+        if not (self.forecasts_months and info.target.frequency is MONTHLY):
+            require_quarterly(info.target.name, info.target)
         horizons = self.horizons(info)
         means, variances = self.shared_moments(info, info.origin.ordinal + np.array(horizons))
         sds = np.sqrt(self.spread**2 * variances + info[RevisionVariance(info.target)])

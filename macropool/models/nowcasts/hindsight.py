@@ -43,14 +43,17 @@ class RevisionVariance(Need[float]):
         if not (changes > 0).any():
             raise Skip(f"{self.target.series} is constant or too short: its uncertainty is unknown")
         early, variable = [], self.target.variable
+        rounding = float(_ROUNDING * np.median(changes[changes > 0])) ** 2
+        if variable.frequency is MONTHLY:
+            # A month is forecast only while it is unpublished, so no early value precedes it.
+            return rounding
         for quarter in quarters[-_QUARTERS:].tolist():
             day = MONTHLY.last_day(3 * quarter + 3)
             need = _EarlyValue(variable, quarter)
             early.append(known.recall(need, day) if day <= known.as_of else None)
         revisions = values[-_QUARTERS:] - np.array(early, dtype=float)
         revisions = revisions[~np.isnan(revisions)]
-        rounding = _ROUNDING * np.median(changes[changes > 0])
-        return float(rounding**2 + revisions @ revisions / max(len(revisions), 1))
+        return float(rounding + revisions @ revisions / max(len(revisions), 1))
 
     @property
     def fetches(self) -> str | None:

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from macropool.arrays import Floats, Integers
 from macropool.data.targets import Target
@@ -33,12 +34,17 @@ _BRIDGE_PRIOR_YEARS = 2.0
 # What a regression leaves over has a mean that drifts, with this half-life.
 _WEDGE_HALF_LIFE_YEARS = 1.5
 _WEDGE_KEPT = 0.7
+# Core's next prints stay near its 12-month mean, and keep a fifth of the last month's and of the
+# last three months' distance from it. That prior counts as two years, and the fit has twenty.
+_PRINTS, _PRINT_PRIOR, _PRINT_PRIOR_ROWS = 3, (0.2, 0.2), 24
 
 
 class InflationNowcast(Nowcaster):
     """Core prices from their own past, the rest from gasoline, and the PCE from the CPI."""
 
     spread: ClassVar[float] = 1.2
+    forecasts_months = True
+    version = 2
 
     def suits(self, target: Target) -> bool:
         fed = target.home.roles.keys() >= {"prices", "oil"}
@@ -86,14 +92,14 @@ def _price_index(info: InformationSet, window: Window) -> Path:
     if "gasoline" not in target.home.roles:
         return _with_oil(info, own, window)
     if target.plays("core_prices"):
-        return _from_own_past(name, own)
+        return _core(name, own)
     prices = target.home.role("prices")
     cpi, months = own if target.plays("prices") else growth(prices), window.months
     pump, oil = (info[need] for need in _fuels(target))
     fuel = fuel_prices(pump, oil, months[span(cpi)[1] - 1], months[-1] + 1)
     core = Path(np.zeros(len(months)), np.zeros((len(months), 0)))
     if (core_cpi := window.optional_growth(info, "core_prices", 2 * _MIN_YEARS)) is not None:
-        core = _from_own_past("the core index", core_cpi)
+        core = _core("the core index", core_cpi)
     headline = _headline(prices.series, cpi, core, fuel, window)
     if target.plays("prices"):
         return headline
@@ -154,6 +160,25 @@ def _with_oil(info: InformationSet, growth: Floats, window: Window) -> Path:
     exposures = slopes[0] * now + slopes[1] * np.roll(now, 1, axis=0)
     exposures[:end] = 0
     return Path(rest.growth + from_oil, np.hstack([rest.exposures, exposures]))
+
+
+def _core(name: str, growth: Floats) -> Path:
+    """Continue core prices: the next prints from the last year's, and then from a longer past."""
+    path, (first, end) = _from_own_past(name, growth), span(growth)
+    values = path.growth.copy()
+
+    def regressors(years: Floats) -> tuple[Floats, Floats]:
+        mean = years.mean(axis=-1, keepdims=True)
+        return mean[..., 0], np.stack([years[..., -1], years[..., -3:].mean(axis=-1)], -1) - mean
+
+    means, x = regressors(sliding_window_view(values[first : end - 1], 12))
+    y = values[first + 12 : end] - means
+    weights = fading(len(y), 12 * _YEARS / 2) * outlier_weights(y, 12)
+    slopes = ridge(x, y, weights, _PRINT_PRIOR, _PRINT_PRIOR_ROWS)
+    for month in range(end, min(end + _PRINTS, len(values))):
+        mean, distances = regressors(values[month - 12 : month])
+        values[month] = mean + distances @ slopes
+    return Path(values, path.exposures)
 
 
 def _from_own_past(name: str, growth: Floats, seasons: Integers | None = None) -> Path:

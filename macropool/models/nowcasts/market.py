@@ -13,7 +13,7 @@ from macropool.errors import Skip
 from macropool.models.base import InformationSet
 from macropool.models.estimation.least_squares import require_variation
 from macropool.models.needs import Freshest, Maybe, Need, Published
-from macropool.models.nowcasts.averaging import by_changes, current, quarterly
+from macropool.models.nowcasts.averaging import by_changes, by_period, current
 from macropool.models.nowcasts.base import Moments, Nowcaster
 from macropool.models.nowcasts.days import (
     TRADING_DAYS,
@@ -92,7 +92,7 @@ class Market(Nowcaster):
         months = MONTHLY.ordinals(np.append(days[len(days) - known :], coming))
         levels = np.append(rates[len(days) - known :], np.maximum(path, min(rates[-1], 0)))
         weights = month_weights(months) if info[LayoutOf(info.target)].by_month else None
-        means, derivatives = quarterly(levels, months // 3, "level", wanted, weights)
+        means, derivatives = by_period(levels, months // 3, "level", wanted, weights)
         return Moments(means, by_changes(derivatives[:, known:]) ** 2 @ steps)
 
 

@@ -13,11 +13,11 @@ from macropool.errors import Skip
 from macropool.models.base import InformationSet
 from macropool.models.needs import Freshest, Need
 from macropool.models.nowcasts.averaging import (
+    by_period,
     current,
     logarithms,
     months_per_period,
     on_grid,
-    quarterly,
 )
 from macropool.models.nowcasts.base import Moments, Nowcaster
 from macropool.models.nowcasts.days import LayoutOf, days_of, days_to_come, month_weights
@@ -33,6 +33,7 @@ class Monthly(Nowcaster):
     """The quarter's known months, weeks or days, and an autoregression for the missing ones."""
 
     spread: ClassVar[float] = 1.1
+    forecasts_months = True
 
     def suits(self, target: Target) -> bool:
         accounts = {v.series for v in map(target.home.roles.get, _NATIONAL_ACCOUNTS) if v}
@@ -51,7 +52,8 @@ class Monthly(Nowcaster):
         if months_per_period(series) > 1:
             raise Skip(f"{name} is not monthly, weekly or daily")
         series, layout = current(name, series, info.origin), info[LayoutOf(info.target)]
-        known, days, per_year = _timeline(series, layout.weekday, int(wanted[-1]))
+        of = info.target.frequency
+        known, days, per_year = _timeline(series, layout.weekday, int(wanted[-1] + 1) * of.months)
         months, grows = MONTHLY.ordinals(days), info.target.grows
         weeks = (days - days.astype("datetime64[Y]")).astype(np.int64) // 7
         future = extrapolate(
@@ -63,18 +65,16 @@ class Monthly(Nowcaster):
             grows=grows,
         )
         levels = np.append(known, np.exp(future.values) if grows else future.values)
-        used = months // 3 >= min(wanted[0] - 4, months[len(known) - 1] // 3)
+        periods = months // of.months
+        used = periods >= min(wanted[0] - of.per_year, periods[len(known) - 1])
         weights = month_weights(months[used]) if layout.by_month else None
-        means, derivatives = quarterly(levels[used], months[used] // 3, transform, wanted, weights)
+        means, derivatives = by_period(levels[used], periods[used], transform, wanted, weights, of)
         exposures = future.exposures(derivatives[:, used[: len(known)].sum() :])
         return Moments(means, np.sum(exposures**2, axis=1))
 
 
-def _timeline(
-    series: "pd.Series[float]", weekday: int, last_quarter: int
-) -> tuple[Floats, Dates, int]:
-    """Give the recent values, their dates with those to come, and their number a year."""
-    end = 3 * last_quarter + 3
+def _timeline(series: "pd.Series[float]", weekday: int, end: int) -> tuple[Floats, Dates, int]:
+    """Give the recent values, their dates with those up to month `end`, and a year's number."""
     if months_per_period(series):
         last = series.index[-1].ordinal
         first = max(series.index[0].ordinal, last - 12 * _YEARS)

@@ -12,13 +12,14 @@ from macropool.models.base import InformationSet
 from macropool.models.needs import Freshest, Maybe
 from macropool.models.nowcasts.averaging import (
     by_changes,
+    by_period,
     is_current,
     logarithms,
     months_per_period,
     on_grid,
-    quarterly,
 )
 from macropool.models.nowcasts.base import Moments
+from macropool.time.frequency import FREQUENCIES, QUARTERLY, Frequency
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,13 @@ class Window:
     first: int
     """The first quarter's ordinal."""
     quarters: int
+    frequency: Frequency = QUARTERLY
+    """That of the periods that are forecast."""
 
     @classmethod
     def of(cls, origin: pd.Period, years: int, wanted: Integers) -> Self:
-        first = origin.ordinal - 4 * years
-        return cls(first, int(wanted[-1]) + 1 - first)
+        first, frequency = origin.asfreq("Q").ordinal - 4 * years, FREQUENCIES[origin.freqstr[0]]
+        return cls(first, int(wanted[-1]) * frequency.months // 3 + 1 - first, frequency)
 
     @property
     def months(self) -> Integers:
@@ -69,9 +72,9 @@ class Window:
         self, growth: Floats, transform: Transform, wanted: Integers
     ) -> tuple[Floats, Floats]:
         """Give the target's means, and its derivatives by the growth of each month or quarter."""
-        quarters = self.first + np.arange(len(growth)) * self.quarters // len(growth)
+        periods = self.months[:: 3 * self.quarters // len(growth)] // self.frequency.months
         levels = np.exp(np.nancumsum(growth))
-        means, derivatives = quarterly(levels, quarters, transform, wanted)
+        means, derivatives = by_period(levels, periods, transform, wanted, of=self.frequency)
         return means, by_changes(derivatives)
 
 

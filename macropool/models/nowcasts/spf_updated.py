@@ -41,7 +41,7 @@ _WEIGHT_SD = 0.3
 class SpfUpdated(Nowcaster):
     """The SPF's mean, moved by the change in a nowcast since the survey's deadline."""
 
-    version = 2
+    version = 3
 
     def suits(self, target: Target) -> bool:
         return super().suits(target) and target.is_asked_by_quarter

@@ -18,10 +18,13 @@ _EXPLODED = 5.0
 # This share of the weights is those of the horizon before. A nowcast's lead is passed on only
 # while horizon 1 has no record, which would show how much of it lasts.
 _INHERITED = 0.5
+# This member knows nothing until a quarter's trade and inventories come out, and then most. Its
+# record is too short to show that, so it has a prior share: at the round, and in each month.
+_LATE_LEADER, _LEADER_SHARES = "components", (0.02, 0.02, 0.2, 0.5)
 
 
 def informed(record: Record, pool: Learning) -> Floats:
-    """Return the `evidence` weights, with three corrections.
+    """Return the `evidence` weights, with corrections.
 
     A member that knows more of a period under way gains. One whose path explodes is dropped. And
     weights change only by degrees from one horizon to the next, also where members end.
@@ -32,6 +35,7 @@ def informed(record: Record, pool: Learning) -> Floats:
     weights = evidence(record, pool) if enough else np.full(record.size, 1 / record.size)
     if now.horizon <= 0:
         weights = _by_knowledge(weights, members, record)
+        weights = _with_late_leader(weights, list(members), record, pool)
     if now.nearer_weights and now.horizon >= (2 if enough else 1):
         weights = (1 - _INHERITED) * weights + _INHERITED * _inherited(now)
     sound = ~_exploded(now)
@@ -48,6 +52,21 @@ def _by_knowledge(weights: Floats, members: Mapping[str, Density], record: Recor
     squares = (np.maximum(logs[:, None] - logs, 0) ** 2 / (NOISE**2 * (1 + shared))).max(axis=1)
     weights = weights * np.exp((squares[weights > 0].min() - squares).clip(max=0) / 2)
     return np.asarray(weights / weights.sum())
+
+
+def _with_late_leader(weights: Floats, names: list[str], record: Record, pool: Learning) -> Floats:
+    """Multiply its prior odds against all others by its evidence against the best of them."""
+    if _LATE_LEADER not in names or len(names) == 1:
+        return weights
+    own, now = names.index(_LATE_LEADER), record.now
+    prior = _LEADER_SHARES[-1 if now.horizon < 0 else now.place]
+    others = np.where(np.arange(len(names)) == own, 0, weights)
+    is_new = record.lengths[own] < pool.min_history and others.any()
+    lead = prior * (others.max() if is_new else weights[own])
+    share = lead / (lead + (1 - prior) * others.max())
+    weights = (1 - share) * others / (others.sum() or 1)
+    weights[own] = share
+    return np.asarray(weights)
 
 
 def _inherited(now: Situation) -> Floats:

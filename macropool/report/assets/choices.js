@@ -3,16 +3,21 @@
 /** Gives the first wish that can be met, or else the first value. */
 const among = (values, ...wishes) => wishes.find((wish) => values.includes(wish)) ?? values[0];
 
-/** The page opens on the economy, unless it has just one chart or a link chooses something. */
-const showsEconomy = (choices) => hasEconomy() && !choices.size;
+const namedTarget = (choices) => TARGETS.find(({ target }) => target === choices.get("target"));
+
+/** The page opens on an economy, unless it has just one chart or a link chooses a forecast. */
+function showsEconomy(choices) {
+  const asksMore = [...choices.keys()].some((name) => !["economy", "open"].includes(name));
+  return hasEconomy() && (choices.has("target") ? !namedTarget(choices) : !asksMore);
+}
 const hasEconomy = () =>
   ROOTS.length > 1 || eventsOf(ROOTS[0]).length > 0 || ROOTS[0].scenarios.length > 0;
 
-/** On paper, the economy is followed by the target of its first chart. */
-function chosenTarget(choices) {
-  const usual = showsEconomy(choices) ? leadingView(ROOTS[0]) : TARGETS[0];
-  return TARGETS.find(({ target }) => target === choices.get("target")) ?? usual;
-}
+const chosenTarget = (choices) => namedTarget(choices) ?? TARGETS[0];
+
+/** Gives those of the reader's choices that a link to another view keeps. */
+const keptChoices = (...names) =>
+  Object.fromEntries(names.filter((name) => choices.has(name)).map((n) => [n, choices.get(n)]));
 
 /** Gives the outlook that stood on the day `as_of`, or the round of `origin`, or else the newest. */
 function chosenDay(target, choices) {
@@ -29,14 +34,15 @@ function viewOf(choices) {
   const yearly = choices.get("quarters") === "4" && whole.some(isFourthQuarter);
   const kept = (path) => (yearly ? path.filter(isFourthQuarter) : path);
   const path = kept(whole);
-  const horizons = yearly ? path.map((one) => one.horizon) : target.horizons;
+  const horizons = path.map((one) => one.horizon);
   const nextYear = yearly && path.find(({ horizon }) => horizon >= 4);
   const usual = (nextYear || yearAhead(target, path)).horizon;
-  const horizon = among(horizons, Number.parseInt(choices.get("horizon")), usual);
+  const pinned = path.find(({ period }) => period === choices.get("period"))?.horizon;
+  const horizon = among(horizons, pinned, Number.parseInt(choices.get("horizon")), usual);
   const chosen = path.find((forecast) => forecast.horizon === horizon);
   const before = target.days.filter((one) => one < day).slice(-12);
   const against = among([...before.toReversed(), "none"], choices.get("against"));
-  const question = startingQuestion(target, chosen ?? path[0]);
+  const question = startingQuestion(target, chosen);
   const typed = choices.get("threshold") ?? exactText(question.threshold);
   const model = target.shownModel(day);
   return {
@@ -51,6 +57,7 @@ function viewOf(choices) {
     before,
     against,
     typed,
+    event: eventsOf(target.root).find(({ event }) => event === choices.get("event")),
     ...recordView(choices, target, day, horizon),
     earlier: kept(target.path(against)),
     format: valueFormat(whole),
@@ -93,10 +100,11 @@ function drawControls({ target, day, horizon, horizons }, economy) {
     "target",
     names,
     economy ? "" : target.root.target,
-    (name) => labels.get(name) ?? (ECONOMIES.length > 1 ? "All economies" : "The whole economy"),
+    (name) => labels.get(name) ?? "The whole economy",
   );
   if (ECONOMIES.length > 1) groupByEconomy(byId("target"));
   byId("home").hidden = economy || !hasEconomy();
+  byId("home").href = ECONOMIES.length > 1 ? fragment({ economy: economyOf(target) }) : "#";
   for (const field of document.querySelectorAll("nav .of-target")) field.hidden = economy;
   if (economy) return;
   offer(
@@ -113,9 +121,9 @@ function drawControls({ target, day, horizon, horizons }, economy) {
 
 function groupByEconomy(select) {
   const chosen = select.value;
-  for (const root of ROOTS) {
-    if (headingOf(root)) select.append(html("optgroup", { label: headingOf(root) }));
-    select.lastChild.append([...select.options].find(({ value }) => value === root.target));
+  for (const economy of ECONOMIES) {
+    const own = rootsOf(economy).map((root) => [...select.options].find((o) => o.value === root.target));
+    select.append(html("optgroup", { label: economyLabel(economy) }, own));
   }
   select.value = chosen;
 }

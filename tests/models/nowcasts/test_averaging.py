@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from macropool.data.transforms import apply_transform
-from macropool.models.nowcasts.averaging import quarterly
+from macropool.models.nowcasts.averaging import by_period
 from macropool.models.nowcasts.base import fat_tailed
 from macropool.models.nowcasts.paths import to_quarters
 from macropool.models.nowcasts.ridge import ridge
@@ -20,7 +20,7 @@ def test_quarters_match_the_outturns_transform_and_its_numerical_derivatives(tra
     def exact(levels):
         return apply_transform(levels.reshape(-1, 3).mean(axis=1), transform)[WANTED]
 
-    means, derivatives = quarterly(LEVELS, QUARTERS, transform, WANTED)
+    means, derivatives = by_period(LEVELS, QUARTERS, transform, WANTED)
     steps = 1e-7 * np.diag(np.ones(24) if transform in ("level", "difference") else LEVELS)
     numerical = np.array([exact(LEVELS + step) - exact(LEVELS - step) for step in steps]).T / 2e-7
     assert means == pytest.approx(exact(LEVELS))

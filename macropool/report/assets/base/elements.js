@@ -85,6 +85,6 @@ function offer(id, values, chosen, label = String) {
 /** Gives the link to a set of choices. */
 const fragment = (choices) => `#${new URLSearchParams(choices)}`;
 
-/** Gives the link to a target's page, perhaps for its fourth quarters or as of a past day. */
-const linkTo = ({ target }, yearly, day) =>
-  fragment({ target, ...(yearly && { quarters: 4 }), ...(day && { as_of: day }) });
+/** Gives the link to a target's page, perhaps for its fourth quarters, and with more choices. */
+const linkTo = ({ target }, yearly, more) =>
+  fragment({ target, ...(yearly && { quarters: 4 }), ...more });

@@ -67,8 +67,8 @@ function fittedTicks(range, width) {
 
 /** Ticks mark years, or months where the span is short. */
 function timeTicks([first, last], count) {
-  if (last - first > 1.1) return yearTicks([first, last], count);
-  const every = [1, 2, 3].find((months) => (12 * (last - first)) / months <= count) ?? 6;
+  if (last - first > 2.6) return yearTicks([first, last], count);
+  const every = [1, 2, 3, 6].find((months) => (12 * (last - first)) / months <= count) ?? 12;
   return multiples([12 * first, 12 * last], every).map((month) => ({
     value: month / 12,
     text: month % 12 ? MONTHS[month % 12] : `Jan ${month / 12}`,

@@ -7,10 +7,10 @@ function drawAnswer(view) {
   put(byId("edition"), "Forecast by ", named(model), ` as of ${dateWords(day)}`, round);
   put(byId("views"), viewLinks(view));
   put(byId("notices"), targetNotices(view));
-  put(byId("sentence"), sentence(view));
+  put(byId("sentence"), view.event && eventSentence(view.event, day), sentence(view));
 }
 
-/** Links to each way of looking at the target, and keeps the date. */
+/** Links to each way of looking at the target, and keeps the date and the question. */
 function viewLinks({ target, day, yearly }) {
   const { root } = target;
   const quarterly = root.family.filter((one) => !one.annual);
@@ -24,15 +24,17 @@ function viewLinks({ target, day, yearly }) {
     return overYear ? "Year over year" : "Quarter";
   };
   const link = (view) => {
-    const href = linkTo(view.target, view.yearly, day !== target.newest && day);
+    const href = linkTo(view.target, view.yearly, {
+      ...(day !== target.newest && { as_of: day }),
+      ...keptChoices("threshold", "side", "open"),
+    });
     const current = view.target === target && view.yearly === yearly;
     return html("a", { href, "aria-current": current && "page" }, title(view));
   };
   return views.length > 1 && views.map(link);
 }
 
-function sentence({ target, day, horizon, chosen, format }) {
-  if (!chosen) return `This outlook has no forecast for ${target.periodAt(day, horizon)}.`;
+function sentence({ target, day, chosen, format }) {
   const { period, q05, q50, q95, outturn } = chosen;
   const amount = (value) => withUnit(format(value), target.unit);
   const verb = day === target.newest && !known(outturn) ? "is" : "was";
@@ -40,7 +42,14 @@ function sentence({ target, day, horizon, chosen, format }) {
     [`The central forecast for ${period} ${verb} `, bold(amount(q50))],
     [", with a 90% chance of a value between ", bold(amount(q05)), " and ", bold(amount(q95)), "."],
     known(outturn) && [" It came in at ", bold(amount(outturn)), `, ${verdict(chosen)}.`],
+    !known(outturn) && day !== target.newest && awaited(target),
   ];
+}
+
+function awaited(target) {
+  const last = target.periods.findLast((period) => known(target.outturn(period)));
+  const reach = last ? `, and those end in ${last}` : "";
+  return ` It has no outturn yet: forecasts are scored on the ${releaseWords(target.release)}${reach}.`;
 }
 
 function verdict({ q05, q95, outturn }) {
@@ -60,7 +69,7 @@ function drawHeadlineFan(view) {
     threshold,
     format,
     yearly,
-    chosen: chosen ?? path[0],
+    chosen,
     years: container.clientWidth < 420 ? 2 : 4,
     height: onPaper() ? 170 : clamp(container.clientWidth / 2.2, 260, 350),
     ticks: 6,
@@ -75,7 +84,7 @@ function drawHeadlineFan(view) {
       known(threshold) && ["threshold", "Threshold"],
     ),
   );
-  const caption = `${yearly ? "fourth quarters, " : ""}outlook as of ${day}`;
+  const caption = `${yearly ? "fourth quarters, " : ""}outlook as of ${day}. ${byId("sentence").textContent}`;
   offerDownloads(container, target, "fan", caption, rows);
 }
 
@@ -125,7 +134,9 @@ function drawHorizons(view) {
     .map((one) => target.shown(one, 0))
     .findLast((one) => one?.day < day && known(one.outturn));
   const unscored = scored && timeOf(day) - timeOf(scored.day) > 1;
+  const shortened = !(day in target.recent) && path.at(-1).horizon < target.horizons.at(-1);
   const explained = [
+    shortened && "Of older rounds, this file holds only the nearer periods. ",
     widened &&
       "Widened by: what the pool added to its members' range on the side that it widened more, as a margin, after surprises and for stress in markets. ",
     widened && unscored && `It has learnt nothing since its last outturn, for ${scored.period}. `,
@@ -135,6 +146,6 @@ function drawHorizons(view) {
   put(
     byId("horizons"),
     table(columns, path, (row) => ({ class: row.horizon === horizon && "chosen" })),
-    (widened || bounded) && html("p", { class: "note wide" }, explained),
+    (shortened || widened || bounded) && html("p", { class: "note wide" }, explained),
   );
 }

@@ -32,8 +32,6 @@ function chanceText(view, horizon) {
 
 function drawChance(view) {
   const { target, chosen, side, threshold, typed } = view;
-  byId("chance").hidden = !chosen;
-  if (!chosen) return;
   byId("side").value = side;
   byId("threshold").value = typed;
   byId("threshold").setAttribute("aria-invalid", !known(threshold));
@@ -48,7 +46,8 @@ function drawChance(view) {
   drawDensity(put(byId("density")), view, [min, max]);
 }
 
-function drawDensity(container, { target, day, chosen, side, threshold, format }, range) {
+function drawDensity(container, view, range) {
+  const { target, day, chosen, side, threshold, format } = view;
   const [width, height, inset] = [container.clientWidth, onPaper() ? 100 : 140, 8];
   const floor = height - 22;
   const x = linear(range, [inset, width - inset]);
@@ -76,7 +75,10 @@ function drawDensity(container, { target, day, chosen, side, threshold, format }
       fittedTicks(range, width).map((tick) => tickMark(tick, x, floor, width)),
     ]),
   );
-  offerDownloads(container, target, "density", `${chosen.period}, as of ${day}`, () =>
-    places.map(format.forFile).map((value) => ({ value, chance_below: shareForFile(cdf(value)) })),
-  );
+  const chance = known(threshold) && chanceWords(chanceOf(view, day, chosen.horizon));
+  const answer = chance ? `. The chance of a value ${questionWords(view)} is ${chance}` : "";
+  const rows = () =>
+    places.map(format.forFile).map((value) => ({ value, chance_below: shareForFile(cdf(value)) }));
+  const keys = legend(["median", "Probability density"], chance && ["threshold", "Threshold"]);
+  offerDownloads(container, target, "density", `${chosen.period}, as of ${day}${answer}`, rows, keys);
 }

@@ -4,68 +4,123 @@ const ECONOMY_ARRAYS = [
   ...["mean", ...QUANTILES].map((name) => `shown_${name}`),
   ...["outturn", "latest", "real_time"],
 ];
-// Prices fill the first row, and activity and rates the second. Other targets follow.
-const USUAL_ORDER = "cpi core_cpi pce core_pce inflation gdp unemployment tbill tbond".split(" ");
+// Prices come first, then activity, and then rates. Other targets follow.
+const USUAL_ORDER = [
+  ..."prices core_consumption_prices core_prices consumption_prices deflator".split(" "),
+  ..."output unemployment policy_rate short_rate long_rate".split(" "),
+];
+// A role gets no fan of its own if the economy has the other, whose fan says much the same.
+const STOOD_IN_FOR = {
+  deflator: "prices",
+  consumption_prices: "prices",
+  core_prices: "core_consumption_prices",
+  short_rate: "policy_rate",
+};
 const MOST_ON_PAPER = 12;
 
-const usualPlace = ({ target }) => [...USUAL_ORDER, target].indexOf(target);
-const ECONOMIES = [...new Set(TARGETS.map((one) => one.economy_label))];
-const economyPlace = (one) => ECONOMIES.indexOf(one.economy_label);
-const ROOTS = TARGETS.filter((one) => one.root === one).sort(
-  (a, b) => economyPlace(a) - economyPlace(b) || usualPlace(a) - usualPlace(b),
-);
-
-/** Gives the name of the economy whose targets start with this one, if there are several. */
-const headingOf = (root) =>
-  ECONOMIES.length > 1 &&
-  root === ROOTS.find((one) => one.economy_label === root.economy_label) &&
-  (root.economy_label ?? "Other targets");
+const usualPlace = ({ role }) => [...USUAL_ORDER, role].indexOf(role);
+const economyOf = ({ economy }) => economy ?? "other";
+const ECONOMIES = [...new Set(TARGETS.map(economyOf))];
+const ROOTS = TARGETS.filter((one) => one.root === one).sort((a, b) => usualPlace(a) - usualPlace(b));
+const rootsOf = (economy) => ROOTS.filter((one) => economyOf(one) === economy);
+const economyLabel = (economy) => rootsOf(economy)[0].economy_label ?? "Other targets";
 
 /** People speak of inflation and growth year over year, so that view stands for its target. */
 const leadingView = (root) =>
   root.family.find((one) => one.transform === "year_over_year" && one.newest === root.newest) ??
   root;
 
-function drawEconomy() {
-  const roots = onPaper() ? ROOTS.slice(0, MOST_ON_PAPER) : ROOTS;
+function drawEconomy(economy) {
+  const all = rootsOf(economy);
+  const roots = onPaper() ? all.slice(0, MOST_ON_PAPER) : all;
   const days = [...new Set(roots.map(({ newest }) => newest))].sort();
   const others =
     days.length > 1 && `. Some targets' outlooks are older, from ${dateWords(days[0])}`;
-  const more =
-    roots.length < ROOTS.length && ` The first ${roots.length} of ${ROOTS.length} targets.`;
+  const more = roots.length < all.length && ` The first ${roots.length} of ${all.length} targets.`;
+  const isNamed = ECONOMIES.length > 1 || economy !== "other";
+  put(byId("economy-title"), "Economic outlook", isNamed && `: ${economyLabel(economy)}`);
   put(byId("economy-edition"), `As of ${dateWords(days.at(-1))}`, others, ".", more);
+  const tab = (one) => {
+    const attributes = { href: fragment({ economy: one }), "aria-current": one === economy && "page" };
+    return html("a", attributes, economyLabel(one));
+  };
+  put(byId("economies"), ECONOMIES.length > 1 && ECONOMIES.map(tab));
   put(byId("economy-notices"), economyNotices(roots));
+  put(byId("outlook"), outlookSentence(roots));
 
+  const hasFan = ({ role }) => !roots.some((one) => one.role && one.role === STOOD_IN_FOR[role]);
   const cards = roots.flatMap((root) => [
-    { ...fanCard(leadingView(root)), heading: headingOf(root) },
+    ...(hasFan(root) ? [fanCard(leadingView(root))] : []),
     ...eventsOf(root).map(eventCard),
   ]);
   put(
     byId("cards"),
-    cards.map(({ card, heading }) => [heading && html("h2", {}, heading), card]),
+    cards.map(({ card }) => card),
   );
   // The width is measured before any is drawn, since each measurement after a change lays the page out again.
   const width = cards[0].card.clientWidth;
   const height = onPaper() ? 96 : clamp(0.45 * width, 104, 220);
   for (const { draw } of cards) draw({ width, height, ticks: 3, top: 6, unit: "" });
-  put(
-    byId("cards-legend"),
-    legend(
-      ["history", "History"],
-      ...BAND_KEYS,
-      ["earlier", "Median of the last outlook"],
-      byId("cards").querySelector(".passed[d^=M]") && ["passed", "The event then happened"],
-    ),
-  );
+  const happened = byId("cards").querySelector(".passed[d^=M]");
+  put(byId("cards-legend"), cardKeys(happened && ["passed", "The event then happened"]));
+  drawPrints(rootsOf(economy)[0].economy_label);
   drawChanges(roots);
   drawYears(roots);
   drawScenarios(roots);
 }
 
-function card(target, title, figure, remark) {
+const cardKeys = (...more) =>
+  legend(["history", "History"], ...BAND_KEYS, ["earlier", "Median of the last outlook"], ...more);
+
+/** Says in words where prices, output, jobs and rates are heading, as far as the economy has them. */
+function outlookSentence(roots) {
+  const subjects = [
+    ["inflation", "prices"],
+    ["growth", "output"],
+    ["unemployment", "unemployment"],
+    ["the policy rate", "policy_rate"],
+  ];
+  const phrases = subjects.flatMap(([words, role]) => {
+    const root = roots.find((one) => one.role === role);
+    if (!root) return [];
+    const target = leadingView(root);
+    const path = target.path(target.newest);
+    const { period, q50 } = yearAhead(target, path);
+    return [{ period, text: [`${words} at `, bold(withUnit(valueFormat(path)(q50), target.unit))] }];
+  });
+  const periods = [...Map.groupBy(phrases, ({ period }) => period)];
+  const [event] = roots.flatMap(eventsOf);
+  return [
+    periods.map(([period, own]) => [
+      [`For ${period}, the central forecast has `, listed(own.map(({ text }) => text)), ". "],
+    ]),
+    event && [`The ${eventTitle(event).toLowerCase()} is `, bold(chanceWords(event.probabilities.at(-1))), ". "],
+    html("small", {}, "Figures are medians, and brackets hold 90% ranges."),
+  ];
+}
+
+function drawPrints(label) {
+  const rows = REPORT.prints.filter((one) => one.economy_label === label);
+  byId("prints").hidden = !rows.length;
+  const format = (one) => valueFormat([one]);
+  const columns = [
+    { title: "Release", cell: (one) => titled(one.label) },
+    { title: "Month", cell: ({ period }) => `${MONTHS[period.slice(5) - 1]}\u00a0${period.slice(0, 4)}` },
+    { title: "Median", cell: (one) => bold(withUnit(format(one)(one.q50), one.unit)) },
+    { title: "90% range", cell: (one) => rangeWords(one.q05, one.q95, format(one)) },
+    {
+      title: "Over 12 months",
+      cell: ({ twelve_months: rate }) => (known(rate) ? `${numberFormat(0.1, 1)(rate)}%` : MISSING),
+    },
+    { title: "As of", cell: (one) => dateWords(one.day), style: "wide" },
+  ];
+  section("prints").append(table(columns, rows));
+}
+
+function card(href, title, figure, remark) {
   const chart = html("div", { class: "plot" });
   const parts = [
-    html("h3", {}, html("a", { href: linkTo(target) }, titled(title))),
+    html("h3", {}, html("a", { href }, titled(title))),
     html("p", { class: "figure" }, figure),
   ];
   return [html("div", { class: "card" }, parts, note(remark), chart), chart];
@@ -86,11 +141,12 @@ function fanCard(target) {
     !target.isRealTime(day) && ", pseudo-real-time",
     isStale(target) && [" ", flag("stale")],
   ];
-  const [element, chart] = card(target, target.label, figure, remark);
+  const [element, chart] = card(linkTo(target), target.label, figure, remark);
   const draw = (size) => {
     const earlier = target.path(target.previous(day));
     const rows = drawFan(chart, target, path, { years: 2, earlier, format, ...size });
-    offerDownloads(chart, target, "fan", `outlook as of ${day}`, rows);
+    const caption = `${element.querySelector(".figure").textContent}, as of ${day}`;
+    offerDownloads(chart, target, "fan", caption, rows, cardKeys());
   };
   return { card: element, draw };
 }
@@ -106,10 +162,9 @@ function eventCard(event) {
     const was = `(was ${chanceWords(probabilities.at(-2))})`;
     figure.push(" ", html("span", { class: "range" }, was));
   }
-  const remark = [`As of ${dateWords(day)}`, isStale(target) && [" ", flag("stale")]];
-  const [element, chart] = card(target, eventTitle(event), figure, remark);
-  const link = element.querySelector("a");
-  link.title = capitalized(eventWords(event, day));
+  const remark = [eventWords(event, day), isStale(target) && [" ", flag("stale")]];
+  const href = linkTo(target, false, { event: event.event });
+  const [element, chart] = card(href, eventTitle(event), figure, remark);
   return { card: element, draw: (size) => drawEventChart(chart, event, timeOf(day) - 4, size) };
 }
 

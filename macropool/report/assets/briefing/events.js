@@ -15,10 +15,16 @@ function eventWords({ target, above, below, consecutive, within, ongoing }, day)
   return `${target.label} ${where.join(" and ")} in ${run}, from ${first} to ${last}${begun}`;
 }
 
+/** An event's card leads to its target's page, which then opens with the card's own number. */
+function eventSentence(event, day) {
+  const place = event.days.findLastIndex((one) => one <= day);
+  const chance = place >= 0 && bold(chanceWords(event.probabilities[place]));
+  return chance && [`${eventTitle(event)}: `, chance, `, for ${eventWords(event, event.days[place])}. `];
+}
+
 function drawEvents({ target, day }) {
   const events = eventsOf(target.root);
-  // On paper, the first page has them.
-  byId("events").hidden = !events.length || onPaper();
+  byId("events").hidden = !events.length;
   if (byId("events").hidden) return;
   put(byId("events-title"), events.length === 1 ? eventTitle(events[0]) : "Chances of events");
   const body = section("events");
@@ -39,13 +45,16 @@ function drawEvents({ target, day }) {
         `Over ${counted(n, "outlook")} the Brier score is ${threeDecimals(brier)}, against ${threeDecimals(base_rate_brier)} for the base rate; lower is better.`,
     ];
     body.append(html("p", { class: "lead" }, lead), chart);
-    const keys = legend(
-      ["first", "Chance, by the date of the forecast"],
-      ["passed", `It then happened, by the ${releaseWords(event.target.release)}`],
-    );
-    drawEventChart(chart, event, -Infinity, { height: 220 }, keys).cursor(day, "");
+    const size = { height: onPaper() ? 115 : 220 };
+    drawEventChart(chart, event, -Infinity, size, eventKeys(event)).cursor(day, "");
   }
 }
+
+const eventKeys = ({ target }) =>
+  legend(
+    ["first", "Chance, by the date of the forecast"],
+    ["passed", `It then happened, by the ${releaseWords(target.release)}`],
+  );
 
 function drawEventChart(container, event, since, size, keys) {
   const { target, days, probabilities, outcomes } = event;
@@ -59,12 +68,13 @@ function drawEventChart(container, event, since, size, keys) {
   plot.shade([...new Set(happened)]);
   plot.line(points, "first");
   if (keys) container.append(keys);
-  offerDownloads(container, target, event.event, eventTitle(event).toLowerCase(), () =>
+  const rows = () =>
     points.map(({ period, value, outcome }) => ({
       as_of: period,
       chance: shareForFile(value / 100),
       outcome,
-    })),
-  );
+    }));
+  const caption = `${eventTitle(event).toLowerCase()}, ${chanceWords(probabilities.at(-1))} as of ${days.at(-1)}`;
+  offerDownloads(container, target, event.event, caption, rows, !keys && eventKeys(event));
   return plot;
 }

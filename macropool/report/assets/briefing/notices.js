@@ -2,9 +2,10 @@
 
 const isStale = (target) => ageOf(target.last_release).stale;
 
-function targetNotices({ target, day, model }) {
+function targetNotices({ target, day, model, yearly }) {
   const newest = day === target.newest;
-  const back = html("a", { href: linkTo(target) }, "Go to the newest");
+  const kept = keptChoices("threshold", "side", "open");
+  const back = html("a", { href: linkTo(target, yearly, kept) }, "Go to the newest");
   const fault = target.root.recent[day]?.note;
   const published = `${dateWords(target.last_release)}, and are ${ageOf(target.last_release).words}`;
   return [

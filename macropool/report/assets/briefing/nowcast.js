@@ -50,10 +50,25 @@ function drawNowcast({ target, day, horizon, format }) {
       known(now.outturn) && ["happened", "What happened"],
     ),
   );
-  const releases = (one) => target.root.recent[one.day]?.releases?.join("; ");
+  body.append(...componentTables(target, now, fine));
+  const releases = (one) => reasons(target, one, fine).join("; ");
   offerDownloads(chart, target, "nowcast", `the nowcast of ${period}`, () =>
     steps.map((one) => ({ as_of: one.day, ...fileRow(one, format), releases: releases(one) })),
   );
+}
+
+/** Gives a table for each member that adds the period up from parts, such as GDP's components. */
+function componentTables({ components }, { day, period }, fine) {
+  const own = components.filter((one) => one.day === day && one.period === period);
+  return [...Map.groupBy(own, ({ model }) => model)].map(([model, parts]) => {
+    const sum = parts.reduce((total, one) => total + one.contribution, 0);
+    const columns = [
+      { title: "Component", cell: (one) => capitalized(one.component.replaceAll("_", " ")) },
+      { title: "Contribution", cell: (one) => signed(one.contribution, fine) },
+    ];
+    const lead = note("The member ", named(model), ` adds these up to ${fine(sum)}.`);
+    return html("div", { class: "components" }, lead, table(columns, parts));
+  });
 }
 
 /** Of many outlooks, the table lists the chosen one and those that moved most, newest first. */
@@ -65,12 +80,7 @@ function nowcastTable(target, steps, now, fine) {
     { title: "As of", cell: (one) => dateWords(one.day), style: "day" },
     { title: "Mean", cell: (one) => fine(one.mean) },
     { title: "Change", cell: (one) => signed(one.change, fine) },
-    { title: "What came out", cell: (one) => releaseList(target, one.day), style: "words why" },
-    target.root === target && {
-      title: "Moved it most",
-      cell: (one) => mover(target, one.day, one.period, fine),
-      style: "wide words mover unprinted",
-    },
+    { title: "What came out", cell: (one) => reasonList(target, one, fine), style: "words why" },
   ];
   const rows = steps.filter((one) => largest.includes(one)).reverse();
   return html(

@@ -1,18 +1,18 @@
 // The chance of passing the reader's threshold, in every outlook so far.
 
 function drawRisk(view) {
-  const { target, day, horizon, side, threshold } = view;
+  const { target, day, horizon, chosen, yearly, side, threshold } = view;
   if (!known(threshold)) return section("risk", "Type a threshold above.");
   const points = target.days
-    .map((one) => target.shown(one, horizon))
+    .map((one) => (yearly ? target.shownFor(one, chosen.period) : target.shown(one, horizon)))
     .filter(Boolean)
-    .map((one) => ({ ...one, chance: chanceOf(view, one.day, horizon) }));
+    .map((one) => ({ ...one, chance: chanceOf(view, one.day, one.horizon) }));
   const now = points.find((one) => one.day === day);
-  if (!now) return section("risk", "This outlook has no forecast at this horizon.");
   const rounds = points.filter((one) => target.rounds.includes(one.day));
   const mean = rounds.reduce((sum, one) => sum + one.chance, 0) / rounds.length;
   const passed = ({ outturn }) => (side === "below" ? outturn < threshold : outturn > threshold);
-  const question = `a value ${questionWords(view)}, ${target.horizonWords(horizon)}`;
+  const when = yearly ? ` in ${chosen.period}` : `, ${target.horizonWords(horizon)}`;
+  const question = `a value ${questionWords(view)}${when}`;
   const body = section(
     "risk",
     [`The chance of ${question}: `, bold(chanceWords(now.chance)), ` on ${dateWords(day)}`],

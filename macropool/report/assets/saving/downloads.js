@@ -11,16 +11,25 @@ function fileRow(forecast, format) {
   return { period: forecast.period, ...Object.fromEntries(numbers) };
 }
 
-/** Puts three buttons under a chart. `rows` is called only if someone wants the numbers. */
-function offerDownloads(container, target, name, caption, rows) {
-  const image = () => picture(container, `${target.label}: ${caption}`);
+/**
+ * Puts three buttons under a chart. `rows` is called only if someone wants the numbers.
+ * `keys` is the legend of a chart that has none beside it on the page.
+ */
+function offerDownloads(container, target, name, caption, rows, keys) {
+  const day = container.closest("#economy") ? target.newest : view.day;
+  const image = () => {
+    if (keys) container.append(keys);
+    const drawn = picture(container, `${target.label}${target.unit && `, ${target.unit}`}: ${caption}`);
+    if (keys) keys.remove();
+    return drawn;
+  };
   const makers = {
     SVG: () => new Blob([markup(image())], { type: "image/svg+xml" }),
     PNG: () => pngOf(image()),
     CSV: () => new Blob([csvOf(rows())], { type: "text/csv" }),
   };
   const button = ([kind, make]) => {
-    const click = async () => save(await make(), `${target.target}-${name}.${kind.toLowerCase()}`);
+    const click = async () => save(await make(), `${target.target}-${name}-${day}.${kind.toLowerCase()}`);
     return html("button", { click, "aria-label": `Download as ${kind}: ${caption}` }, kind);
   };
   container.append(html("div", { class: "downloads" }, Object.entries(makers).map(button)));
