@@ -35,7 +35,7 @@ def read_outside(database: Database, model: str, target: str) -> OutsideForecast
     table = database.table("outside_rows", model=model, target=target)
     densities = iter(densities_of(table.filter(pc.is_null(table["point"]))))
     labels = {*table["origin"].to_pylist(), *table["target_period"].to_pylist()}
-    periods = {label: pd.Period(label, "Q" if "Q" in label else "Y") for label in labels}
+    periods = {label: pd.Period(label) for label in labels}
     names = ("origin", "known_from", "target_period", "point", "real_time")
     forecasts = [
         OutsideForecast(

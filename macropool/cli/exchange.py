@@ -8,7 +8,7 @@ import typer
 
 from macropool.cli import flags
 from macropool.errors import UsageError
-from macropool.exchange.importers.options import ImportOptions, Kind
+from macropool.exchange.importers.options import ImportOptions, Kind, Repeats
 from macropool.tabular.hints import DateOrder, DecimalMark, FrequencyName
 from macropool.warehouse.layout import Layout
 
@@ -21,6 +21,13 @@ def _text(help: str, metavar: str = "NAME", panel: str | None = None) -> object:
 
 def _choice(help: str) -> object:
     return typer.Option(help=help, case_sensitive=False, rich_help_panel=_SETTLING)
+
+
+def _part(text: str) -> tuple[str, str]:
+    part, _, column = map(str.strip, text.partition("="))
+    if not (part and column):
+        raise UsageError(f'--use: expected PART=COLUMN, such as date=Year+Month, found "{text}".')
+    return part.lower(), column
 
 
 def import_(
@@ -62,6 +69,19 @@ def import_(
     decimal: Annotated[DecimalMark | None, _choice("The decimal mark.")] = None,
     date_order: Annotated[DateOrder | None, _choice("Of day, month and year.")] = None,
     encoding: Annotated[str | None, _text("Such as cp1251.", panel=_SETTLING)] = None,
+    header: Annotated[int | None, _text("The row of the labels, from 1.", "ROW", _SETTLING)] = None,
+    use: Annotated[
+        list[str] | None,
+        _text("A column's part, as in date=Year+Month or point=3.", "PART=COLUMN", _SETTLING),
+    ] = None,
+    date_format: Annotated[
+        str | None, _text('Such as "%d.%m.%Y" or "%Y K%q".', "FORMAT", _SETTLING)
+    ] = None,
+    fiscal_start: Annotated[
+        int | None,
+        _text("4 if 2024 starts in April 2024, -10 if in October 2023.", "MONTH", _SETTLING),
+    ] = None,
+    repeats: Annotated[Repeats | None, _choice("Of a period's several values.")] = None,
 ) -> None:
     """Store a series of your own, others' forecasts, or up/same/down shares."""
     from macropool.tasks.importing import import_file
@@ -81,6 +101,11 @@ def import_(
         decimal=decimal,
         date_order=date_order,
         encoding=encoding,
+        header=header,
+        use=dict(map(_part, use)) if use else None,
+        date_format=date_format,
+        fiscal_start=fiscal_start,
+        repeats=repeats,
     )
     if file.lower().startswith(("http://", "https://")):
         keys = {"transform": transform, "economy": economy, "role": role}

@@ -11,12 +11,12 @@ from typing import Self
 from urllib.parse import urlsplit
 
 import numpy as np
-from pydantic import Field, FiniteFloat, model_validator
+from pydantic import Field, FiniteFloat, PositiveInt, model_validator
 
 from macropool.data.fetches import as_fetched, without_vintage
 from macropool.data.revisions import Revisions
 from macropool.errors import MacropoolError, Refusal, SourceError
-from macropool.exchange.importers.options import ImportOptions
+from macropool.exchange.importers.options import ImportOptions, Repeats
 from macropool.exchange.importers.reader import read_one_series
 from macropool.settings import Settings
 from macropool.sources.base import Failed, Fetched, Missing, RawFile, Request
@@ -55,6 +55,16 @@ class SeriesFile(Settings):
     """dmy, mdy or ymd."""
     encoding: str | None = None
     """Such as cp1251."""
+    header: PositiveInt | None = None
+    """The row of the labels, from 1."""
+    use: dict[str, str] | None = None
+    """The column of each part, such as { date = "Year+Month", vintage = "Published" }."""
+    date_format: str | None = None
+    """Such as "%d.%m.%Y" or "%Y K%q"."""
+    fiscal_start: int | None = None
+    """The month in which a fiscal year starts; negative if that is in the year before its name."""
+    repeats: Repeats | None = None
+    """last or mean, of a period's several values."""
     scale: FiniteFloat = 1
     """Values are multiplied by this."""
     divided_by: str | None = None

@@ -17,6 +17,7 @@ from macropool.densities import Density, QuantileGrid
 from macropool.errors import Skip
 from macropool.models.base import Forecast, InformationSet, Model
 from macropool.models.needs import Need
+from macropool.time.frequency import MONTHLY
 
 _FEWEST_ERRORS = 8
 # Whoever forecasts once a quarter has replaced a forecast of this age.
@@ -46,7 +47,8 @@ class CurrentForecasts(Need[dict[pd.Period, Density | Point]]):
 
     def read(self, known: Known) -> dict[pd.Period, Density | Point]:
         target, rows = self.target, known.outside(self.model, self.target.name)
-        first, last = (target.period(known.origin, h) for h in (-1, target.horizons[-1]))
+        origin, back = target.dated(known.as_of).origin, 1 + (target.frequency is MONTHLY)
+        first, last = (target.period(origin, h) for h in (-back, target.horizons[-1]))
         periods = pd.Index(rows["period"])
         if not isinstance(periods, pd.PeriodIndex) or periods.freq != first.freq:
             raise Skip("its periods are not those of the target; remove it, and import it again")

@@ -19,7 +19,10 @@ from macropool.time.calendar import Calendar
 from macropool.time.frequency import QUARTERLY
 from macropool.time.spans import last_days, month_starts
 
-A_DATE = "a date such as 2024-01-31, 2024-01, 2024Q1 or 2024"
+A_DATE = (
+    "a date such as 2024-01-31, 2024-01, 2024Q1 or 2024 (others need --date-format, and fiscal "
+    "years --fiscal-start)"
+)
 _EXAMPLES = {"D": "a date such as 2024-01-31", "M": "a month such as 2024-01", "Q": "a quarter"}
 _NO_DATE = WrittenDate("D", 0, 0)
 _CLEARLY_MORE_EVEN = 10

@@ -1,7 +1,6 @@
 """Parse one day, month, quarter or year, in any of the ways in which it is written."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
@@ -11,34 +10,12 @@ import numpy as np
 
 from macropool.arrays import Integers
 from macropool.tabular.cells import text_of
+from macropool.tabular.languages import month_number, quarter_number, unaccented
 
 Unit = Literal["D", "M", "Q", "Y", "M or Q", "any order"]
 """A date like 2024:1 is "M or Q", and a day like 1/2/24 is in "any order"."""
 
 _YEARS_AHEAD = 10
-# These are English, German, French, Spanish, Portuguese, Italian, Dutch, the Scandinavian
-# languages and Polish, without accents.
-_MONTH_NAMES = (
-    "january januar janner janvier janv enero janeiro gennaio januari styczen,"
-    "february februar fevrier fevr febrero fevereiro febbraio februari febr luty,"
-    "march marz maerz mrz mars marzo marco maart mrt marts marzec,"
-    "april avril abril aprile kwiecien,"
-    "may mai mayo maio maggio mei maj,"
-    "june juni juin junio junho giugno czerwiec,"
-    "july juli juillet juil julio julho luglio lipiec,"
-    "august aout agosto augustus augusti sierpien,"
-    "september sept septembre septiembre setiembre setembro settembre wrzesien,"
-    "october oktober octobre octubre outubro ottobre pazdziernik,"
-    "november novembre noviembre novembro listopad,"
-    "december dezember decembre diciembre dezembro dicembre desember grudzien"
-)
-_MONTHS = {
-    spelling: number
-    for number, names in enumerate(_MONTH_NAMES.split(","), 1)
-    for name in names.split()
-    for spelling in (name, name[:3])
-    if spelling != "jui"
-}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _QUARTER = r"(?:q|k|t|qtr|kv|kw|quart|trim)(?:er|al|artal|estre)?\.?"
 _NTH = r"(?:st|nd|rd|th|er|e|eme|[.o\u00b0])?"
@@ -52,7 +29,7 @@ _FIELDS = {
     "NTH": _NTH,
     "ROMAN": r"(?P<month>iv|i{1,3})",
     "WEEK": r"w(?P<week>[0-5]\d)",
-    "NAME": rf"(?P<month>{'|'.join(_MONTHS)})\.?",
+    "NAME": r"(?P<month>[a-z\u0100-\u052f]{3,})\.?",
     "M": r"(?P<month>\d\d?)",
     "D": r"(?P<day>\d\d?)",
     "N": r"0?(?P<month>[1-4])",
@@ -81,7 +58,7 @@ _LAYOUTS: dict[str, Unit] = {
     "YYYY\u5e74M\u6708": "M",
     "NAME_YY": "M",
     "YY_NAME": "M",
-    "YYYY[-/:]M": "M or Q",
+    "YYYY[-/: ]M": "M or Q",
     "M[-/]YYYY": "M or Q",
     r"YYYY(?:\.0+|jj00|\u5e74| \[yr\d{4}\])?": "Y",
 }
@@ -91,7 +68,10 @@ _PATTERNS = {
 }
 _ISO_DAY = re.compile(r"(1[6-9]\d\d|2[01]\d\d)-(\d\d)-(\d\d)", re.ASCII)
 """The commonest form is tried first, for speed."""
-_NOISE = re.compile(r"[\u0300-\u036f]| del?(?= )| ?(\*+|[(\[][epr][)\]])$")
+_NOISE = re.compile(r" del?(?= )| ?(\*+|[(\[][epr][)\]])$")
+_YEAR_AND_NAME = re.compile(
+    r"(?:(?P<before>.+) )?(?P<year>(19|20)\d\d)(?(before)|[-/ \u5e74]+(?P<after>.+))"
+)
 _SPAN = re.compile(r"(\w+)\.? ?[-\u2013] ?(\w+)\.?")
 _QUARTER_CODE = re.compile(r"(19|20)\d\d[1-4]", re.ASCII)
 _SERIAL = re.compile(r"[1-6]\d{4}", re.ASCII)
@@ -116,7 +96,12 @@ def parse_date(cell: object) -> WrittenDate | None:
     for pattern, unit in _PATTERNS.items():
         if match := pattern.fullmatch(text):
             fields = {name: _number(part) for name, part in match.groupdict().items()}
-            return _week_end(**fields) if "week" in fields else WrittenDate(unit, **fields)
+            if fields.get("month") != 0 or match["month"].isdecimal():
+                return _week_end(**fields) if "week" in fields else WrittenDate(unit, **fields)
+    # Any other way to write a quarter is its name in some language, before or after the year.
+    named = _YEAR_AND_NAME.fullmatch(text)
+    if named and (quarter := quarter_number(named["before"] or named["after"])):
+        return WrittenDate("Q", int(named["year"]), quarter)
     return None
 
 
@@ -168,13 +153,11 @@ def full_years(years: Integers) -> Integers:
 
 def _bare(cell: object) -> str:
     """Drop the letter case, accents, the "de" of Iberian dates, and marks for "provisional"."""
-    return _NOISE.sub(
-        "", unicodedata.normalize("NFD", text_of(cell).lower()).replace("\u00ba", "o")
-    )
+    return _NOISE.sub("", unaccented(text_of(cell)))
 
 
 def _number(part: str) -> int:
-    return _MONTHS.get(part) or _ROMAN.get(part) or (int(part) if part.isdecimal() else 0)
+    return int(part) if part.isdecimal() else _ROMAN.get(part) or month_number(part) or 0
 
 
 def _week_end(year: int, week: int) -> WrittenDate | None:

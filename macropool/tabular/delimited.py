@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 import pyarrow as pa
+from charset_normalizer import from_bytes
 from pyarrow import csv as arrow_csv
 
 from macropool.errors import Refusal, UsageError
@@ -21,13 +22,15 @@ from macropool.tabular.sheet import Sheet
 _DELIMITERS = "\t;|,"
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _PROSE = re.compile(r"[^\W\d]{2}\S* \S*[^\W\d]")
+_QUOTED_ROW = re.compile(r'^"(\d[^",;\n]*[,;](?:[^"\n]|"")*)"(?=\r?$)', re.MULTILINE)
+_NON_LATIN = ["gb18030", "cp932", "cp949", "big5", "cp1251", "cp1253"]
 _SAMPLED_LINES = 200
 _DECIMALS = re.compile(r"\s*-?\d+[.,]?(\d*)")
 _ROWS_THAT_SHOW_A_FORMAT = 12
 
 
 def decode(file: str, content: bytes, encoding: str | None = None) -> str:
-    """Decode as Unicode, or else as Windows-1252. A wrong guess can garble only labels."""
+    """Decode as Unicode, or else by a guess. A wrong guess can garble only labels."""
     check_is_data(file, content)
     try:
         text = content.decode(encoding or _unicode_form(content))
@@ -36,16 +39,28 @@ def decode(file: str, content: bytes, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding:
             raise Refusal(file, f"not in the --encoding {encoding} ({error})") from None
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode(guessed_encoding(content), errors="replace")
     if "\0" in text:
         raise Refusal(file, "expected text in UTF-8, found binary data")
     return text.removeprefix("\ufeff").removesuffix("\x1a")
+
+
+def guessed_encoding(content: bytes) -> str:
+    """Take Windows-1252, unless whole words are outside ASCII, as in Cyrillic or Chinese.
+
+    A detector often mistakes one Latin code page for another, so it is asked only about the rest.
+    """
+    if not re.search(rb"[\x80-\xff]{4}", content):
+        return "cp1252"
+    best = from_bytes(content, cp_isolation=_NON_LATIN).best()
+    return best.encoding if best else "cp1252"
 
 
 def text_sheet(file: str, content: bytes, hints: Hints | None = None) -> Sheet:
     """Read a text table. A user's, which has hints, may be ragged; a publisher's may not."""
     text = decode(file, content, hints.encoding if hints else None)
     check_size(file, max(text.count("\n"), text.count("\r")), 1)
+    text = _unwrapped(text) if hints else text
     delimiter = _delimiter(text)
     if (count := text.count(delimiter)) > MOST_CELLS:
         raise Refusal(file, f"it has over {count:,} cells, and the limit is {MOST_CELLS:,}")
@@ -59,7 +74,8 @@ def text_sheet(file: str, content: bytes, hints: Hints | None = None) -> Sheet:
         cells[number, : len(row)] = row
     stated = b"\0" in content or (hints and hints.encoding)
     guessed = not stated and content.decode(errors="ignore").encode() != content
-    return Sheet(file, None, cells, hints, "comma" if delimiter == ";" else "point", guessed)
+    encoding = guessed_encoding(content) if guessed else None
+    return Sheet(file, None, cells, hints, "comma" if delimiter == ";" else "point", encoding)
 
 
 def number_sheet(file: str, content: bytes) -> Sheet:
@@ -82,6 +98,13 @@ def number_sheet(file: str, content: bytes) -> Sheet:
     cells = np.empty((1 + len(values), len(labels)), dtype=object)
     cells[0], cells[1:, 0], cells[1:, 1:] = labels, table[0].to_pylist(), values
     return Sheet(file, None, cells)
+
+
+def _unwrapped(text: str) -> str:
+    """Undo a spreadsheet's saving of each whole row as one quoted cell."""
+    if 2 * len(_QUOTED_ROW.findall(text)) <= text.count("\n"):
+        return text
+    return _QUOTED_ROW.sub(lambda row: row[1].replace('""', '"'), text)
 
 
 def _unicode_form(content: bytes) -> str:

@@ -35,7 +35,7 @@ class Sheet:
     cells: Cells
     hints: Hints | None = None
     usual_decimal: DecimalMark = "point"
-    guessed_encoding: bool = False
+    guessed_encoding: str | None = None
     origins: tuple[Integers, Integers] | None = None
     """A rearranged sheet knows the row and the column that each cell has in the file."""
 

@@ -9,6 +9,9 @@ from tests.surveyed import spf_calendar
 TARGETS = {
     "gdp": Target(name="gdp", series="user:Output", transform="log_growth"),
     "cpi": Target(name="cpi", series="rtdsm:cpi", shares="prices"),
+    "cpi_monthly": Target(
+        name="cpi_monthly", series="rtdsm:pcpi", transform="growth", frequency="monthly"
+    ),
     "gdp_annual": Target(name="gdp_annual", series="rtdsm:routput", transform="annual_growth"),
 }
 

@@ -141,3 +141,23 @@ def test_the_forecast_does_not_depend_on_units(unit, level):
         return (newest(rounds, HEADLINE).density.quantile([0.05, 0.5, 0.95]) - level) / unit
 
     assert quantiles(unit, level) == pytest.approx(quantiles(1, 0), abs=1e-3)
+
+
+def test_the_components_weight_rises_through_the_quarter_and_yields_to_evidence():
+    def share(place, noise):
+        errors = np.random.default_rng(0).normal(size=(40, 3)) * [1, 1, noise]
+        names = "a", "b", "components"
+        rounds = rounds_of(
+            lambda t, _: {n: normal(e, 1) for n, e in zip(names, errors[t], strict=True)},
+            np.zeros(40),
+        )
+        placed = [replace(one, place=place) for one in rounds]
+        record = TrackRecord(placed)
+        first, last = (
+            record.pool("headline", DEFAULT_POOLS["headline"], placed[at].as_of)[0]
+            for at in (0, -1)
+        )
+        return first.weights["components"], last.weights["components"]
+
+    assert [share(place, 1)[0] for place in (0, 2, 3)] == pytest.approx([0.02, 0.2, 0.5])
+    assert share(3, 5)[1] < 0.05

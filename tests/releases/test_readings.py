@@ -12,6 +12,7 @@ _BOTH = {
     "forecast_of_a_month.csv": _MONTHS,
     "mistyped_year.csv": "a row of 2062 was stored",
     "quarterly_column_in_monthly_sheet.csv": "a quarterly column was stored as monthly",
+    "rivals/cleveland_yoy_daily.csv": "the day of the month was stored as a series",
     "rebased_short_vintage.csv": "two bases were spliced",
 }
 _UPDATE = "a date of update was taken for a vintage"

@@ -68,7 +68,8 @@ class Reader:
 
     @property
     def link(self):
-        return dict(parse_qsl(urlsplit(self.page.url).fragment))
+        """The choices in the address, but for the sections that are unfolded."""
+        return {k: v for k, v in parse_qsl(urlsplit(self.page.url).fragment) if k != "open"}
 
     def text(self, selector):
         return self.page.text_content(selector).replace("\N{NO-BREAK SPACE}", " ")

@@ -150,6 +150,15 @@ def _store_news(database, targets):
         database.insert("series", pd.DataFrame([{"series": series, "frequency": "M"}]))
         news = {"series": series, "period": months, "known_from": out, "value": 1.0}
         database.insert("revisions", pd.DataFrame(news))
+        moved = {"target": made.name, "as_of": made.days[-1], "previous_as_of": made.days[-2]}
+        cause = {
+            "target_period": "2024Q2",
+            "cause": "prices",
+            "kind": "release",
+            "released": "2024-05",
+        }
+        numbers = {"value": 0.4, "expected": 0.2, "contribution": 0.31}
+        database.insert("news", pd.DataFrame([moved | cause | numbers]))
         event = {"event": "deflation", "target": made.name}
         database.insert(
             "events", pd.DataFrame([event | {"below": 1, "consecutive": 2, "within": 4}])

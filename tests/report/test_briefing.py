@@ -35,18 +35,15 @@ def test_it_opens_with_the_economy_year_over_year(open_report, workspace, headli
     assert not reader.page.locator(".fold[open]").count()
 
 
-def test_what_changed_names_the_move_the_release_and_the_member(reader, sql, headline):
+def test_what_changed_is_in_the_cards_terms_with_what_came_out(reader, headline):
     reader.go()
-    row = reader.table("#changes")["Prices (annualised)"]
-    now, was = (headline("mean", "prices", day, "2024Q2") for day in (NEWEST, BEFORE))
-    signed = "{:+.2f}".format
-    plain = {title: cell.replace("\N{MINUS SIGN}", "-") for title, cell in row.items()}
-    assert plain["Nowcast, and its change"] == f"2024Q2 {now:.2f}{signed(now - was)}"
-    assert (row["Since"], row["What came out"]) == ("31 May 2024", "May's prices came out")
-    query = "SELECT member, contribution FROM outlook_changes WHERE target = 'prices' "
-    query += "AND as_of = ? AND target_period = '2024Q2' ORDER BY abs(contribution) DESC"
-    member, size = sql(query, NEWEST)[0]
-    assert plain["Moved it most"] == f"{member} {signed(size)}"
+    row = reader.table("#changes")["Prices (yearly)"]
+    now, was = (headline("q50", "prices_yoy", day, "2024Q2") for day in (NEWEST, BEFORE))
+    move = row["Nowcast, and its change"].replace("\N{MINUS SIGN}", "-")
+    assert move == f"2024Q2 {now:.2f}{now - was:+.2f}"
+    assert row["What moved it"] == "May's prices came out at 0.40 (0.20 expected)"
+    reader.go(target="prices")
+    assert reader.table("#nowcast")["12 Jun 2024"]["What came out"].endswith("expected): +0.31")
 
 
 def test_a_member_that_dropped_out_is_flagged_at_the_top(reader):
@@ -99,7 +96,7 @@ def test_the_nowcast_goes_through_the_quarter_with_its_releases(reader, headline
     assert table["mean"].tolist() == pytest.approx(means, abs=0.001)
     rows = reader.table("#nowcast")
     assert rows["15 May 2024"]["What came out"] == "April's prices came out"
-    assert rows["31 May 2024"]["What came out"] == "No release that it reads"
+    assert rows["31 May 2024"]["What came out"] == "\N{EN DASH}"
     assert rows["31 May 2024"]["Change"].lstrip("+") == written(means[-2] - means[-3], 2)
 
 

@@ -30,7 +30,7 @@ def test_every_chart_has_its_buttons(reader):
 def test_a_chart_saves_with_its_title_and_its_numbers(reader, chart):
     reader.go(target="prices")
     document = reader.download(chart, "SVG")
-    assert texts(document)[0].startswith("Prices (annualised):") and b"var(--" not in document
+    assert texts(document)[0].startswith("Prices (annualised), %:") and b"var(--" not in document
     table = reader.csv(chart)
     assert len(table) > 3 and table.select_dtypes("number").notna().any().any()
 

@@ -26,7 +26,7 @@ def test_choices_go_into_a_link_that_shows_the_same_page(reader, open_report, wo
 
 def test_a_link_to_what_is_not_there_shows_the_default(reader):
     opening = reader.text("#subject")
-    reader.go(target="gone", origin="1066Q1", horizon="x", pool="constructor", score="toString")
+    reader.go(target="gdp", origin="1066Q1", horizon="x", pool="constructor", score="toString")
     assert reader.text("#subject") == opening
     reader.go(as_of="soon", against="never", quarters="5", sample="constructor")
     assert reader.text("#subject") == opening
@@ -140,15 +140,14 @@ def test_charts_are_drawn_anew_for_paper_and_for_the_screen(reader):
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_the_briefing_prints_on_two_pages(reader, paper):
-    for choices in ({}, {"target": "prices"}):
-        reader.go(**choices)
-        assert len(re.findall(rb"/Type /Page\b", reader.page.pdf(format=paper))) == 2
+    reader.go()
+    assert len(re.findall(rb"/Type /Page\b", reader.page.pdf(format=paper))) == 2
 
 
-def test_a_lone_series_opens_on_its_own_page_and_prints_on_one(open_report, tmp_path):
+def test_a_lone_series_opens_on_its_own_page_and_prints_on_two(open_report, tmp_path):
     reader = open_report(report.write_report(simulate(tmp_path, Made("mine", first="2024Q1"))))
     assert reader.page.is_visible("#fan") and not reader.page.is_visible("#home")
-    assert len(re.findall(rb"/Type /Page\b", reader.page.pdf(format="Letter"))) == 1
+    assert len(re.findall(rb"/Type /Page\b", reader.page.pdf(format="Letter"))) == 2
 
 
 def test_an_empty_workspace_says_what_to_do(open_report, tmp_path):

@@ -54,7 +54,9 @@ IMPORTS = {"weekly_points", "by_round", "rival_points"}
 POOLS = {f"{method}-{weights}": (method, weights) for method in METHODS for weights in WEIGHTINGS}
 FORECASTS = "FROM store.forecasts WHERE as_of <= ? ORDER BY target, as_of, horizon, model"
 SETTINGS = {
-    "made_up": Setting("2000Q1", "2003Q1", "2003-02-15", "2003Q2", POOLS, ("spf_annual",)),
+    "made_up": Setting(
+        "2000Q1", "2003Q1", "2003-02-15", "2003Q2", POOLS, ("spf_annual", "components")
+    ),
     # A round that a shutdown delayed: February's panel is out by then, and March's is not.
     "real": Setting("2016Q1", "2019Q1", "2019-03-22", "2019Q2", {}),
 }
@@ -68,6 +70,7 @@ def config(setting):
         "extra_series = []",
     ]
     lines += ["[targets.cpi]", 'predictors = ["zew:expectations"]', "[targets.gdp_annual]"]
+    lines += ["[targets.cpi_monthly]", "[targets.gdp]", 'models = ["components"]']
     lines += ["[targets.unemployment]", 'models = ["activity_nowcast"]']
     lines += ["[targets.rate]", 'series = "user:daily"', 'models = ["market"]']
     for name, kind in MODELS.items():
@@ -112,14 +115,14 @@ def setting(request):
 def clean_and_dirty(setting, request, tmp_path_factory):
     clean = configure(tmp_path_factory.mktemp("clean"), config(setting))
     if setting is SETTINGS["real"]:
-        mirror = request.getfixturevalue("real_data") / "2024"
+        mirror = [request.getfixturevalue("real_data") / name for name in ("2024", "components")]
     else:
         mirror = request.getfixturevalue("mirror")
         economy.store(clean, economy.other_surveys())
     import_shares(clean)
     import_forecasts(clean)
     economy.store(clean, [economy.daily_rate()])
-    targets = ["cpi", "gdp_annual", "unemployment"]
+    targets = ["cpi", "cpi_monthly", "gdp", "gdp_annual", "unemployment"]
     stages(clean, mirror, targets=targets, first="2100Q1", scored=False)
     if setting is SETTINGS["made_up"]:
         economy.store(clean, [economy.payrolls()])
@@ -147,6 +150,12 @@ def test_garbage_after_a_date_changes_no_forecast_up_to_it(setting, clean_and_di
     clean, dirty = (rows(one, FORECASTS, setting.closed) for one in clean_and_dirty)
     assert len(clean) == len(dirty) > 500
     assert [ours[:5] for ours, theirs in zip(clean, dirty, strict=True) if ours != theirs] == []
+
+
+def test_the_walk_reaches_monthly_targets(setting, clean_and_dirty):
+    query = "SELECT DISTINCT model FROM outlooks WHERE target = 'cpi_monthly' AND as_of <= ?"
+    reached = {model for (model,) in rows(clean_and_dirty[0], query, setting.closed)}
+    assert setting.lacks_data_for or reached >= {"ar", "monthly", "inflation_nowcast", "headline"}
 
 
 def test_the_garbage_does_change_the_next_round(setting, clean_and_dirty):

@@ -213,8 +213,8 @@ def test_an_update_adds_its_day_for_just_the_targets_with_something_new(updated)
     assert len({mean for *_, mean in found}) == 3
     heading, line = said[2].splitlines()
     assert heading == "As of 2004-12-17, against 2004-12-10:"
-    assert line.startswith("  tbond 2004Q4: ") and line.endswith(
-        "; the 10-year yield came in up to 16 December"
+    assert line.startswith("  tbond 2004Q4: ") and (
+        "; the 10-year yield came in up to 16 December at " in line
     )
 
 
@@ -299,6 +299,7 @@ def test_a_member_that_drops_out_is_named_with_its_reason(older_mirror, mirror, 
     shutil.copy(older_mirror / "Individual_PGDP.xlsx", early)
     folder = prepared(tmp_path / "workspace")
     said = stages(folder, early, command="update", as_of=date(2004, 11, 16), targets=["inflation"])
-    assert "2004Q3's inflation came out, spf_cross_section dropped out" in said.changes
+    assert "2004Q3's GDP deflator came out at " in said.changes
+    assert said.changes.endswith("; spf_cross_section dropped out")
     details = macropool("changes", "inflation", "--workspace", folder).stdout
     assert "Dropped out: spf_cross_section: the SPF has no individual PGDP forecasts" in details

@@ -3,14 +3,14 @@
 import re
 
 from macropool.exchange.importers.names import key_of
+from macropool.tabular.languages import in_english
 
 DATE = (
     "(observation_|obs_|ref_)?date|(time_)?period|time|datum|sasdate"
     "|fecha|p[eé]riodos?|perioden|p[eé]riode|zeit(raum)?|tid"
 )
-YEAR = "year|jahr|ann[eé]e|año|ann?o|jaar|år"
-MONTH = "month|monat|mois|m[eê]s|mese|maand"
-QUARTER = "quarter|qtr|quartal|trimestre|kwartaal"
+YEAR, MONTH, QUARTER = "year|ann[eé]e", "month", "quarter|qtr"
+"""`is_label` translates these words from other languages."""
 VINTAGE = (
     "(vintage|release|publication|realtime_start|as_?of)(_date)?|known_from|published"
     "|edition|edi|rev(ision)?_?date"
@@ -34,7 +34,11 @@ ATTRIBUTE = (
     rf"{UPDATE}|.*(flag|status|note|comment|remark|symbol|decimals|conf_).*|stage|estimate|.*_q"
 )
 """Such a column describes single values, and does not tell series apart."""
+FISCAL_YEAR = re.compile(r"(?:FY ?)?(\d{4}) ?[-/\u2013] ?(?:\d\d)?\d\d", re.IGNORECASE)
 
 
 def is_label(pattern: str, cell: object) -> bool:
-    return isinstance(cell, str) and re.fullmatch(pattern, key_of(cell).rstrip(":")) is not None
+    if not isinstance(cell, str):
+        return False
+    key = key_of(cell).rstrip(":")
+    return bool(re.fullmatch(pattern, key) or re.fullmatch(pattern, in_english(key)))

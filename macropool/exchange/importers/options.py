@@ -1,5 +1,6 @@
 """Hold the flags of `macropool import`. `--help` imports this module, so keep it light."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,6 +8,7 @@ from macropool.tabular.hints import DateOrder, DecimalMark, FrequencyName, Hints
 from macropool.time.periods import USUAL_LAG_DAYS
 
 Kind = Literal["series", "forecasts", "shares"]
+Repeats = Literal["last", "mean"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,11 @@ class ImportOptions:
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     encoding: str | None = None
+    header: int | None = None
+    use: Mapping[str, str] | None = None
+    date_format: str | None = None
+    fiscal_start: int | None = None
+    repeats: Repeats | None = None
 
     @property
     def hints(self) -> Hints:

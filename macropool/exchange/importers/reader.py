@@ -11,6 +11,7 @@ from macropool.data.revisions import Revisions
 from macropool.data.targets import Target
 from macropool.errors import Refusal, SourceError, UsageError, suggestion
 from macropool.exchange.hubverse.model_output import model_output
+from macropool.exchange.importers.described import as_described
 from macropool.exchange.importers.forecasts.layouts import fewest_sheets, find_forecasts
 from macropool.exchange.importers.forecasts.levels import in_units_of
 from macropool.exchange.importers.forecasts.reader import ForecastReader, describe, holds_forecasts
@@ -20,7 +21,11 @@ from macropool.exchange.importers.options import ImportOptions, Kind
 from macropool.exchange.importers.series.dates_across import with_dates_down
 from macropool.exchange.importers.series.ecb_vintages import monthly_files, replayed_log
 from macropool.exchange.importers.series.reader import read_series
-from macropool.exchange.importers.series.split_dates import with_whole_dates, without_grid
+from macropool.exchange.importers.series.split_dates import (
+    in_calendar_time,
+    with_whole_dates,
+    without_grid,
+)
 from macropool.exchange.importers.shares import holds_shares, read_shares
 from macropool.exchange.importers.table import Table
 from macropool.sources.base import RawFile
@@ -38,6 +43,7 @@ _FLAGS_OF: dict[str, tuple[Kind, ...]] = {
     "rival": ("forecasts",),
     "lag": ("series",),
     "unrevised": ("series",),
+    "repeats": ("series",),
 }
 
 
@@ -121,12 +127,18 @@ def _table(file: RawFile, options: ImportOptions) -> Table:
         if gathered
         else read_sheets(file.name, *unpacked(file.name, file.content, options.hints))
     )
-    tables = [table for sheet in sheets if (table := _find_table(replayed_log(sheet), options))]
+    tables = [
+        table
+        for sheet in sheets
+        if (table := _find_table(as_described(replayed_log(sheet), options), options))
+    ]
     if not tables:
         raise Refusal(
             file.name,
             "found no column of dates, nor a row of them, with numbers beside it; "
-            "write dates like 2024-01-31, 2024-01, 2024Q1 or 2024",
+            "say which columns hold the date with --use date=COLUMN, and how it is written with "
+            '--date-format, such as "%d.%m.%Y". Fiscal years need --fiscal-start, and dates in '
+            "a script that is not UTF-8 need --encoding",
         )
     # A sheet of notes or contents can hold dates and numbers too.
     tables = [
@@ -147,7 +159,10 @@ def _find_table(sheet: Sheet, options: ImportOptions) -> Table | None:
     if (_kind(table) if table else options.kind) not in (None, "series"):
         return table
     notes: list[str] = []
-    straight = with_whole_dates(without_grid(sheet, notes))
+    straight = without_grid(sheet, notes, options.fiscal_start)
+    if straight is sheet and options.fiscal_start:
+        straight = in_calendar_time(sheet, options.fiscal_start, notes)
+    straight = with_whole_dates(straight)
     if straight is sheet and (turned := with_dates_down(sheet, notes)) is not sheet:
         straight = with_whole_dates(without_grid(turned, notes))
     table = table if straight is sheet else Table.find(straight, options)
@@ -172,12 +187,15 @@ def _read_file(path: Path) -> RawFile:
 
 def _encoding_notes(table: Table, names: Iterable[str]) -> list[str]:
     """Say that the encoding was guessed, or refuse the file if the guess garbles a name."""
-    if not table.sheet.guessed_encoding:
+    if not (guess := table.sheet.guessed_encoding):
         return []
-    for name in filter(_GARBLED.search, names):
-        problem = f'the file is not UTF-8, and "{name}" looks garbled; give its --encoding'
-        raise Refusal(table.sheet.file, problem)
-    return ["The file is not UTF-8, and was read as Windows-1252 (--encoding)."]
+    # A few words do not tell one non-Latin encoding from another, so such a name needs the flag.
+    for name in names:
+        if _GARBLED.search(name) or not (guess == "cp1252" or name.isascii()):
+            problem = f'the file is not UTF-8, and "{name}" may be garbled; give its --encoding'
+            raise Refusal(table.sheet.file, f"{problem}. That name is read as {guess}")
+    known_as = "Windows-1252" if guess == "cp1252" else guess
+    return [f"The file is not UTF-8, and was read as {known_as} (--encoding)."]
 
 
 def _read_forecasts(

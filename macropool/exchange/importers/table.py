@@ -25,6 +25,8 @@ from macropool.tabular.date_formats import looks_like_date, part_of_year
 from macropool.tabular.numbers import is_missing, is_number
 from macropool.tabular.sheet import SAMPLED_ROWS, Positions, Sheet
 
+# A label may hold a footnote's number, but with a year in it, it may be a mistyped date.
+_WORDS = re.compile(r"\D+|(?!.*(?<!\d)(19|20)\d\d(?!\d))(?=.*[^\W\d]{4,} [^\W\d]{3}).*")
 _SUMMARY = re.compile(r"((grand )?total|sum|mean|average|median)\b", re.IGNORECASE)
 
 
@@ -64,7 +66,7 @@ class Table:
             if cells == self.labels or cells[0].startswith("# ") or not any(map(is_number, cells)):
                 continue
             label = cells[self.date_column]
-            words = re.fullmatch(r"\D+", label) and part_of_year(label) is None
+            words = _WORDS.fullmatch(label) and part_of_year(label) is None
             above = row < self.rows[0] and not any(map(looks_like_date, cells[: self.date_column]))
             key = self.sheet.is_turned and (words or not label)
             if above and (key or is_label(METADATA, label or cells[0])):

@@ -122,7 +122,9 @@ function drawControls({ target, day, horizon, horizons }, economy) {
 function groupByEconomy(select) {
   const chosen = select.value;
   for (const economy of ECONOMIES) {
-    const own = rootsOf(economy).map((root) => [...select.options].find((o) => o.value === root.target));
+    const own = rootsOf(economy).map((root) =>
+      [...select.options].find((o) => o.value === root.target),
+    );
     select.append(html("optgroup", { label: economyLabel(economy) }, own));
   }
   select.value = chosen;

@@ -1,13 +1,7 @@
 // Draws the page, and draws it again when a choice, the width or the medium changes.
 
 const THRESHOLD_PARTS = [drawAnswer, drawHeadlineFan, drawChance, drawHorizons, drawRisk];
-const OPEN_PARTS = [
-  ...THRESHOLD_PARTS,
-  drawNowcast,
-  drawEvents,
-  drawPastForecasts,
-  drawContests,
-];
+const OPEN_PARTS = [...THRESHOLD_PARTS, drawNowcast, drawEvents, drawPastForecasts, drawContests];
 // These are drawn only while unfolded.
 const FOLDED_PARTS = {
   models: drawModels,
@@ -95,7 +89,10 @@ function choose(name, value) {
 function redrawFor(printing) {
   document.documentElement.classList.toggle("printing", printing);
   for (const copy of document.querySelectorAll(".printed")) copy.remove();
-  const [page, frame] = [byId("economy"), ["header", "footer"].map((tag) => document.querySelector(tag))];
+  const [page, frame] = [
+    byId("economy"),
+    ["header", "footer"].map((tag) => document.querySelector(tag)),
+  ];
   const sheets = [...page.children];
   for (const sheet of sheets) sheet.style.zoom = "";
   drawAll();
@@ -105,7 +102,11 @@ function redrawFor(printing) {
     for (const sheet of sheets) sheet.style.zoom = "";
     drawEconomy(economy);
     for (const sheet of sheets) sheet.style.zoom = Math.min(room / sheet.offsetHeight, 1);
-    return filled(page.cloneNode(), { class: "printed" }, sheets.map((one) => one.cloneNode(true)));
+    return filled(
+      page.cloneNode(),
+      { class: "printed" },
+      sheets.map((one) => one.cloneNode(true)),
+    );
   });
   page.before(...copies.slice(0, -1));
 }

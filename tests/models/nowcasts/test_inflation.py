@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -5,12 +7,14 @@ from macropool.data.economies import Economy
 from macropool.data.targets import Target
 from macropool.models.nowcasts.inflation import InflationNowcast
 from macropool.models.nowcasts.monthly import Monthly
+from macropool.models.outlook import Outlook
 from tests.models.made_up import ar1
 from tests.models.nowcasts.world import (
     DAYS,
     GROWTH,
     MONDAYS,
     MONTHS,
+    archive_of,
     forecast,
     growth,
     monthly,
@@ -135,3 +139,30 @@ def test_an_unadjusted_index_follows_its_seasons_and_oil_in_local_money():
     no_oil, _ = record(Monthly(), own, records, growth(quarterly(index)), 1, first="2005Q1")
     assert error < 0.7 * min(in_dollars, no_oil)
     assert 0.8 < covered <= 1
+
+
+MONTHLY_CPI = Target(name="print", series="rtdsm:cpi", transform="growth", frequency="monthly")
+
+
+def prints(records, day):
+    when = MONTHLY_CPI.dated(date.fromisoformat(day))
+    return (
+        Outlook(archive_of(records, MONTHLY_CPI), when).forecast(MONTHLY_CPI, "m", MEMBER).densities
+    )
+
+
+def test_the_next_prints_add_up_to_their_quarters_nowcast():
+    known = HEADLINE[np.datetime64("2015-04") > MONTHS]
+    months = prints(prices(), "2015-04-30")
+    levels = known[-1] * np.cumprod([1 + months[h].mean / 100 for h in (0, 1, 2)])
+    implied = 100 * ((levels.mean() / known[-3:].mean()) ** 4 - 1)
+    assert forecast(MEMBER, CPI, prices(), "2015-04-30")[0].mean == pytest.approx(implied, abs=1e-6)
+
+
+def test_a_month_that_never_came_out_is_stepped_over():
+    holed = np.where(np.datetime64("2015-10") == MONTHS, np.nan, HEADLINE)
+    records = prices(cpi=published("rtdsm:cpi", holed, lag=14))
+    assert list(prints(records, "2015-11-30")) == [-1, 0, 1]
+    after, whole = prints(records, "2015-12-31"), prints(prices(), "2015-12-31")
+    assert list(after) == [0, 1, 2]
+    assert after[0].mean == pytest.approx(whole[0].mean, abs=whole[0].sd / 2)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from macropool.errors import UsageError
-from macropool.exchange.importers.forecasts.tidy import Column, tidy_table
+from macropool.exchange.importers.forecasts.tidy import MIDDLE_MONTH, Column, tidy_table
 from macropool.exchange.importers.names import key_of, listed
 from macropool.exchange.importers.options import ImportOptions
 from macropool.exchange.importers.table import Table
@@ -64,7 +64,7 @@ def read_fan_blocks(sheet: Sheet, options: ImportOptions) -> Table | None:
     shared = [name for name in ("mode", "mean", *_SPREAD) if all(name in own for own in rows)]
     tidy += [(name, [own[name] for own in rows], columns) for name in shared]
     if any("Q" in report for report in reports):
-        notes.append("A report of a quarter's middle month is taken as that quarter's round.")
+        notes.append(MIDDLE_MONTH)
     return tidy_table(sheet, options, header, tidy, {"origin": reports}, notes)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from macropool.arrays import Integers
-from macropool.exchange.importers.forecasts.tidy import Column, tidy_table
+from macropool.exchange.importers.forecasts.tidy import MIDDLE_MONTH, Column, tidy_table
 from macropool.exchange.importers.forecasts.timing import (
     DATED,
     HORIZON,
@@ -49,6 +49,8 @@ def read_periods_across(sheet: Sheet, options: ImportOptions) -> Table | None:
         labels = sheet.labels(header)
         steps = {at: step for at, label in enumerate(labels) if (step := _step(label)) is not None}
         periods = [at for at, label in enumerate(labels) if _is_period(label)]
+        if keys[day] == "date" and not (steps or periods):
+            return _rounds_across(sheet, options, header, day)
         # Under a bare "date", quarters could be the targets, with the forecasts' dates across.
         if _matching(_ONE_A_ROW, keys) or not (steps or (periods and keys[day] != "date")):
             return None
@@ -58,6 +60,30 @@ def read_periods_across(sheet: Sheet, options: ImportOptions) -> Table | None:
             return None
         return _melted(sheet, options, header, day, steps or dict.fromkeys(periods))
     return None
+
+
+def _rounds_across(sheet: Sheet, options: ImportOptions, header: int, column: int) -> Table | None:
+    """Read target periods down the side, and the month or day of each forecast across."""
+    written = {at: parse_date(label) for at, label in enumerate(sheet.labels(header))}
+    across = np.array([at for at, one in written.items() if one], dtype=np.int64)
+    below, beside = np.nonzero(~each(is_missing, sheet.cells[header + 1 :, across]))
+    rows, columns = header + 1 + below, across[beside]
+    if not len(rows) or not all(map(_is_period, map(text_of, sheet.cells[rows, column]))):
+        return None
+    # As in a bank's fan charts, a report of a quarter's middle month is that quarter's round.
+    rounds = {
+        at: f"{one.year}Q{one.month // 3 + 1}"
+        for at, one in written.items()
+        if one and one.unit == "M" and one.month % 3 == 2 and one.year > 99
+    }
+    notes = [MIDDLE_MONTH] * bool(rounds)
+    origins = [rounds.get(at, sheet.cells[header, at]) for at in columns.tolist()]
+    tidy: list[Column] = [
+        ("origin", header, columns),
+        ("target_period", rows, column),
+        ("point", rows, columns),
+    ]
+    return tidy_table(sheet, options, header, tidy, {"origin": origins}, notes)
 
 
 def without_copies(tables: Sequence[Table]) -> list[Table]:

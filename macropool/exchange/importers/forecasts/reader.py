@@ -15,6 +15,7 @@ from macropool.data.targets import Target
 from macropool.errors import UsageError, suggestion
 from macropool.exchange.importers.forecasts.density_columns import POINTS, read_density_form
 from macropool.exchange.importers.forecasts.periods_across import RECONSTRUCTED
+from macropool.exchange.importers.forecasts.tidy import with_parts_guessed
 from macropool.exchange.importers.forecasts.timing import (
     DATED,
     FORECASTED,
@@ -29,7 +30,7 @@ from macropool.exchange.importers.names import as_configured, counted, listed, s
 from macropool.exchange.importers.table import Table
 from macropool.tabular.cells import text_of
 from macropool.time.calendar import Calendar
-from macropool.time.frequency import MONTHLY, QUARTERLY
+from macropool.time.frequency import MONTHLY
 
 _FORECAST_LABEL = re.compile(
     f"{ORIGIN}|(forecast_)?({HORIZON})|{TARGET_PERIOD}|{TARGET_DATE}|{FORECASTED}|output_type"
@@ -74,21 +75,19 @@ class ForecastReader:
     _out_of_range: int = 0
 
     def add(self, table: Table) -> None:
+        table = with_parts_guessed(table)
         target = table.column("target|target_variable", "variable")
         model = table.column("model_id", "model(_name|_abbr)?", "forecaster|source")
         table, targets = self._targets(table, target)
         if not len(targets):
             return
-        for name in set(targets.tolist()):
-            if self.targets[name].frequency is MONTHLY:
-                raise UsageError(f"{name} is monthly, and forecasts of months cannot be imported.")
         hub_file = _HUB_FILE.fullmatch(table.stem)
         models = np.full(len(targets), hub_file[1] if hub_file else table.stem)
         models = models if model is None else table.texts(model, "the name of a model")
         # A dot would make the model a part of an ensemble.
         models = np.char.replace(models, ".", "_")
-        annual = np.isin(targets, [name for name, known in self.targets.items() if known.annual])
-        timing = read_timing(table, annual, self.calendar)
+        months = np.array([self.targets[name].frequency.months for name in targets.tolist()])
+        timing = read_timing(table, months, self.calendar)
         columns = (models, targets, timing.rounds, timing.periods, timing.known, timing.made)
         parts: dict[tuple[str, str, int, int, date | None, date], list[int]] = {}
         for position, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
@@ -106,7 +105,7 @@ class ForecastReader:
                 row = table.rows[part[0]]
                 real_time = hindsight is None or table.sheet.cells[row, hindsight] is not True
                 origin = pd.Period(ordinal=key[2], freq="Q")
-                period = pd.Period(ordinal=key[3], freq="Y" if annual[part[0]] else "Q")
+                period = pd.Period(ordinal=key[3], freq=self.targets[key[1]].frequency.code)
                 forecast = OutsideForecast(origin, key[4], period, form.density(part), real_time)
                 self._keep(table, row, _Key(*key[:5]), key[5], forecast)
 
@@ -138,7 +137,8 @@ class ForecastReader:
     def _keep(self, table: Table, row: int, key: _Key, made: date, new: OutsideForecast) -> None:
         target = self.targets[key.target]
         # The last horizon counts from the forecast's round, which may be later than its date.
-        if _horizon(new) < -1 or new.period > target.period(new.origin, target.horizons[-1]):
+        last = new.origin.asfreq(new.period.freqstr) + target.horizons[-1]
+        if _horizon(new) < -1 - (target.frequency is MONTHLY) or new.period > last:
             self._out_of_range += 1
             return
         held = self._newest.get(key)
@@ -197,7 +197,7 @@ def describe(records: list[OutsideForecasts]) -> Iterator[str]:
 
 def _horizon(forecast: OutsideForecast) -> int:
     """Count the horizon from the forecast's own date, or from its round if it has none."""
-    own = QUARTERLY.period(forecast.known_from) if forecast.known_from else forecast.origin
+    own = MONTHLY.period(forecast.known_from) if forecast.known_from else forecast.origin
     return forecast.period.ordinal - own.asfreq(forecast.period.freqstr).ordinal
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from macropool.arrays import Dates, Flags, Integers
+from macropool.arrays import Dates, Integers
 from macropool.exchange.importers.table import Table
 from macropool.tabular.date_columns import Periods, read_periods
 from macropool.time.calendar import Calendar, mid_quarter
-from macropool.time.frequency import QUARTERLY
+from macropool.time.frequency import MONTHLY, QUARTERLY
 
 ORIGIN = "origin|round|(origin|survey)_(period|quarter)"
 TEALBOOK = "(gb|tb|greenbook|tealbook)_?date"
@@ -28,7 +28,7 @@ _MOST_AHEAD = timedelta(183)
 
 
 class Timing(NamedTuple):
-    """Each array has an entry for each row. Quarters and years are counted from 1970."""
+    """Each array has an entry for each row. Periods are counted from 1970."""
 
     rounds: Integers
     """This is the first round that had not closed when the forecast was known."""
@@ -46,11 +46,15 @@ class _Columns(NamedTuple):
     period: int | None
 
 
-def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
+def read_timing(table: Table, months: Integers, calendar: Calendar) -> Timing:
+    """`months` gives for each row the length of its target's periods."""
     stated, day, horizon, period = _find_columns(table)
     origins = [column for column in (stated, day) if column is not None]
     if not origins:
-        raise table.error('expected a column "origin": the quarter or the date of each forecast')
+        raise table.error(
+            'expected a column "origin": the quarter or the date of each forecast; name it with '
+            "--use forecast_date=COLUMN"
+        )
     columns = origins if period is None else [*origins, period]
     dated = read_periods([table.line(column) for column in columns])
     for column, origin in zip(origins, dated, strict=False):
@@ -70,21 +74,26 @@ def read_timing(table: Table, annual: Flags, calendar: Calendar) -> Timing:
     on_trust = (dated[len(origins) - 1].units == "Q") | (made > closed)
     known = np.where(on_trust, np.datetime64("NaT", "D"), np.maximum(made, opened))
 
-    base = np.where(annual, own // 4, own)
+    base = MONTHLY.ordinals(dated[0].starts) // months
     steps = None
+    if period is None:
+        table.refuse((months == 1) & (dated[0].units == "Q"), origins[0], "a day or a month")
     if horizon is not None:
         numbers = table.numbers([horizon])[:, 0]
         table.refuse(~((numbers % 1 == 0) & (np.abs(numbers) < 1000)), horizon, "a whole number")
         steps = numbers.astype(np.int64)
     if period is not None:
-        targets = _target_periods(table, dated[-1], annual, period)
+        targets = _target_periods(table, dated[-1], months, period)
         if horizon is not None and steps is not None:
             _check_agreement(table, steps - (targets - base), horizon)
     elif steps is not None:
         targets = base + steps
-        table.notes.append("Horizon 0 is taken as the origin's own quarter, or its own year.")
+        table.notes.append("Horizon 0 is taken as the origin's own month, quarter or year.")
     else:
-        raise table.error('expected a column "horizon" or "target_period"')
+        raise table.error(
+            'expected a column "horizon" or "target_period"; name it with --use '
+            "target_period=COLUMN. Forecasts of a month are taken only for a monthly target"
+        )
     return Timing(rounds, targets, made, known, [*columns, horizon])
 
 
@@ -146,19 +155,23 @@ def _first_rounds(table: Table, made: Dates, calendar: Calendar, stated: bool) -
     return np.array(rounds, dtype=np.int64)[positions]
 
 
-def _target_periods(table: Table, dated: Periods, annual: Flags, column: int) -> Integers:
-    table.refuse(annual & (dated.units == "Q"), column, "a year, for a calendar-year target")
-    table.refuse(~annual & (dated.units == "Y"), column, "a quarter, for a quarterly target")
-    for chosen, length, unit in ((~annual, 3, "quarter"), (annual, 12, "year")):
-        if len(rows := np.flatnonzero(chosen)) and _are_finer(dated.select(rows), length):
+def _target_periods(table: Table, dated: Periods, months: Integers, column: int) -> Integers:
+    table.refuse(
+        (months == 12) & (dated.units == "Q"), column, "a year, for a calendar-year target"
+    )
+    table.refuse((months == 3) & (dated.units == "Y"), column, "a quarter, for a quarterly target")
+    table.refuse(
+        (months == 1) & np.isin(dated.units, ["Q", "Y"]), column, "a month, as the target has"
+    )
+    for length, unit in ((3, "quarter"), (12, "year")):
+        if len(rows := np.flatnonzero(months == length)) and _are_finer(dated.select(rows), length):
             example = "2024Q1" if unit == "quarter" else "2024"
             problem = (
                 f"these are forecasts of months or of other parts of a {unit}, and the target is "
                 f"{unit}ly; if each does stand for its whole {unit}, write it as {example}"
             )
             raise table.sheet.error(problem, table.rows[rows[0]], column)
-    quarters = QUARTERLY.ordinals(dated.starts)
-    return np.where(annual, quarters // 4, quarters)
+    return MONTHLY.ordinals(dated.starts) // months
 
 
 def _are_finer(dated: Periods, length: int) -> bool:

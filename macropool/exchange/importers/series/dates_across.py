@@ -1,6 +1,7 @@
 """Transpose a table that has its dates across the columns, so that they run down."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -22,6 +23,8 @@ def with_dates_down(sheet: Sheet, notes: list[str]) -> Sheet:
     """Transpose a sheet that has a row of periods and no column of them. Leave any other."""
     top, every = sheet.filled_rows[:HEADER_ROWS], np.arange(sheet.cells.shape[1])
     head = with_whole_dates(sheet.take(top[None, :], every[:, None])).cells.T
+    if not any(len(_date_columns(cells)) for cells in head):
+        head = np.array([_without_shared_words(cells) for cells in head], dtype=object)
     dated = [_date_columns(cells) for cells in head]
     if not any(map(len, dated)):
         return sheet
@@ -44,6 +47,14 @@ def with_dates_down(sheet: Sheet, notes: list[str]) -> Sheet:
     if len(grouped):
         turned.cells[columns, -1] = unmerged(turned.cells[columns, -1])
     return _with_keys_apart(turned, columns)
+
+
+def _without_shared_words(row: Cells) -> list[object]:
+    """Cut a title that stands before each date of a row, as PX-Web writes it."""
+    texts = list(map(text_of, row))
+    titles = Counter(text.rpartition(" ")[0] for text in texts if " " in text)
+    title, count = max(titles.items(), key=lambda item: item[1], default=("", 0))
+    return [text.removeprefix(f"{title} ") for text in texts] if count > 2 else list(row)
 
 
 def _date_columns(row: Cells) -> Integers:

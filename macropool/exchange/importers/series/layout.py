@@ -17,7 +17,7 @@ from macropool.exchange.importers.series.keys import codes_of, find_keys, groupe
 from macropool.exchange.importers.table import Table
 from macropool.tabular.cells import Cells, text_of
 from macropool.tabular.date_columns import DateLine, read_periods
-from macropool.tabular.date_formats import from_codes, looks_like_date
+from macropool.tabular.date_formats import from_codes, looks_like_date, parse_date
 from macropool.tabular.numbers import is_number
 from macropool.time.spans import Spacing
 
@@ -40,6 +40,10 @@ class SeriesCells(NamedTuple):
 
 def _is_dated(cell: object) -> bool:
     return looks_like_date(cell) or (is_number(cell) and len(text_of(cell)) >= len("202401"))
+
+
+def _is_day(cell: object) -> bool:
+    return (written := parse_date(cell)) is not None and written.unit in ("D", "any order")
 
 
 class SeriesLayout:
@@ -66,6 +70,13 @@ class SeriesLayout:
         value = self._value_column(numeric)
         others = [at for at in free if at != value]
         keys = find_keys(table, self.date, others, self.periods, self.published, value)
+        for key in (at for at in keys if all(map(_is_day, set(self._cells(at))))):
+            label = table.labels[key] or key + 1
+            raise table.error(
+                f'periods repeat with these dates. For vintages give --use "vintage={label}", and '
+                "for forecasts --kind forecasts",
+                key,
+            )
         columns = self._value_columns(sorted(numeric - {*keys})) if value is None else [value]
         self._refuse_side_by_side(columns)
         texts = [at for at in others if at not in numeric or at in keys]
@@ -146,7 +157,8 @@ class SeriesLayout:
 
     def _repeats_dates(self, column: int) -> bool:
         """Tell whether a column gives the periods again, or their years, in whatever form."""
-        if is_label(f"{labels.YEAR}|{labels.MONTH}|{labels.QUARTER}", self.table.labels[column]):
+        parts = f"{labels.YEAR}|{labels.MONTH}|{labels.QUARTER}|day"
+        if is_label(parts, self.table.labels[column]):
             return not any(re.search(r"[.,]\d*[1-9]", text_of(c)) for c in set(self._cells(column)))
         cells, months = self._cells(column), self.periods.starts.astype("datetime64[M]")
         years = months.astype("datetime64[Y]")

@@ -11,7 +11,13 @@ from macropool.data.bases import with_bases_linked
 from macropool.data.revisions import Revisions, row_keys
 from macropool.data.strays import last_vintage_day, strays
 from macropool.data.targets import Target
-from macropool.exchange.importers.names import as_configured, counted, described, stored_name
+from macropool.exchange.importers.names import (
+    as_configured,
+    counted,
+    described,
+    listed,
+    stored_name,
+)
 from macropool.exchange.importers.series.layout import SeriesCells, SeriesLayout
 from macropool.exchange.importers.series.vintages import NEVER, Releases, vintages_of
 from macropool.exchange.importers.table import Table
@@ -35,7 +41,7 @@ def read_series(
 ) -> Iterator[Revisions]:
     used = [each.series for target in targets.values() for each in (target, *target.predictors)]
     layout = SeriesLayout(table)
-    parts = layout.parts()
+    parts = _told_apart(table, layout.parts(), layout)
     for part in parts:
         name = stored_name(part.names[0], table.options.name, several=len(parts) > 1)
         name = as_configured(f"user:{name.removeprefix('user:')}", used)
@@ -45,6 +51,20 @@ def read_series(
         about = described(part.names, other).removeprefix(part.names[0])
         table.notes.append(_description(series, about, how, table.options.lag))
         yield series
+
+
+def _told_apart(table: Table, parts: list[SeriesCells], layout: SeriesLayout) -> list[SeriesCells]:
+    """Leave out what is several series under one name, if the file has others that are not."""
+    if layout.published is not None or table.options.repeats:
+        return parts
+    starts = layout.periods.starts
+    mixed = [p.names[0] for p in parts if pd.Index(starts[p.rows]).duplicated(keep=False).all()]
+    if not 0 < len(mixed) < len(parts):
+        return parts
+    table.notes.append(
+        f"Warning: left out {listed(mixed)}, as no column tells its repeated periods apart."
+    )
+    return [part for part in parts if part.names[0] not in mixed]
 
 
 def _of_one_unit(table: Table, part: SeriesCells, periods: Periods) -> SeriesCells:
@@ -118,7 +138,8 @@ def _series(
         part.vintages.refuse(ahead, "a vintage that is not far in the future")
         releases = _triangle(table, part, periods, days, values)
     else:
-        return _plain(table, name, frequency, periods, values[:, 0]), "no vintages"
+        days = layout.periods.starts[part.rows]
+        return _plain(table, name, frequency, periods, days, values[:, 0]), "no vintages"
     series = _with_vintages(table, name, frequency, releases, published, calendar)
     if how == _CHANGES_ONLY and layout.until is None:
         series, notes = with_bases_linked(series)
@@ -152,10 +173,21 @@ def _periods(table: Table, dated: Periods, column: int, part: SeriesCells) -> tu
 
 
 def _plain(
-    table: Table, name: str, frequency: Spacing, periods: Dates, values: Floats
+    table: Table, name: str, frequency: Spacing, periods: Dates, days: Dates, values: Floats
 ) -> Revisions:
-    what = "period (a file of vintages needs a column called vintage)"
-    table.sheet.refuse_repeats(table.rows, periods.tolist(), what)
+    if table.options.repeats:
+        written = table.sheet.cells[table.rows, table.date_column].astype(str)
+        # Only the text tells the time of day.
+        order = np.lexsort([written, days])
+        each = pd.Series(values[order]).groupby(periods[order]).agg(table.options.repeats)
+        periods, values = each.index.to_numpy("datetime64[D]"), each.to_numpy()
+    else:
+        what = (
+            "period of an earlier one. If the rows are times of day, half months or the like, give "
+            "--repeats last or mean. If they are vintages, give --use vintage=COLUMN"
+        )
+        for row in table.rows[pd.Index(periods).duplicated()][:1]:
+            raise table.sheet.error(f"this row repeats the {what}", row)
     ahead = (periods > np.datetime64(date.today())) & ~np.isnan(values)
     if ahead.any():
         first = period_label(periods[ahead].min(), frequency)

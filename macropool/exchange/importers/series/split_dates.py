@@ -1,12 +1,14 @@
 """Join a year to its month or quarter where they stand in two columns, two rows or a grid."""
 
 import re
+from calendar import month_name
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from macropool.arrays import Integers
+from macropool.errors import UsageError
 from macropool.exchange.importers import labels
 from macropool.exchange.importers.labels import is_label
 from macropool.exchange.importers.names import listed
@@ -16,13 +18,11 @@ from macropool.tabular.numbers import is_number
 from macropool.tabular.sheet import SAMPLED_COLUMNS, SAMPLED_ROWS, Sheet
 
 _OTHER_CODES = re.compile("[Mm][0-4]|AGO|CZE|MAR|MRT")
-_FISCAL = (
-    "the months or quarters are out of order, as in a fiscal year; give each its calendar year"
-)
+_FISCAL = "the months or quarters are out of order, as in a fiscal year; give --fiscal-start"
 _LEADING_YEAR = re.compile(r"^(\d{4})[/ ] ?")
 
 
-def without_grid(sheet: Sheet, notes: list[str]) -> Sheet:
+def without_grid(sheet: Sheet, notes: list[str], fiscal_start: int | None = None) -> Sheet:
     """Unroll years by months, or years by quarters, into a row for each period."""
     for header in sheet.filled_rows[:SAMPLED_ROWS].tolist():
         texts = sheet.labels(header)[: 3 * SAMPLED_COLUMNS]
@@ -31,12 +31,16 @@ def without_grid(sheet: Sheet, notes: list[str]) -> Sheet:
             continue
         rows = sheet.filled_rows[sheet.filled_rows > header]
         others = [at for at, text in enumerate(texts) if at not in parts and (text or not at)]
-        years = {at: each(_is_year, sheet.cells[rows, at]).sum() for at in others}
+        years = {at: each(_is_any_year, sheet.cells[rows, at]).sum() for at in others}
         if not any(years.values()):
             continue
-        if not _are_in_order(list(parts.values())):
-            raise sheet.error(_FISCAL, header, min(parts))
         year = next(at for at in others if 2 * years[at] > max(years.values()))
+        first, start = parts[min(parts)], fiscal_start
+        # A year such as 2021-22 begins in 2021, with the month that stands first.
+        if not start and first[0] == "M" and any(map(_is_fiscal, sheet.cells[rows, year])):
+            start = int(first[1:])
+        if not start and not _are_in_order(list(parts.values())):
+            raise sheet.error(_FISCAL, header, min(parts))
         keys = [
             at for at in others if at != year and not each(is_number, sheet.cells[rows, at]).any()
         ]
@@ -46,10 +50,49 @@ def without_grid(sheet: Sheet, notes: list[str]) -> Sheet:
         long = sheet.take(down, np.vstack([columns[0], *columns * len(rows)]))
         long.cells[0, -3:] = "year", "period", "value"
         long.cells[1:, -2] = list(parts.values()) * len(rows)
+        long = in_calendar_time(long, start, notes) if start else long
         if unused := [texts[at] for at in others if at not in (year, *keys) and texts[at]]:
             notes.append(f"Columns left out: {listed(unused)}.")
         return long
     return sheet
+
+
+def in_calendar_time(sheet: Sheet, start: int, notes: list[str]) -> Sheet:
+    """Turn fiscal years, and the months or quarters beside them, into those of the calendar.
+
+    A fiscal year starts in the month `start` of the year that names it, or if that is negative, in
+    the month `-start` of the year before.
+    """
+    if not 1 <= abs(start) <= 12:
+        raise UsageError(
+            f"--fiscal-start: expected a month from 1 to 12, or -12 to -1, found {start}."
+        )
+    cells, month = sheet.cells.copy(), abs(start) - 1
+    column = int(np.argmax(each(_is_any_year, cells[:, :SAMPLED_COLUMNS]).sum(axis=0)))
+    after = cells[:, column + 1 : column + 2].ravel()
+    parts = _parts(after, _number_prefix(after)) if len(after) else np.full(len(cells), None)
+    year = None
+    for row, (cell, part) in enumerate(zip(cells[:, column], parts, strict=True)):
+        if _is_any_year(cell):
+            year = int(re.findall(r"\d{4}", text_of(cell))[0]) - (
+                start < 0 and not _is_fiscal(cell)
+            )
+        elif text_of(cell) or not (year and part):
+            continue
+        if not part:
+            cells[row, column] = str(year + (month > 6))
+            continue
+        if part[0] != "M" and month % 3:
+            raise sheet.error("these fiscal quarters are no calendar quarters", row, column + 1)
+        number = int(part[1:]) - 1
+        number = number + 12 * (number < month) if part[0] == "M" else month + 3 * number
+        within = f"M{number % 12 + 1:02}" if part[0] == "M" else f"Q{number % 12 // 3 + 1}"
+        cells[row, column : column + 2] = str(year + number // 12), within
+    notes.append(
+        f"Fiscal years start in {month_name[month + 1]}. A whole one counts as the calendar year "
+        "that holds most of it."
+    )
+    return replace(sheet, cells=cells)
 
 
 def with_whole_dates(sheet: Sheet) -> Sheet:
@@ -191,6 +234,16 @@ def _has_label(pattern: str, column: Cells) -> bool:
 
 def _is_year(cell: object) -> bool:
     return (written := parse_date(cell)) is not None and written.unit == "Y"
+
+
+def _is_fiscal(cell: object) -> bool:
+    """Tell 2021-22 from a month such as 2021-02, by its naming the following year."""
+    found = labels.FISCAL_YEAR.fullmatch(text := text_of(cell))
+    return found is not None and (int(found[1]) + 1) % 100 == int(text[-2:])
+
+
+def _is_any_year(cell: object) -> bool:
+    return _is_year(cell) or _is_fiscal(cell)
 
 
 def _year_of(cell: object) -> str | None:

@@ -94,7 +94,10 @@ function otherColumns(target, day, format) {
   return [...Map.groupBy(others, ({ name }) => name)].map(([name, rows]) => {
     const made = rows.map((one) => one.made_on).sort();
     return {
-      title: [name === "survey" ? "Survey's mean" : name, html("small", {}, ` ${dateWords(made.at(-1))}`)],
+      title: [
+        name === "survey" ? "Survey's mean" : name,
+        html("small", {}, ` ${dateWords(made.at(-1))}`),
+      ],
       cell: (row) => format(rows.find(({ period }) => period === row.period)?.value),
       style: "wide",
     };

@@ -80,5 +80,12 @@ function drawDensity(container, view, range) {
   const rows = () =>
     places.map(format.forFile).map((value) => ({ value, chance_below: shareForFile(cdf(value)) }));
   const keys = legend(["median", "Probability density"], chance && ["threshold", "Threshold"]);
-  offerDownloads(container, target, "density", `${chosen.period}, as of ${day}${answer}`, rows, keys);
+  offerDownloads(
+    container,
+    target,
+    "density",
+    `${chosen.period}, as of ${day}${answer}`,
+    rows,
+    keys,
+  );
 }

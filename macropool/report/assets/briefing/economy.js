@@ -21,7 +21,9 @@ const MOST_ON_PAPER = 12;
 const usualPlace = ({ role }) => [...USUAL_ORDER, role].indexOf(role);
 const economyOf = ({ economy }) => economy ?? "other";
 const ECONOMIES = [...new Set(TARGETS.map(economyOf))];
-const ROOTS = TARGETS.filter((one) => one.root === one).sort((a, b) => usualPlace(a) - usualPlace(b));
+const ROOTS = TARGETS.filter((one) => one.root === one).sort(
+  (a, b) => usualPlace(a) - usualPlace(b),
+);
 const rootsOf = (economy) => ROOTS.filter((one) => economyOf(one) === economy);
 const economyLabel = (economy) => rootsOf(economy)[0].economy_label ?? "Other targets";
 
@@ -41,7 +43,10 @@ function drawEconomy(economy) {
   put(byId("economy-title"), "Economic outlook", isNamed && `: ${economyLabel(economy)}`);
   put(byId("economy-edition"), `As of ${dateWords(days.at(-1))}`, others, ".", more);
   const tab = (one) => {
-    const attributes = { href: fragment({ economy: one }), "aria-current": one === economy && "page" };
+    const attributes = {
+      href: fragment({ economy: one }),
+      "aria-current": one === economy && "page",
+    };
     return html("a", attributes, economyLabel(one));
   };
   put(byId("economies"), ECONOMIES.length > 1 && ECONOMIES.map(tab));
@@ -86,7 +91,9 @@ function outlookSentence(roots) {
     const target = leadingView(root);
     const path = target.path(target.newest);
     const { period, q50 } = yearAhead(target, path);
-    return [{ period, text: [`${words} at `, bold(withUnit(valueFormat(path)(q50), target.unit))] }];
+    return [
+      { period, text: [`${words} at `, bold(withUnit(valueFormat(path)(q50), target.unit))] },
+    ];
   });
   const periods = [...Map.groupBy(phrases, ({ period }) => period)];
   const [event] = roots.flatMap(eventsOf);
@@ -94,7 +101,11 @@ function outlookSentence(roots) {
     periods.map(([period, own]) => [
       [`For ${period}, the central forecast has `, listed(own.map(({ text }) => text)), ". "],
     ]),
-    event && [`The ${eventTitle(event).toLowerCase()} is `, bold(chanceWords(event.probabilities.at(-1))), ". "],
+    event && [
+      `The ${eventTitle(event).toLowerCase()} is `,
+      bold(chanceWords(event.probabilities.at(-1))),
+      ". ",
+    ],
     html("small", {}, "Figures are medians, and brackets hold 90% ranges."),
   ];
 }
@@ -105,7 +116,10 @@ function drawPrints(label) {
   const format = (one) => valueFormat([one]);
   const columns = [
     { title: "Release", cell: (one) => titled(one.label) },
-    { title: "Month", cell: ({ period }) => `${MONTHS[period.slice(5) - 1]}\u00a0${period.slice(0, 4)}` },
+    {
+      title: "Month",
+      cell: ({ period }) => `${MONTHS[period.slice(5) - 1]}\u00a0${period.slice(0, 4)}`,
+    },
     { title: "Median", cell: (one) => bold(withUnit(format(one)(one.q50), one.unit)) },
     { title: "90% range", cell: (one) => rangeWords(one.q05, one.q95, format(one)) },
     {

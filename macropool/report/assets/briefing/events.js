@@ -19,7 +19,9 @@ function eventWords({ target, above, below, consecutive, within, ongoing }, day)
 function eventSentence(event, day) {
   const place = event.days.findLastIndex((one) => one <= day);
   const chance = place >= 0 && bold(chanceWords(event.probabilities[place]));
-  return chance && [`${eventTitle(event)}: `, chance, `, for ${eventWords(event, event.days[place])}. `];
+  return (
+    chance && [`${eventTitle(event)}: `, chance, `, for ${eventWords(event, event.days[place])}. `]
+  );
 }
 
 function drawEvents({ target, day }) {

@@ -19,7 +19,10 @@ function offerDownloads(container, target, name, caption, rows, keys) {
   const day = container.closest("#economy") ? target.newest : view.day;
   const image = () => {
     if (keys) container.append(keys);
-    const drawn = picture(container, `${target.label}${target.unit && `, ${target.unit}`}: ${caption}`);
+    const drawn = picture(
+      container,
+      `${target.label}${target.unit && `, ${target.unit}`}: ${caption}`,
+    );
     if (keys) keys.remove();
     return drawn;
   };
@@ -29,7 +32,8 @@ function offerDownloads(container, target, name, caption, rows, keys) {
     CSV: () => new Blob([csvOf(rows())], { type: "text/csv" }),
   };
   const button = ([kind, make]) => {
-    const click = async () => save(await make(), `${target.target}-${name}-${day}.${kind.toLowerCase()}`);
+    const click = async () =>
+      save(await make(), `${target.target}-${name}-${day}.${kind.toLowerCase()}`);
     return html("button", { click, "aria-label": `Download as ${kind}: ${caption}` }, kind);
   };
   container.append(html("div", { class: "downloads" }, Object.entries(makers).map(button)));
