@@ -6,7 +6,7 @@ COMPILE := $(BIN)/python -m compileall -q macropool flows sql tasks warehouse
 
 export DO_NOT_TRACK := 1
 
-.PHONY: demo test lint bench soak floors windows docs
+.PHONY: demo test quick lint bench soak floors windows docs
 
 demo: .venv/.installed
 	@$(BIN)/macropool demo
@@ -14,6 +14,9 @@ demo: .venv/.installed
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+quick:
+	@$(MAKE) --no-print-directory test ARGS="-m 'not slow' $(ARGS)"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -14,6 +14,7 @@ from benchmarks import (
     integrity,
     panel_information,
     paths,
+    prints,
     queries,
     release,
     years,
@@ -22,7 +23,7 @@ from benchmarks import report as report_benchmark
 from benchmarks.commands import COMMAND, run, stage_seconds
 from benchmarks.measure import DATA, report
 
-MIRROR = ("--mirror", DATA / "2026")
+MIRROR = ("--mirror", DATA / "2026", "--mirror", DATA / "components")
 # The backfill stops on a Friday. The Tuesday after it brings new vintages and a month-end outlook.
 FRIDAY, MONDAY, MONTH_END = "2026-03-27", "2026-03-30", "2026-03-31"
 TWO = ("--workers", 2)
@@ -128,6 +129,7 @@ def main():
         report_benchmark.main(folder / "two")
         headline.main(folder / "two")
         panel_information.main(folder / "two")
+        prints.main(folder / "two")
         paths.main(folder / "two")
         coherence.main(folder / "two")
         europe.main(folder / "europe", folder / "two")

@@ -32,9 +32,8 @@ from macropool.warehouse.targets import learnt_outturns
 def derive(run: Run) -> None:
     """Tie each outlook's densities into paths, and pool the derived targets that these give."""
     plans = plan(run)
-    if not run.options.demo:
-        events = {name: event.model_dump() for name, event in run.config.events.items()}
-        paths.store_events(run.database, events)
+    events = {name: event.model_dump() for name, event in run.config.events.items()}
+    paths.store_events(run.database, events, keep_others=run.options.demo)
     work = {}
     for parent in (p for p in plans if not p.target.of and p.target.frequency is QUARTERLY):
         children = [child for child in plans if child.target.of == parent.target.name]

@@ -1,5 +1,6 @@
 import logging
 import os
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -21,6 +22,17 @@ prepare_prefect()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# These run the pipeline, a server or a browser.
+_SLOW = re.compile(
+    r"tests/(tasks|flows|releases|docs|cli|report|replication|warehouse)/|.*test_(web|zew_table)"
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _SLOW.match(item.nodeid):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

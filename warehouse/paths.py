@@ -165,11 +165,14 @@ def path_fingerprints(database: Database, target: str, event: str = "") -> dict[
     return {ForecastDate(day): stored for day, stored in rows}
 
 
-def store_events(database: Database, events: Mapping[str, Row]) -> None:
+def store_events(database: Database, events: Mapping[str, Row], *, keep_others: bool) -> None:
     """Store the definitions, and drop what belongs to no event or date any more."""
     rows = [{"event": name, **event} for name, event in events.items()]
     with database.transaction():
-        database.clear("events")
+        for name in events if keep_others else ():
+            database.clear("events", event=name)
+        if not keep_others:
+            database.clear("events")
         database.insert("events", pa.Table.from_pylist(rows))
         database.run("drop_outdated_paths")
 

@@ -19,10 +19,11 @@ _WEEKDAY_MORNINGS = "30 10 * * 1-5"
 
 def demo(workspace: flags.Workspace = None, workers: flags.Workers = None) -> None:
     """Run the whole flow offline, on the US data that ship with statsmodels."""
-    from macropool.cli.tour import tour
+    from macropool.cli.tour import LAST_DAY, tour
 
     layout = Layout.at(workspace)
-    run_flow("update", Options(str(layout.root), offline=True, workers=workers, demo=True))
+    options = Options(str(layout.root), offline=True, as_of=LAST_DAY, workers=workers, demo=True)
+    run_flow("update", options)
     print(tour(layout))
 
 

@@ -45,6 +45,7 @@ def page(contents: Contents) -> str:
         "held_out": HELD_OUT,
         "stale_days": STALE_DAYS,
         "years_of_history": YEARS_OF_HISTORY,
+        "past_day": contents.last_run and contents.last_run["past_day"],
         "prints": contents.prints,
         "targets": [{**one, **target_data(contents.results.of(one["target"]))} for one in shown],
     }

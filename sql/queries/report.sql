@@ -55,7 +55,10 @@ WHERE NOT retired AND months > 1
 ORDER BY position, target;
 
 -- name: report_last_run
-SELECT finished_at, status, cells_failed, files_failed, version
+-- A run that was made as of an earlier day, and has no outlook after it, speaks of that day.
+SELECT finished_at, status, cells_failed, files_failed, version,
+       if(as_of < started_at::DATE - 1 AND as_of >= (SELECT max(as_of) FROM store.newest_outlooks),
+          as_of::VARCHAR, NULL) AS past_day
 FROM runs ORDER BY run_id DESC LIMIT 1;
 
 -- name: report_outlooks

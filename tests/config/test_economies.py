@@ -38,7 +38,7 @@ def test_no_member_pool_path_or_query_names_a_series():
 
 
 @pytest.mark.parametrize(
-    ("first", "count"), [("", 20), ('economies = ["us"]', 20), ("economies = []", 1)]
+    ("first", "count"), [("", 24), ('economies = ["us"]', 24), ("economies = []", 1)]
 )
 def test_the_list_of_built_in_economies_may_stand_beside_ones_own(config, first, count):
     assert len(config(first + MINE).targets) == count

@@ -165,7 +165,7 @@ def test_it_is_scored_and_ranked_on_its_month_ends_and_is_in_no_view_of_rounds(a
 def test_an_update_and_every_command_take_a_monthly_target(alone, tmp_path):
     here = shutil.copytree(alone, tmp_path / "here")
     said = stages(here, command="update", as_of=date(2004, 6, 10)).changes
-    assert "r_prices 2004-06" in said and "April's r_prices came out" in said
+    assert "r_prices 2004-05" in said and "April's r_prices came out" in said
     issued = "SELECT list(target_period ORDER BY 1) FROM issued_outlooks WHERE target = 'r_prices'"
     assert sorted(value(here, issued)) == ["2004-05", "2004-06", "2004-07"]
     write_report(Layout(here))

@@ -61,9 +61,11 @@ function signed(value, format) {
 const listed = (items) =>
   items.flatMap((item, i) => [i > 0 && (i < items.length - 1 ? ", " : " and "), item]);
 
-/** Age is counted by the reader's clock, so that a report which has lain about does not pass for current. */
+/** The reader's clock counts, or an old report would pass for current, unless it is of a past day. */
+const presentTime = () => (REPORT.past_day ? Date.parse(REPORT.past_day) : Date.now());
+
 function ageOf(day) {
-  const days = Math.max(Math.floor((Date.now() - Date.parse(day)) / MILLISECONDS_A_DAY), 0);
+  const days = Math.max(Math.floor((presentTime() - Date.parse(day)) / MILLISECONDS_A_DAY), 0);
   const span = days < 731 ? counted(days, "day") : counted(Math.round(days / 365.25), "year");
   return { words: `${span} old`, stale: days > REPORT.stale_days };
 }

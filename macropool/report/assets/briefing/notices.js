@@ -79,7 +79,7 @@ function economyNotices(roots) {
   const which = stale.length === roots.length ? "Every forecast" : "Each forecast so marked";
   const span = () =>
     first === last ? `on ${dateWords(last)}` : `between ${dateWords(first)} and ${dateWords(last)}`;
-  const today = dateWords(new Date().toISOString().slice(0, 10));
+  const today = dateWords(new Date(presentTime()).toISOString().slice(0, 10));
   const labelled = ({ absences, label }) => absences.map((one) => ({ ...one, label }));
   return [
     stale.length &&
