@@ -19,6 +19,7 @@ import pandas as pd
 from macropool.config.loading import demo_config, load_config
 from macropool.config.schema import Config
 from macropool.data.archive import Archive
+from macropool.data.gate import Gate
 from macropool.data.targets import Target
 from macropool.data.transforms import Transform, apply_transform
 from macropool.errors import Skip
@@ -55,6 +56,7 @@ class _Print(NamedTuple):
     released: str | None = None
     value: float | None = None
     expected: float | None = None
+    published: date | None = None
 
 
 def completed(layout: Layout, database: Database, changes: Sequence[Change]) -> list[Change]:
@@ -80,7 +82,7 @@ class NewsDesk:
     def __init__(
         self, database: Database, archive: Archive, config: Config, run: Runner | None = None
     ) -> None:
-        self._database, self._config, self._run = database, config, run
+        self._database, self._archive, self._config, self._run = database, archive, config, run
         seed = config.general.seed
         self._outlook = cache(
             lambda home, when, _: Outlook(archive.seen_from(home), when, seed=seed)
@@ -90,18 +92,23 @@ class NewsDesk:
         old, new = (self._standing(name, day) for day in (previous, as_of))
         periods = sorted(old["headline"].means.keys() & new["headline"].means.keys())
         sums: defaultdict[tuple[str, str], Means] = defaultdict(lambda: dict.fromkeys(periods, 0.0))
-        prints: dict[str, _Print] = {}
+        prints: dict[tuple[str, str], _Print] = {}
         if target := self._config.targets.get(name):
             for member, label, kind, moves, came_out in self._effects(target, old, new):
-                prints[label] = came_out if came_out.released else prints.get(label, came_out)
+                if came_out.released or (label, kind) not in prints:
+                    prints[label, kind] = came_out
                 for period in moves.keys() & periods:
                     sums[label, kind][period] += new[member].weights.get(period, 0) * moves[period]
         causes = []
         for period in periods:
             own = [
-                Cause(period, label + " revision" * (kind == "revision"), kind, moves[period])
-                if kind == "revision"
-                else Cause(period, label, kind, moves[period], *prints[label])
+                Cause(
+                    period,
+                    label + " revision" * (kind == "revision"),
+                    kind,
+                    moves[period],
+                    *prints[label, kind],
+                )
                 for (label, kind), moves in sums.items()
                 if moves[period]
             ]
@@ -147,7 +154,18 @@ class NewsDesk:
         for job, effects in zip(jobs, results, strict=True):
             for (series, kind), moves in effects.items():
                 label = series_name(series, *self._meanings(target, series))
-                yield job.name, label, kind, moves, self._print(series, job.old, job.new)
+                came_out = (self._print if kind == "release" else _revised)(
+                    series, job.old, job.new
+                )
+                gate = Gate(self._archive, target.dated(job.new.as_of))
+                day = max(map(gate.release, self._archive.copies(series)))
+                yield (
+                    job.name,
+                    label,
+                    kind,
+                    moves,
+                    came_out._replace(published=None if day == date.min else day),
+                )
 
     def _meanings(self, target: Target, series: str) -> tuple[str | None, str | None]:
         """Name the target and the role that a series has, if any."""
@@ -174,7 +192,7 @@ class NewsDesk:
             return _Print(str(period.start_time.date()), now.iloc[-1], was.iloc[-1])
         transform: Transform = need.variable.transform if hasattr(need, "variable") else "level"
         twin = self._twin(need, series, frequency)
-        if isinstance(need, History | FirstReleases):
+        if isinstance(need, History | FirstReleases) and transform != "level":
             twin = twin if twin and twin.transform == transform else None
             return _Print(str(period), now.iloc[-1], self._expected(twin, old.as_of, period))
         grows = transform not in ("level", "difference") and frequency is MONTHLY
@@ -192,6 +210,18 @@ class NewsDesk:
     def _expected(self, twin: Target | None, day: date, period: pd.Period) -> float | None:
         place = {"target": twin and twin.name, "as_of": day, "period": str(period)}
         return next((mean for (mean,) in self._database.rows("expected_mean", **place)), None)
+
+
+def _revised(series: str, old: InformationSet, new: InformationSet) -> _Print:
+    """Give the period that was revised most, with its new and its old value."""
+    for need, now in new.inputs.items():
+        was = old.inputs[need]
+        if series_of(need) == series and isinstance(now, pd.Series) and was is not None:
+            gaps = (now - was).abs().dropna() if now.index.dtype == was.index.dtype else now[:0]
+            if gaps.any():
+                period = gaps.index[gaps.argmax()]
+                return _Print(str(period).partition("/")[0], now[period], was[period])
+    return _Print()
 
 
 def _reweighting(old: dict[str, _Standing], new: dict[str, _Standing], period: str) -> float:

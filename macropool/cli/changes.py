@@ -5,14 +5,21 @@ from datetime import date
 from decimal import Decimal
 
 from macropool.cli.tables import aligned
-from macropool.report.changes import Change, dates_of, figure, headline_of, summary_lines, summed
+from macropool.report.changes import (
+    SMALLEST,
+    Change,
+    dates_of,
+    figure,
+    headline_of,
+    summary_lines,
+    summed,
+)
 from macropool.warehouse.changes import main_targets, read_change, read_changes
 from macropool.warehouse.database import Database
 from macropool.warehouse.layout import Layout
 
 # More periods would not fit a terminal. The view outlook_news has them all.
 _MOST_PERIODS = 5
-_SMALLEST = 0.005
 
 
 def overview(layout: Layout, database: Database, since: date | None, until: date) -> str:
@@ -64,10 +71,10 @@ def _causes(root: Change, change: Change) -> str:
     rows: list[list[object]] = []
     for one in summed(cause._replace(contribution=abs(cause.contribution)) for cause in causes):
         own = [sizes[period].get(one.cause, 0) for period in periods]
-        if max(map(abs, own)) >= _SMALLEST or not rows:
+        if max(map(abs, own)) >= SMALLEST or not rows:
             shown = (None if x is None else figure(x) for x in (one.value, one.expected))
-            rows.append([one.cause, one.released, *shown, *map(_two_places, own)])
-    return aligned(["cause", "released", "value", "expected", *periods], rows)
+            rows.append([one.cause, one.released, one.published, *shown, *map(_two_places, own)])
+    return aligned(["cause", "period", "out on", "value", "expected", *periods], rows)
 
 
 def _two_places(value: float | None) -> Decimal | None:

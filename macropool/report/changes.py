@@ -1,6 +1,7 @@
 """What changed between two outlooks, in words. Light enough for the commands that only read."""
 
 from calendar import month_name
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from macropool.time.periods import STALE_DAYS
 _MOST_LINES, _MOST_REASONS = 15, 3
 # A cause with less than this share of all causes' sizes is not worth a mention.
 _LEAST_SHARE = 0.05
+SMALLEST = 0.005
+"""A contribution under this rounds to nothing."""
 
 
 class Move(NamedTuple):
@@ -32,10 +35,13 @@ class Cause(NamedTuple):
     released: str | None = None
     value: float | None = None
     expected: float | None = None
+    published: date | None = None
 
     def __str__(self) -> str:
         if self.kind == "revision":
-            return f"{self.cause.removesuffix(' revision')} was revised"
+            words = f"a revision of {self.cause.removesuffix(' revision')}"
+            words += f" for {self.released}" if self.released else ""
+            return words + (f" on {self.published}" if self.published else "")
         if self.kind != "release":
             return "new weights" if self.kind == "weights" else "other causes"
         words, is_daily = release_words(self.cause, self.released), len(self.released or "") == 10
@@ -79,7 +85,9 @@ class Change(NamedTuple):
     def reasons(self, period: str) -> list[str]:
         """Name a period's chief causes. Their sizes are of use only in the target's own units."""
         return [
-            f"{one}: {one.contribution:+z.2f}" if self.root == self.target else str(one)
+            f"{one}: {one.contribution:+.2f}"
+            if self.root == self.target and abs(one.contribution) >= SMALLEST
+            else str(one)
             for one in chief(cause for cause in self.causes if cause.target_period == period)
         ]
 
@@ -94,9 +102,15 @@ def summed(causes: Iterable[Cause]) -> list[Cause]:
 
 
 def chief(causes: Iterable[Cause]) -> list[Cause]:
-    totals = summed(causes)
+    """Choose the causes worth a mention. One that acted in several steps names no release."""
+    causes = list(causes)
+    totals, steps = summed(causes), Counter(one.cause for one in causes)
     least = max(_LEAST_SHARE * sum(abs(one.contribution) for one in totals), 1e-9)
-    return [one for one in totals if abs(one.contribution) >= least][:_MOST_REASONS]
+    return [
+        one if steps[one.cause] == 1 else Cause(*one[:4])
+        for one in totals
+        if abs(one.contribution) >= max(least, SMALLEST * (one.kind in ("weights", "other")))
+    ][:_MOST_REASONS]
 
 
 def release_words(name: str, released: str | None) -> str:

@@ -118,7 +118,8 @@ ALTER TABLE store.outlook_dates ADD COLUMN year_so_far DOUBLE[];
 -- Why the headline's mean moved. `cell` ties the rows to the headline, with which they go.
 CREATE TABLE store.news (
     target VARCHAR, as_of DATE, previous_as_of DATE, cell VARCHAR, target_period VARCHAR,
-    cause VARCHAR, kind VARCHAR, released VARCHAR, value DOUBLE, expected DOUBLE, contribution DOUBLE
+    cause VARCHAR, kind VARCHAR, released VARCHAR, value DOUBLE, expected DOUBLE, published DATE,
+    contribution DOUBLE
 );
 DROP VIEW IF EXISTS outlook_changes;
 DROP MACRO TABLE IF EXISTS store.changes_since;

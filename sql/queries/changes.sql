@@ -37,7 +37,7 @@ WHERE target || now.as_of IN (SELECT unnest($now)) AND now.status <> 'done'
 ORDER BY model;
 
 -- name: stored_causes
-SELECT target, as_of, target_period, cause, kind, contribution, released, value, expected
+SELECT target, as_of, target_period, cause, kind, contribution, released, value, expected, published
 FROM outlook_news WHERE as_of > $first ORDER BY ALL;
 
 -- name: weighted_means

@@ -167,7 +167,7 @@ GROUP BY m.target, m.as_of, m.previous_as_of, m.target_period, ROLLUP (w.member)
 CREATE OR REPLACE VIEW outlook_news AS
 SELECT target AS target, as_of AS as_of, previous_as_of AS previous_as_of, target_period AS target_period,
        cause AS cause, kind AS kind, released AS released, value AS value, expected AS expected,
-       contribution AS contribution
+       published AS published, contribution AS contribution
 FROM store.news
 SEMI JOIN (
     SELECT target, as_of, lag(as_of) OVER (PARTITION BY target ORDER BY as_of) AS previous_as_of

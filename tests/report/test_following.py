@@ -118,5 +118,5 @@ def test_each_economy_has_a_sentence_one_fan_of_prices_and_two_legible_pages(ope
 
 def test_a_report_as_of_a_past_day_judges_staleness_from_that_day(open_report, tmp_path):
     reader = open_report(write_report(simulate(tmp_path, TARGETS[0])))
-    assert "As it would have been on 2024-06-01" in reader.text("header")
+    assert "Made as of 2024-06-01" in reader.text("header")
     assert "17 days old" in reader.text("#freshness") and "Stale." not in reader.text("#notices")

@@ -86,7 +86,7 @@ def test_a_revision_is_named_and_contributions_sum_to_the_move(tmp_path):
     configure(tmp_path, TOP.format(start="2026Q3"))
     bring(tmp_path, sample("revision_only"), name="rev", transform="level")
     said = stages(tmp_path, command="update", as_of=date(2026, 9, 21)).changes
-    assert "; rev was revised: " in said
+    assert "; a revision of rev for 2026Q2 on 2026-09-20: " in said
     sums = rows(
         tmp_path,
         """SELECT sum(contribution), any_value(mean - previous_mean),
