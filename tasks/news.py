@@ -219,8 +219,9 @@ def _revised(series: str, old: InformationSet, new: InformationSet) -> _Print:
         if series_of(need) == series and isinstance(now, pd.Series) and was is not None:
             gaps = (now - was).abs().dropna() if now.index.dtype == was.index.dtype else now[:0]
             if gaps.any():
-                period = gaps.index[gaps.argmax()]
-                return _Print(str(period).partition("/")[0], now[period], was[period])
+                most = gaps.nlargest(1).index
+                value, before = (float(one.reindex(most).iloc[0]) for one in (now, was))
+                return _Print(str(most[0]).partition("/")[0], value, before)
     return _Print()
 
 

@@ -112,3 +112,13 @@ def test_a_users_target_takes_nothing_from_a_newer_default_of_its_name(config, n
     found, plain = config(table.format(name)), config(table.format("x")).targets["x"]
     assert found.targets[name].model_dump() == plain.model_dump() | {"name": name}
     assert not found.request().ids("web") and list(found.events) == ["recession"]
+
+
+def test_a_monthly_target_reads_every_copy_that_its_quarter_reads(tmp_path):
+    """Or it would forecast a print that its quarterly twin already knows."""
+    targets = load_config(tmp_path / "absent.toml").targets
+    for name in "cpi", "core_cpi", "unemployment":
+        quarterly, monthly = (
+            {t.series, *t.feeds} for t in (targets[name], targets[f"{name}_monthly"])
+        )
+        assert quarterly == monthly

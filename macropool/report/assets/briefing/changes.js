@@ -14,7 +14,9 @@ function reasons(target, { day, period }, format) {
 }
 
 const reasonList = (target, forecast, format) =>
-  reasons(target, forecast, format).join("; ") || MISSING;
+  reasons(target, forecast, format)
+    .slice(0, onPaper() ? 1 : undefined)
+    .join("; ") || MISSING;
 
 function drawChanges(roots) {
   const rows = roots.map(leadingView).map((target) => {

@@ -67,7 +67,13 @@ function drawEconomy(economy) {
   const height = onPaper() ? 96 : clamp(0.45 * width, 104, 220);
   for (const { draw } of cards) draw({ width, height, ticks: 3, top: 6, unit: "" });
   const happened = byId("cards").querySelector(".passed[d^=M]");
-  put(byId("cards-legend"), cardKeys(happened && ["passed", "The event then happened"]));
+  put(
+    byId("cards-legend"),
+    cardKeys(
+      byId("cards").querySelector("circle.outturn") && ["outturn", "What happened"],
+      happened && ["passed", "The event then happened"],
+    ),
+  );
   drawPrints(rootsOf(economy)[0].economy_label);
   drawChanges(roots);
   drawYears(roots);

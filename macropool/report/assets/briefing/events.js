@@ -3,7 +3,13 @@
 const eventsOf = (root) =>
   root.family.flatMap((target) => target.events.map((one) => ({ ...one, target })));
 
-const eventTitle = ({ event }) => `Chance of ${event.replaceAll("_", " ")}`;
+/** On its own economy's page, ea_recession is just a recession. */
+function eventTitle({ event, target }) {
+  const own = event.startsWith(`${target.economy}_`)
+    ? event.slice(target.economy.length + 1)
+    : event;
+  return `Chance of ${own.replaceAll("_", " ")}`;
+}
 
 function eventWords({ target, above, below, consecutive, within, ongoing }, day) {
   const limits = Object.entries({ above, below }).filter(([, threshold]) => known(threshold));
