@@ -35,10 +35,11 @@ def without_grid(sheet: Sheet, notes: list[str], fiscal_start: int | None = None
         if not any(years.values()):
             continue
         year = next(at for at in others if 2 * years[at] > max(years.values()))
-        first, start = parts[min(parts)], fiscal_start
-        # A year such as 2021-22 begins in 2021, with the month that stands first.
-        if not start and first[0] == "M" and any(map(_is_fiscal, sheet.cells[rows, year])):
-            start = int(first[1:])
+        start, months = fiscal_start, [int(part[1:]) for part in parts.values() if part[0] == "M"]
+        # A year such as 2021-22 begins in 2021 with its first month, if all twelve stand in order.
+        is_whole_year = len(months) == 12 and (np.diff(months) % 12 == 1).all()
+        if not start and is_whole_year and any(map(_is_fiscal, sheet.cells[rows, year])):
+            start = months[0]
         if not start and not _are_in_order(list(parts.values())):
             raise sheet.error(_FISCAL, header, min(parts))
         keys = [
