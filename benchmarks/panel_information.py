@@ -27,13 +27,13 @@ CREATE TEMP TABLE closes AS
 SELECT c.as_of, d.deadline, date_trunc('quarter', c.as_of) AS first_month, cpi.released
 FROM store.calendar c JOIN store.survey_dates d USING (origin)
 LEFT JOIN read_csv($cpi_days) cpi ON cpi.quarter = origin
-WHERE survey = 'spf' AND d.deadline <= c.as_of
+WHERE c.survey = 'spf' AND d.survey = 'spf' AND d.deadline <= c.as_of
 """
-# Daily prices, and the other series that have no vintages, count from the day after the round.
+# Daily prices, ALFRED's vintages and the series that have none count from the day after the round.
 POSTPONE_DAILY = """
 UPDATE store.revisions SET known_from = as_of + 1 FROM closes
 WHERE known_from > deadline AND known_from <= as_of
-  AND series IN (SELECT series FROM store.series WHERE dating <> 'vintages')
+  AND series IN (SELECT series FROM store.series WHERE dating <> 'vintages' OR series LIKE 'fred:%')
 """
 # A mid-quarter vintage may hold a CPI release that came after the deadline. Its GDP and
 # unemployment came out before, and the panel had them.

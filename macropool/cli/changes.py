@@ -1,10 +1,12 @@
 """Print what moved in the newest outlook, and why."""
 
+import sys
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
 from macropool.cli.tables import aligned
+from macropool.errors import UsageError
 from macropool.report.changes import (
     SMALLEST,
     Change,
@@ -54,7 +56,11 @@ def _explained(layout: Layout, database: Database, changes: Sequence[Change]) ->
         return changes
     from macropool.tasks.news import completed
 
-    return completed(layout, database, changes)
+    try:
+        return completed(layout, database, changes)
+    except UsageError as error:
+        print(f"Warning: the causes cannot be worked out. {error}", file=sys.stderr)
+        return changes
 
 
 def _causes(root: Change, change: Change) -> str:

@@ -60,7 +60,7 @@ def test_the_tutorial_ends_in_a_briefing(desk):
     shown = "Leaderboard", "P(>3)", "with a chance of", "With --given", "came out at"
     assert all(part in printed["macropool demo"] for part in shown)
     assert "stale" not in printed["macropool demo"]
-    assert re.search(r"inflation 2004Q4: [\d.]+", printed["macropool update"])
+    assert re.search(r"GDP deflator 2004Q4: [\d.]+", printed["macropool update"])
     assert "demo_gdp" not in printed["macropool status"]
     assert "P(>3)" in printed["macropool show inflation --above 3"]
     assert (folder / "workspace" / "report.html").stat().st_size > 50_000

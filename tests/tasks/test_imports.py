@@ -11,6 +11,7 @@ import pytest
 from macropool.errors import UsageError
 from macropool.exchange.importers.options import ImportOptions
 from macropool.tasks.importing import import_file
+from macropool.tasks.news import completed
 from macropool.warehouse.changes import read_change
 from macropool.warehouse.files import open_published
 from macropool.warehouse.layout import Layout
@@ -95,8 +96,9 @@ def test_each_outlook_has_the_newest_forecast_of_its_day(here):
         newest = table[table["forecast_date"] <= pd.Timestamp(day)].iloc[-1]
         assert mean == pytest.approx(newest["h0"])
     with open_published(Layout(here)) as database:
-        news = [read_change(database, "inflation", date(2004, 11, d)).releases for d in (1, 15)]
-    assert ["theirs forecast" in releases for releases in news] == [True, False]
+        moves = [read_change(database, "inflation", date(2004, 11, d)) for d in (1, 15)]
+        causes = [{c.cause for c in one.causes} for one in completed(Layout(here), database, moves)]
+    assert ["theirs forecast" in named for named in causes] == [True, False]
 
 
 @pytest.mark.parametrize("how", ["switched off", "made a rival"])

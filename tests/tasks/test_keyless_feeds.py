@@ -50,7 +50,7 @@ def test_a_new_month_moves_the_outlook_on_the_day_of_its_fetch_and_is_named(
         months = pd.period_range("1980-01", periods=len(rates), freq="M")
         (served / "UNRATE.csv").write_bytes(files.fred("UNRATE", pd.Series(rates, months)))
         monkeypatch.setattr(Fred, "fetch", on_that_day)
-        return stages(tmp_path, offline=False, scored=False, as_of=day, command="update")
+        return stages(tmp_path, offline=False, as_of=day, command="update")
 
     with Server(served) as server:
         configure(tmp_path, CONFIG.format(extra) + server.config())

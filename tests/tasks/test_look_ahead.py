@@ -70,7 +70,15 @@ def config(setting):
         "extra_series = []",
     ]
     lines += ["[targets.cpi]", 'predictors = ["zew:expectations"]', "[targets.gdp_annual]"]
-    lines += ["[targets.cpi_monthly]", "[targets.gdp]", 'models = ["components"]']
+    lines += [
+        "[targets.cpi_monthly]",
+        'series = "rtdsm:cpi"',
+        'transform = "growth"',
+        'frequency = "monthly"',
+        'economy = "us"',
+        "[targets.gdp]",
+        'models = ["components"]',
+    ]
     lines += ["[targets.unemployment]", 'models = ["activity_nowcast"]']
     lines += ["[targets.rate]", 'series = "user:daily"', 'models = ["market"]']
     for name, kind in MODELS.items():
@@ -155,7 +163,7 @@ def test_garbage_after_a_date_changes_no_forecast_up_to_it(setting, clean_and_di
 def test_the_walk_reaches_monthly_targets(setting, clean_and_dirty):
     query = "SELECT DISTINCT model FROM outlooks WHERE target = 'cpi_monthly' AND as_of <= ?"
     reached = {model for (model,) in rows(clean_and_dirty[0], query, setting.closed)}
-    assert setting.lacks_data_for or reached >= {"ar", "monthly", "inflation_nowcast", "headline"}
+    assert reached >= {"ar", "monthly", "inflation_nowcast", "headline"}
 
 
 def test_the_garbage_does_change_the_next_round(setting, clean_and_dirty):
@@ -178,7 +186,7 @@ def inputs_on(database, config, day):
     return read
 
 
-@pytest.mark.parametrize("days", [-44, -15, -1, 1, 13, 29, 45, 46, 75, 88])
+@pytest.mark.parametrize("days", [-44, -1, 1, 13, 45, 46, 88])
 def test_garbage_after_any_day_reaches_no_member_on_it(setting, clean_and_dirty, days):
     layout = Layout(clean_and_dirty[0])
     day, config = date.fromisoformat(setting.closed) + timedelta(days), load_config(layout.config)

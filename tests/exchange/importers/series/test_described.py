@@ -141,5 +141,5 @@ def test_a_fiscal_year_whose_months_are_shuffled_needs_its_start(read):
     text = "Year,Mar,Apr,May,Jan\n2021-22,4,1,2,3\n2022-23,8,5,6,7"
     with pytest.raises(SourceError, match="--fiscal-start"):
         read(text)
-    [series] = read(text, fiscal_start=4).records
+    [series] = read(text, fiscal_start=4, frequency="monthly").records
     assert outline(series) == ("M", 8, "2021-04", 1, "2023-03", 8)
