@@ -1,4 +1,4 @@
-"""The European economies' accuracy, and what two surveys add: the figures of docs/economies.md.
+"""The European economies' accuracy, and what two surveys add: the figures of docs/evidence.md.
 
 `python -m benchmarks.europe EUROPE [US]` reads finished backfills. It forecasts output again
 without the ZEW, and pools the US's CPI again without the SCE, in copies of those workspaces.

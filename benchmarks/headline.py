@@ -1,4 +1,4 @@
-"""The headline's accuracy after a backfill: the figures of docs/headline.md.
+"""The headline's accuracy after a backfill: the figures of docs/evidence.md.
 
 `python -m benchmarks.headline WORKSPACE` scores the default targets. For the series that were
 set aside, first write their config with `--config WORKSPACE`, and run a backfill there.

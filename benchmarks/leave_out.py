@@ -1,4 +1,4 @@
-"""What leaving out 2020 gives `ar` afterwards: the figures of docs/models.md."""
+"""What leaving out 2020 gives `ar` afterwards: the figures of docs/evidence.md."""
 
 from unittest.mock import patch
 

@@ -1,4 +1,4 @@
-"""The nowcasts' accuracy after a full backfill: the figures of docs/models.md."""
+"""The nowcasts' accuracy after a full backfill: the figures of docs/evidence.md."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""The accuracy of paths after the full backfill, and a scenario's speed, for docs/paths.md.
+"""The accuracy of paths after the full backfill, and a scenario's speed, for docs/evidence.md.
 
 `python -m benchmarks.paths WORKSPACE` reads a finished workspace.
 """

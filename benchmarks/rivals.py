@@ -1,4 +1,4 @@
-"""The headline against the Fed's forecasts, after a full backfill: the tables of docs/rivals.md.
+"""The headline against the Fed's forecasts, after a full backfill: the tables of docs/evidence.md.
 
 It works on a copy of the workspace, and computes only the imports and the headline.
 """

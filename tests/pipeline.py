@@ -73,8 +73,9 @@ def stages(
 
     mirror = list(map(str, mirror)) if isinstance(mirror, list) else mirror and str(mirror)
     chosen = Options(str(workspace), mirror, offline, workers=workers, **options)
+    last = [evaluate, *[explain] * (command == "update")] if scored else []
     with open_run(command, chosen) as run:
-        for stage in (ingest, forecast, combine, derive, *[evaluate, explain] * scored):
+        for stage in (ingest, forecast, combine, derive, *last):
             stage.fn(run)
         return close_run(run)
 

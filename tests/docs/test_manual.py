@@ -49,7 +49,7 @@ def examples(language, but=()):
 @pytest.fixture(scope="module")
 def published(tmp_path_factory, mirror):
     folder = configure(tmp_path_factory.mktemp("manual"), CONFIG)
-    stages(folder, mirror)
+    stages(folder, mirror, command="update")
     return folder
 
 

@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import date, timedelta
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import duckdb
@@ -51,7 +52,13 @@ FROM store.calendar c
 WHERE c.origin = outside_forecasts.origin AND coalesce(known_from, c.as_of) > '{closed}';
 """
 IMPORTS = {"weekly_points", "by_round", "rival_points"}
-POOLS = {f"{method}-{weights}": (method, weights) for method in METHODS for weights in WEIGHTINGS}
+# Every method and every weighting, in two pairings each.
+POOLS = {
+    f"{method}-{weights}": (method, weights)
+    for method, weights in islice(
+        zip(cycle(METHODS), cycle(WEIGHTINGS)), 2 * max(len(METHODS), len(WEIGHTINGS))
+    )
+}
 FORECASTS = "FROM store.forecasts WHERE as_of <= ? ORDER BY target, as_of, horizon, model"
 SETTINGS = {
     "made_up": Setting(

@@ -20,6 +20,7 @@ const GLOSSARY = {
     spf_histogram: "Professional forecasters' own probabilities.",
     spf_nowcast_sv: "Professional forecasters' mean nowcast, with ranges from its errors.",
     spf_sv: "Professional forecasters' mean, with ranges from its past errors.",
+    components: "GDP as the sum of its components, each from its monthly data.",
     spf_updated: "Professional forecasters' mean, moved by the news since the survey.",
     ucsv: "A drifting trend plus noise, both of changing volatility.",
   },
