@@ -40,6 +40,8 @@ from macropool.warehouse.outside import imported_models
 from macropool.warehouse.records import read_archive
 
 T = TypeVar("T")
+# A collection takes a few tenths of a second, and a smaller archive frees next to nothing.
+_WORTH_COLLECTING = 10_000
 
 
 class Run:
@@ -98,8 +100,11 @@ class Run:
 
     def free_memory(self) -> None:
         """Drop the series that were read. A later stage reads again the few that it needs."""
-        self.__dict__.pop("archive", None)
-        gc.collect()
+        archive = self.__dict__.pop("archive", None)
+        is_large = archive is not None and archive.size > _WORTH_COLLECTING
+        del archive
+        if is_large:
+            gc.collect()
 
 
 @contextmanager

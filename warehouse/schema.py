@@ -1,5 +1,6 @@
 """The format version, migrations between versions, and the views over the tables."""
 
+import hashlib
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -45,6 +46,8 @@ def read_stamp(database: Database, path: Path) -> Stamp:
 
 def migrate(database: Database, version: int) -> None:
     """Bring a file of this format (0 for an empty one) up to date, wholly or not at all."""
+    if version == current_format() and database.rows("views_edition") == [(_edition(database),)]:
+        return
     with database.transaction():
         for number, script in enumerate(sql.scripts("migrations")[version:], start=version + 1):
             database.connection.execute(script)
@@ -58,6 +61,14 @@ def migrate(database: Database, version: int) -> None:
             describe_migrated_targets(database)
             database.run("refill_leaderboard")
         database.connection.execute(";".join(_comment_statements(database)))
+        edition = literal(_edition(database))
+        database.connection.execute(f"COMMENT ON VIEW store.standing_cells IS {edition}")
+
+
+def _edition(database: Database) -> str:
+    """Hash the views as this release defines them, and the columns that the file's views have."""
+    definitions = sql.scripts("views"), sql.comments(), sorted(database.rows("view_columns"))
+    return hashlib.sha256(repr(definitions).encode()).hexdigest()
 
 
 def _comment_statements(database: Database) -> list[str]:

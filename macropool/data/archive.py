@@ -56,6 +56,12 @@ class Archive:
     def calendar(self) -> Calendar:
         return self.survey(self.economy.survey or "").calendar
 
+    @property
+    def size(self) -> int:
+        """Count what has been worked out, also for other economies' rounds."""
+        others = (one for one in self._derived.values() if isinstance(one, Archive))
+        return len(self._derived) + sum(one.size for one in others)
+
     def survey(self, name: str) -> Survey:
         return self.surveys.get(name) or Survey(Calendar(survey=name))
 

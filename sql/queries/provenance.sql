@@ -54,6 +54,9 @@ FROM store.runs WHERE run_id = $run_id;
 -- name: files_failed
 SELECT source, name, status FROM store.downloads WHERE run_id = $run_id AND status <> 'stored' ORDER BY ALL;
 
+-- name: views_edition
+SELECT comment FROM duckdb_views() WHERE database_name = current_database() AND view_name = 'standing_cells';
+
 -- name: view_columns
 SELECT table_name, column_name FROM duckdb_columns()
 WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal;

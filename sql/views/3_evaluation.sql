@@ -8,7 +8,8 @@ FROM store.round_scores;
 
 -- Models are ranked and tested at the rounds, and those of monthly targets at the month ends.
 CREATE OR REPLACE VIEW store.ranked_scores AS
-SELECT *, if(schedule = 'round', origin, year(as_of) || 'Q' || quarter(as_of)) AS quarter FROM store.scores
+SELECT *, CASE WHEN schedule = 'round' THEN origin ELSE year(as_of) || 'Q' || quarter(as_of) END AS quarter
+FROM store.scores
 WHERE schedule = 'round' AND horizon BETWEEN 0 AND 4
    OR schedule = 'month_end' AND target IN (SELECT target FROM store.targets WHERE months = 1);
 

@@ -18,7 +18,7 @@ FROM (
            ) AS marks
     FROM (
         SELECT *, repeat('1', consecutive) AS run,
-               unnest(range(if(ongoing, 1 - consecutive, 0), "within" + 1)) AS horizon
+               unnest(range(CASE WHEN ongoing THEN 1 - consecutive ELSE 0 END, "within" + 1)) AS horizon
         FROM store.event_probabilities
         JOIN store.events USING (event, target)
         JOIN store.outlook_dates USING (target, as_of)

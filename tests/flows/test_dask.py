@@ -15,6 +15,7 @@ LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-d
 MODULE = """
 import os
 import pathlib
+import time
 
 from macropool import Forecast, Model, normal
 
@@ -23,6 +24,8 @@ class Walk(Model):
     def forecast(self, info, rng):
         if "DIES_IN" in os.environ and str(info.origin) >= os.environ["DIES_IN"]:
             os._exit(9)
+        # Or one worker may do every job before the other is given any.
+        time.sleep(0.1)
         return Forecast({0: normal(info.history.iloc[-1] + rng.normal(), 1)})
 """
 MORE = """
@@ -56,7 +59,15 @@ def test_cluster_gives_the_local_numbers_though_a_worker_dies_halfway(
         dask("scheduler", "scheduler", "--port", 0, "--scheduler-file", note)
         wait_until(lambda: note.exists() and note.read_text().endswith("}"), "the scheduler")
         address = json.loads(note.read_text())["address"]
-        worker = ("worker", address, "--nthreads", 1, "--no-nanny")
+        worker = (
+            "worker",
+            address,
+            "--nthreads",
+            1,
+            "--no-nanny",
+            "--preload",
+            "macropool.models.registry",
+        )
         workers = [dask("steady", *worker), dask("doomed", *worker, env={"DIES_IN": "2002Q1"})]
         for one in workers:
             one.until(lambda one=one: "Registered to" in one.output, "its start")
