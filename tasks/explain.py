@@ -1,14 +1,12 @@
 """The sixth stage: which data moved each target's newest headline."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
-from functools import partial
 
 import pyarrow as pa
 
 from macropool.tasks.cells.plans import plan
 from macropool.tasks.execution.stage import Step, in_parts, stage
-from macropool.tasks.jobs.news import Effects, MemberNews
 from macropool.tasks.news import NewsDesk
 from macropool.tasks.run import Run
 from macropool.warehouse.changes import read_changes
@@ -18,12 +16,8 @@ from macropool.warehouse.changes import read_changes
 def explain(run: Run) -> None:
     """Store the causes of each newest move. They go when their headline is computed again."""
 
-    def in_order(jobs: Sequence[MemberNews]) -> list[Effects]:
-        done = dict(run.workers.run(partial(_named, job) for job in jobs))
-        return [done[job.name] for job in jobs]
-
     def steps(own: Mapping[str, tuple[date, date]]) -> Iterator[Step]:
-        desk = NewsDesk(run.database, run.archive, run.config, in_order)
+        desk = NewsDesk(run.database, run.archive, run.config, run.workers.in_order)
         for target, (previous, as_of) in own.items():
             place = {
                 "target": target,
@@ -46,7 +40,3 @@ def explain(run: Run) -> None:
         and change.as_of == checked[change.target]
     }
     in_parts("News", {name: (len(own), steps(own)) for name, own in run.by_economy(due).items()})
-
-
-def _named(job: MemberNews) -> tuple[str, Effects]:
-    return job.name, job()

@@ -207,7 +207,6 @@ def damage_in(layout: Layout) -> tuple[list[str], str]:
         for file in files
         if read_raw(layout, file.sha256) is None
     ]
-    names = " and ".join(path.name for path in databases)
     skipped = " A run is under way, so the working database was left out." * busy
     names = " and ".join(path.name for path in databases)
     return faults, f"Read {names}, and {len(files)} raw files.{skipped}"

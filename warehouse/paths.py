@@ -169,9 +169,10 @@ def store_events(database: Database, events: Mapping[str, Row], *, keep_others: 
     """Store the definitions, and drop what belongs to no event or date any more."""
     rows = [{"event": name, **event} for name, event in events.items()]
     with database.transaction():
-        for name in events if keep_others else ():
-            database.clear("events", event=name)
-        if not keep_others:
+        if keep_others:
+            for name in events:
+                database.clear("events", event=name)
+        else:
             database.clear("events")
         database.insert("events", pa.Table.from_pylist(rows))
         database.run("drop_outdated_paths")

@@ -43,9 +43,11 @@ def details(
     lines = [f"{dates_of(change, min(until, date.today()))}:", headline_of(change), ""]
     lines += [aligned(["period", "mean", "was", "change"], rows)]
     if change.causes:
+        root = change
         if change.root != target:
+            root = read_change(database, change.root, since, until)
             lines += ["", f"It follows from {change.root}, whose moves these are."]
-        lines += ["", _causes(read_change(database, change.root, since, until), change)]
+        lines += ["", _causes(root, change)]
     lines += [f"Dropped out: {member}: {reason}." for member, reason in change.dropped]
     lines += [f"Without fresh data: {change.note}."] if change.note else []
     return "\n".join(lines)

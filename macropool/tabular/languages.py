@@ -1,6 +1,6 @@
 """What months, quarters and years are called, by the Unicode CLDR, which Babel ships.
 
-Loading it takes a few tenths of a second, so English is answered without it.
+Loading it takes a few tenths of a second, so English months are answered without it.
 """
 
 import unicodedata

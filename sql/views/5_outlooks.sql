@@ -126,15 +126,18 @@ store.mass_above(
     x
 );
 
+-- Each outlook that has a headline, with the date of the one before.
+CREATE OR REPLACE VIEW store.headline_steps AS
+SELECT target AS target, as_of AS as_of,
+       lag(as_of) OVER (PARTITION BY target ORDER BY as_of) AS previous_as_of
+FROM store.cells WHERE model = 'headline' AND status = 'done';
+
 -- The headline's mean of each period, with its mean in the outlook before.
 CREATE OR REPLACE VIEW store.headline_moves AS
 SELECT now.target AS target, now.as_of AS as_of, previous_as_of AS previous_as_of,
        now.target_period AS target_period, now.horizon AS horizon, now.mean AS mean,
        earlier.mean AS previous_mean
-FROM (
-    SELECT target, as_of, lag(as_of) OVER (PARTITION BY target ORDER BY as_of) AS previous_as_of
-    FROM store.cells WHERE model = 'headline' AND status = 'done'
-) dates
+FROM store.headline_steps dates
 JOIN store.forecasts now
   ON now.target = dates.target AND now.as_of = dates.as_of AND now.model = 'headline'
 JOIN store.forecasts earlier
@@ -169,10 +172,7 @@ SELECT target AS target, as_of AS as_of, previous_as_of AS previous_as_of, targe
        cause AS cause, kind AS kind, released AS released, value AS value, expected AS expected,
        published AS published, contribution AS contribution
 FROM store.news
-SEMI JOIN (
-    SELECT target, as_of, lag(as_of) OVER (PARTITION BY target ORDER BY as_of) AS previous_as_of
-    FROM store.cells WHERE model = 'headline' AND status = 'done'
-) USING (target, as_of, previous_as_of);
+SEMI JOIN store.headline_steps USING (target, as_of, previous_as_of);
 
 CREATE OR REPLACE VIEW outlook_components AS
 SELECT target AS target, as_of AS as_of, horizon AS horizon, target_period AS target_period, model AS model,

@@ -104,12 +104,17 @@ class Workers:
 
     def map(self, function: Callable[[Item], T], jobs: Sequence[Item], description: str) -> list[T]:
         """In order, with a progress bar."""
-        outcomes: dict[int, T] = {}
-        numbered = (partial(_numbered, function, *pair) for pair in enumerate(jobs))
         with progress(description, len(jobs)) as advance:
-            for number, outcome in self.run(numbered):
-                outcomes[number] = outcome
-                advance(1)
+            return self.in_order([partial(function, job) for job in jobs], advance)
+
+    def in_order(
+        self, jobs: Sequence[Job[T]], advance: Callable[[int], object] = lambda _: None
+    ) -> list[T]:
+        """Give the outcomes in the order of the jobs, and call `advance` as each finishes."""
+        outcomes: dict[int, T] = {}
+        for number, outcome in self.run(partial(_numbered, *pair) for pair in enumerate(jobs)):
+            outcomes[number] = outcome
+            advance(1)
         return [outcomes[number] for number in range(len(jobs))]
 
     def close(self) -> None:
@@ -152,5 +157,5 @@ def _cores() -> int:
     return os.cpu_count() or 1
 
 
-def _numbered(function: Callable[[Item], T], number: int, item: Item) -> tuple[int, T]:
-    return number, function(item)
+def _numbered(number: int, job: Job[T]) -> tuple[int, T]:
+    return number, job()

@@ -189,7 +189,7 @@ def _monthly_growth(info: InformationSet, window: Window) -> dict[str, Floats]:
     growth["real_consumption"] = np.where(np.isnan(dollars), index, dollars)
     for flow, (prices, goods) in _GOODS.items():
         # Trade prices are taken on the first of a month, and a shipment was priced earlier.
-        of_goods = (growth[prices] + np.append(np.nan, growth[prices][:-1])) / 2
+        of_goods = (growth[prices] + _lagged(growth[prices])) / 2
         growth[flow] = growth[flow] - goods * of_goods - (1 - goods) * growth["prices"]
     return growth
 
